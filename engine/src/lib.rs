@@ -1,0 +1,6 @@
+//! A full-reducing normaliser for the λ-calculus: syntax, strategies and a batch driver around
+//! [`kn_machine`].
+
+#![forbid(unsafe_code)]
+
+pub use kn_machine;

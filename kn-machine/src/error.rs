@@ -1,0 +1,67 @@
+//! Why an operation gave no answer.
+
+use std::collections::TryReserveError;
+
+/// Why an operation gave no answer. Stores and machines stay usable after any of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The query needs more β-steps than [`Limits::fuel`](crate::Limits::fuel).
+    #[error("the limit on β-steps was reached")]
+    Fuel,
+    /// The query needs more than [`Limits::memory`](crate::Limits::memory).
+    #[error("the memory limit was reached")]
+    Memory,
+    /// The system refused memory, or 32-bit ids ran out.
+    #[error("no more memory can be had")]
+    Exhausted,
+    /// The query ran past its time-out or deadline.
+    #[error("the time limit was reached")]
+    Timeout,
+    /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
+    #[error("the query was cancelled")]
+    Cancelled,
+    /// The machine came back to a state that it had been in, so it would never stop.
+    #[error("the reduction repeats itself for ever")]
+    Diverges,
+    /// An id does not belong to this store, or its scope has ended.
+    #[error("an id is stale or belongs to another store")]
+    InvalidId,
+    /// The body of a top-level definition has a de Bruijn index past its binders.
+    #[error("a definition has an unbound de Bruijn index")]
+    OpenDefinition,
+    /// The native back end was asked for, and cannot run here.
+    #[error("the native machine is not available on this system")]
+    Unavailable,
+}
+
+impl From<TryReserveError> for Error {
+    fn from(_: TryReserveError) -> Self {
+        Error::Exhausted
+    }
+}
+
+impl From<hashbrown::TryReserveError> for Error {
+    fn from(_: hashbrown::TryReserveError) -> Self {
+        Error::Exhausted
+    }
+}
+
+/// The result of anything that can fail in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Growth that reports a refusal, where `push` would abort the process.
+pub(crate) trait TryPush<T> {
+    fn try_push(&mut self, item: T) -> Result<()>;
+}
+
+impl<T> TryPush<T> for Vec<T> {
+    #[inline(always)]
+    fn try_push(&mut self, item: T) -> Result<()> {
+        if self.len() == self.capacity() {
+            self.try_reserve(1)?;
+        }
+        self.push(item);
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Limits on a query, and the meter that enforces them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+
+/// What one query may take. `None` is no limit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// β-steps; `n` suffice for `n` steps. The default is 10¹⁰.
+    pub fuel: Option<u64>,
+    /// Bytes, for the machine and the result together. The default is 4 GiB.
+    pub memory: Option<usize>,
+    /// Wall time, from the start of the query.
+    pub timeout: Option<Duration>,
+    /// A fixed end, for a time limit that spans several operations.
+    pub deadline: Option<Instant>,
+    /// A switch by which another thread stops the query.
+    pub cancel: Option<Cancel>,
+}
+
+impl Limits {
+    /// No limits at all.
+    pub const NONE: Limits =
+        Limits { fuel: None, memory: None, timeout: None, deadline: None, cancel: None };
+
+    /// These limits with [`fuel`](Self::fuel) set.
+    pub fn with_fuel(self, steps: u64) -> Self {
+        Limits { fuel: Some(steps), ..self }
+    }
+
+    /// These limits with [`memory`](Self::memory) set.
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Limits { memory: Some(bytes), ..self }
+    }
+
+    /// These limits with [`timeout`](Self::timeout) set.
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Limits { timeout: Some(timeout), ..self }
+    }
+
+    /// These limits with [`cancel`](Self::cancel) set.
+    pub fn with_cancel(self, cancel: &Cancel) -> Self {
+        Limits { cancel: Some(cancel.clone()), ..self }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits::NONE.with_fuel(10_000_000_000).with_memory((1usize << 30).saturating_mul(4))
+    }
+}
+
+/// A switch that stops queries from any thread. Clones are the same switch.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that is off.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends every query that watches this switch with [`Error::Cancelled`], until it is reset.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Lets queries run again.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Whether the switch is on.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Units of work between two looks at the clock.
+const TICKS_PER_POLL: u32 = 4096;
+
+/// Holds a running computation to its [`Limits`].
+///
+/// The machines make their own. It is public so that a client's reducers, parsers and printers can
+/// obey the same limits.
+#[derive(Clone, Debug)]
+pub struct Meter<'a> {
+    steps: u64,
+    fuel: u64,
+    memory: usize,
+    ticks_left: u32,
+    deadline: Option<Instant>,
+    cancel: Option<&'a Cancel>,
+}
+
+impl<'a> Meter<'a> {
+    /// Starts the clock.
+    #[inline]
+    pub fn new(limits: &'a Limits) -> Self {
+        let end = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Meter {
+            steps: 0,
+            fuel: limits.fuel.unwrap_or(u64::MAX),
+            memory: limits.memory.unwrap_or(usize::MAX),
+            ticks_left: TICKS_PER_POLL,
+            deadline: end.into_iter().chain(limits.deadline).min(),
+            cancel: limits.cancel.as_ref(),
+        }
+    }
+
+    /// The β-steps counted so far.
+    #[inline]
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Counts a β-step that is about to be taken, and a [`tick`](Self::tick).
+    #[inline(always)]
+    pub fn step(&mut self) -> Result<()> {
+        if self.steps == self.fuel {
+            return Err(Error::Fuel);
+        }
+        self.steps += 1;
+        self.tick()
+    }
+
+    /// Counts a small unit of work, and now and then [`poll`](Self::poll)s. Call it in every loop.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Result<()> {
+        self.ticks_left -= 1;
+        if self.ticks_left == 0 { self.poll() } else { Ok(()) }
+    }
+
+    /// Fails if the time is up or the query is cancelled.
+    #[cold]
+    pub fn poll(&mut self) -> Result<()> {
+        self.ticks_left = TICKS_PER_POLL;
+        if self.cancel.is_some_and(Cancel::is_cancelled) {
+            Err(Error::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Error::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fails if holding `bytes` in all would break the memory limit.
+    #[inline(always)]
+    pub fn check_memory(&self, bytes: usize) -> Result<()> {
+        if bytes > self.memory { Err(Error::Memory) } else { Ok(()) }
+    }
+
+    /// The memory limit in bytes.
+    #[inline]
+    pub fn memory_limit(&self) -> usize {
+        self.memory
+    }
+}

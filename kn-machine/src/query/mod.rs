@@ -1,0 +1,9 @@
+//! What goes into a query and what comes out, whichever machine runs it.
+
+mod limits;
+mod options;
+mod verdict;
+
+pub use limits::{Cancel, Limits, Meter};
+pub use options::{Backend, Options};
+pub use verdict::{Difference, Outline, Turn, Verdict};

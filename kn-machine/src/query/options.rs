@@ -1,0 +1,90 @@
+//! What a query asks for.
+
+use super::Limits;
+use crate::store::{Constant, Term};
+
+/// Which machine runs a query. All give the same answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Starts on `Kn`, and starts again on the fastest machine there is if the query proves heavy.
+    #[default]
+    Auto,
+    /// The KN machine, in safe Rust. Its step count is exactly that of normal order.
+    Kn,
+    /// Call by need, with hot code compiled to bytecode.
+    Bytecode,
+    /// Call by need, with hot code compiled to x86-64.
+    Native,
+}
+
+/// The settings of one query.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The machine to run on.
+    pub backend: Backend,
+    /// Fuel, memory, time and cancellation.
+    pub limits: Limits,
+    /// Normal forms are η-reduced, and equality holds up to η.
+    pub eta: bool,
+    /// A subterm that the machine shares is built once in the normal form.
+    pub share: bool,
+    /// Normalise only this many levels of the Böhm tree. The free name `…` stands for the rest.
+    pub depth: Option<u32>,
+    /// Says which definitions stay folded, like opaque constants. By default none do.
+    pub folded: Option<&'a (dyn Fn(Constant) -> bool + Sync)>,
+    /// The binders around the query, outermost first, each with its value if it is a local
+    /// definition. A value is a term under the binders before it. Indices past them are free.
+    pub locals: &'a [Option<Term>],
+}
+
+impl<'a> Options<'a> {
+    /// These options with [`backend`](Self::backend) set.
+    pub fn with_backend(self, backend: Backend) -> Self {
+        Options { backend, ..self }
+    }
+
+    /// These options with [`limits`](Self::limits) set.
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Options { limits, ..self }
+    }
+
+    /// These options with [`eta`](Self::eta) set.
+    pub fn with_eta(self, eta: bool) -> Self {
+        Options { eta, ..self }
+    }
+
+    /// These options with [`share`](Self::share) set.
+    pub fn with_share(self, share: bool) -> Self {
+        Options { share, ..self }
+    }
+
+    /// These options with [`depth`](Self::depth) set.
+    pub fn with_depth(self, levels: u32) -> Self {
+        Options { depth: Some(levels), ..self }
+    }
+
+    /// These options with [`folded`](Self::folded) set.
+    pub fn with_folded(self, folded: &'a (dyn Fn(Constant) -> bool + Sync)) -> Self {
+        Options { folded: Some(folded), ..self }
+    }
+
+    /// These options with [`locals`](Self::locals) set.
+    pub fn with_locals(self, locals: &'a [Option<Term>]) -> Self {
+        Options { locals, ..self }
+    }
+}
+
+impl std::fmt::Debug for Options<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Options")
+            .field("backend", &self.backend)
+            .field("limits", &self.limits)
+            .field("eta", &self.eta)
+            .field("share", &self.share)
+            .field("depth", &self.depth)
+            .field("locals", &self.locals)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,62 @@
+//! The answer to an equation.
+
+use crate::store::Term;
+
+/// Whether two terms are convertible. An undecided equation is an [`Error`](crate::Error).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Verdict {
+    /// They are.
+    Equal,
+    /// They are not.
+    Different(Difference),
+}
+
+impl Verdict {
+    /// Whether the terms are convertible.
+    pub fn is_equal(&self) -> bool {
+        matches!(self, Verdict::Equal)
+    }
+}
+
+/// The first place, from the left, at which two normal forms would differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The way there from the root, cut off after [`Difference::MAX_PATH`] turns.
+    pub path: Vec<Turn>,
+    /// The length of the whole way.
+    pub depth: u64,
+    /// What the left term has there.
+    pub left: Outline,
+    /// What the right term has there.
+    pub right: Outline,
+}
+
+impl Difference {
+    /// The most turns that a path records, so that deep comparisons run in constant space.
+    pub const MAX_PATH: usize = 1024;
+}
+
+/// One move down a normal form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Turn {
+    /// Under a binder.
+    Body,
+    /// Into the operand at this position, from 0, of a variable or constant.
+    Operand(u32),
+}
+
+/// The top of a weak head normal form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Outline {
+    /// An abstraction.
+    Lambda,
+    /// A variable or constant applied to operands.
+    Neutral {
+        /// The head. An index counts the binders on the path too.
+        head: Term,
+        /// How many operands it has.
+        operands: usize,
+    },
+}

@@ -1,0 +1,232 @@
+//! The term store: an arena of de Bruijn terms, eight bytes a node.
+
+mod definitions;
+mod names;
+mod rewrite;
+mod term;
+mod walk;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use hashbrown::HashMap;
+
+pub use definitions::Definitions;
+use names::Names;
+pub use term::{Constant, Name, Term, View};
+pub(crate) use term::{Node, tag};
+
+use crate::error::{Error, Result};
+
+/// Nodes that a store keeps room for when a scope ends, and may grow to by doubling.
+const SMALL: usize = 1 << 18;
+
+/// An arena of terms, for one thread.
+///
+/// Terms are immutable and may share subterms. They are freed together, by [`scope`](Self::scope)
+/// or [`clear`](Self::clear). An id that has been freed, or comes from another store, either gives
+/// [`Error::InvalidId`] or stands for some other term of this store.
+pub struct Store {
+    nodes: Vec<Node>,
+    /// The nodes of the definitions that this store has unfolded.
+    imported: Vec<Node>,
+    bodies: HashMap<Constant, Option<Term>>,
+    names: Names,
+    definitions: Definitions,
+    /// Tells a scope whether the store that it ends in is the one that it began in.
+    identity: u64,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl std::fmt::Debug for Store {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Store").field("nodes", &self.nodes.len()).finish_non_exhaustive()
+    }
+}
+
+impl Store {
+    /// An empty store with definitions of its own.
+    pub fn new() -> Self {
+        Self::with_definitions(&Definitions::new())
+    }
+
+    /// An empty store that shares `definitions`.
+    pub fn with_definitions(definitions: &Definitions) -> Self {
+        static IDENTITIES: AtomicU64 = AtomicU64::new(0);
+        Store {
+            nodes: Vec::new(),
+            imported: Vec::new(),
+            bodies: HashMap::new(),
+            names: Names::default(),
+            definitions: definitions.clone(),
+            identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
+        }
+    }
+
+    /// The definitions that this store's constants refer to.
+    pub fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    /// Interns a name.
+    #[inline]
+    pub fn name(&mut self, text: &str) -> Result<Name> {
+        self.names.find(text).map_or_else(|| self.names.insert(text), Ok)
+    }
+
+    /// The name with this text, if it has been interned.
+    #[inline]
+    pub fn find_name(&self, text: &str) -> Option<Name> {
+        self.names.find(text)
+    }
+
+    /// The text of a name.
+    #[inline]
+    pub fn text(&self, name: Name) -> Result<&str> {
+        self.names.text(name).ok_or(Error::InvalidId)
+    }
+
+    /// How many names are interned, [`Name::ANONYMOUS`] included.
+    pub fn name_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The variable with this de Bruijn index, which is at most [`Term::MAX_INDEX`].
+    #[inline]
+    pub fn variable(&self, index: u32) -> Result<Term> {
+        if index > Term::MAX_INDEX {
+            return Err(Error::Exhausted);
+        }
+        Ok(Term::new(tag::VARIABLE, index))
+    }
+
+    /// The free variable with this name.
+    #[inline]
+    pub fn free(&self, name: Name) -> Result<Term> {
+        self.check(Term::new(tag::FREE, name.0))
+    }
+
+    /// A reference to a definition or an opaque constant.
+    #[inline]
+    pub fn constant(&self, constant: Constant) -> Term {
+        Term::new(tag::CONSTANT, constant.0)
+    }
+
+    /// An abstraction. `hint` names its binder in print.
+    #[inline]
+    pub fn lambda(&mut self, hint: Name, body: Term) -> Result<Term> {
+        self.free(hint)?;
+        self.push(tag::LAMBDA, [hint.0, self.check(body)?.bits()])
+    }
+
+    /// An application.
+    #[inline]
+    pub fn apply(&mut self, operator: Term, operand: Term) -> Result<Term> {
+        self.push(tag::APPLY, [self.check(operator)?.bits(), self.check(operand)?.bits()])
+    }
+
+    /// `head` applied to each of `operands` in turn.
+    pub fn apply_all(&mut self, head: Term, operands: &[Term]) -> Result<Term> {
+        operands.iter().try_fold(head, |operator, &operand| self.apply(operator, operand))
+    }
+
+    /// The outermost layer of `term`.
+    #[inline(always)]
+    pub fn view(&self, term: Term) -> Result<View> {
+        let payload = term.payload();
+        if term.is_leaf() {
+            return Ok(match term.tag() {
+                tag::VARIABLE => View::Variable(payload),
+                tag::FREE => View::Free(Name(payload)),
+                _ => View::Constant(Constant(payload)),
+            });
+        }
+        let nodes = if term.tag() & tag::IMPORTED == 0 { &self.nodes } else { &self.imported };
+        let &[first, second] = nodes.get(payload as usize).ok_or(Error::InvalidId)?;
+        Ok(match term.tag() & !tag::IMPORTED {
+            tag::LAMBDA => View::Lambda(Name(first), Term::from_bits(second)),
+            _ => View::Apply(Term::from_bits(first), Term::from_bits(second)),
+        })
+    }
+
+    /// Runs `work`, then frees at once every term that it made. Names and definitions stay.
+    #[inline]
+    pub fn scope<T>(&mut self, work: impl FnOnce(&mut Store) -> T) -> T {
+        let (identity, start) = (self.identity, self.nodes.len());
+        let outcome = work(self);
+        if self.identity == identity {
+            self.truncate(start);
+        }
+        outcome
+    }
+
+    /// Frees every term and name. Definitions stay.
+    pub fn clear(&mut self) {
+        *self = Store::with_definitions(&self.definitions);
+    }
+
+    /// How many nodes the store holds, definitions aside. Variables and constants take none.
+    #[inline]
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The bytes that terms, names and unfolded definitions take.
+    pub fn bytes(&self) -> usize {
+        (self.nodes.len() + self.imported.len()) * size_of::<Node>() + self.names.bytes()
+    }
+
+    /// Only ids that are in range enter a node, which keeps every term finite.
+    #[inline(always)]
+    pub(crate) fn check(&self, term: Term) -> Result<Term> {
+        let bound = match term.tag() {
+            tag::VARIABLE | tag::CONSTANT => return Ok(term),
+            tag::FREE => self.names.len(),
+            tag::LAMBDA | tag::APPLY => self.nodes.len(),
+            _ => self.imported.len(),
+        };
+        if (term.payload() as usize) < bound { Ok(term) } else { Err(Error::InvalidId) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, tag: u32, node: Node) -> Result<Term> {
+        let index = self.nodes.len();
+        if index == self.nodes.capacity() {
+            self.grow()?;
+        }
+        self.nodes.push(node);
+        Ok(Term::new(tag, index as u32))
+    }
+
+    /// Completes a node that was pushed before its body or operand was known.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, parent: Term, child: Term) {
+        self.nodes[parent.payload() as usize][1] = child.bits();
+    }
+
+    #[cold]
+    fn grow(&mut self) -> Result<()> {
+        let (used, left) = (self.nodes.len(), Term::CAPACITY - self.nodes.len());
+        if left == 0 {
+            return Err(Error::Exhausted);
+        }
+        // Untouched pages cost nothing, whereas each move copies the store and doubles its peak.
+        if used < SMALL || self.nodes.try_reserve_exact(left.min(used * 255)).is_err() {
+            self.nodes.try_reserve_exact(left.min(used.max(256)))?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn truncate(&mut self, length: usize) {
+        let used = self.nodes.len();
+        self.nodes.truncate(length);
+        if used > 8 * SMALL.max(length) {
+            self.nodes.shrink_to(SMALL.max(length));
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Shifting and substitution. Both keep shared subterms shared, and reuse what they do not change.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::walk::UNREMEMBERED;
+use super::{Name, Store, Term, View};
+use crate::error::{Error, Result};
+
+impl Store {
+    /// `term` as it reads under `by` more binders.
+    pub fn shift(&mut self, term: Term, by: u32) -> Result<Term> {
+        if by == 0 {
+            return self.check(term);
+        }
+        self.map_variables(term, |store, view, depth| match view {
+            View::Variable(index) if index >= depth => {
+                store.variable(index.saturating_add(by)).map(Some)
+            }
+            _ => Ok(None),
+        })
+    }
+
+    /// The body of an abstraction with `operand` in place of its bound variable: one β-step.
+    pub fn instantiate(&mut self, body: Term, operand: Term) -> Result<Term> {
+        let mut shifted = HashMap::new();
+        self.map_variables(body, |store, view, depth| match view {
+            View::Variable(index) if index > depth => store.variable(index - 1).map(Some),
+            View::Variable(index) if index == depth => match shifted.get(&depth) {
+                Some(&known) => Ok(Some(known)),
+                None => {
+                    let moved = store.shift(operand, depth)?;
+                    shifted.try_reserve(1)?;
+                    shifted.insert(depth, moved);
+                    Ok(Some(moved))
+                }
+            },
+            _ => Ok(None),
+        })
+    }
+
+    /// The abstraction of `body` over the free variable `name`, which also becomes its hint.
+    pub fn bind(&mut self, name: Name, body: Term) -> Result<Term> {
+        let body = self.map_variables(body, |store, view, depth| match view {
+            View::Variable(index) if index >= depth => store.variable(index + 1).map(Some),
+            View::Free(free) if free == name => store.variable(depth).map(Some),
+            _ => Ok(None),
+        })?;
+        self.lambda(name, body)
+    }
+
+    /// Replaces each leaf for which `replace`, given the number of binders above it, has a term.
+    fn map_variables(
+        &mut self,
+        root: Term,
+        mut replace: impl FnMut(&mut Store, View, u32) -> Result<Option<Term>>,
+    ) -> Result<Term> {
+        let mut known = HashMap::new();
+        let mut tasks = SmallVec::<[(Term, u32, bool); 32]>::from_slice(&[(root, 0, false)]);
+        let mut terms = SmallVec::<[Term; 32]>::new();
+        let mut built = 0;
+        while let Some((term, depth, children_done)) = tasks.pop() {
+            tasks.try_reserve(3).and(terms.try_reserve(1)).map_err(|_| Error::Exhausted)?;
+            let view = self.view(term)?;
+            if term.is_leaf() {
+                terms.push(replace(self, view, depth)?.unwrap_or(term));
+            } else if children_done {
+                let (rebuilt, children) = match (view, &terms[..]) {
+                    (View::Lambda(_, old), &[.., body]) if body == old => (term, 1),
+                    (View::Lambda(hint, _), &[.., body]) => (self.lambda(hint, body)?, 1),
+                    (_, &[.., f, a]) if view != View::Apply(f, a) => (self.apply(f, a)?, 2),
+                    _ => (term, 2),
+                };
+                built += 1;
+                if built > UNREMEMBERED {
+                    known.try_reserve(1)?;
+                    known.insert((term, depth), rebuilt);
+                }
+                terms.truncate(terms.len() - children);
+                terms.push(rebuilt);
+            } else if let Some(&rebuilt) = known.get(&(term, depth)) {
+                terms.push(rebuilt);
+            } else {
+                tasks.push((term, depth, true));
+                match view {
+                    View::Apply(f, a) => tasks.extend([(a, depth, false), (f, depth, false)]),
+                    View::Lambda(_, body) => tasks.push((body, depth + 1, false)),
+                    _ => {}
+                }
+            }
+        }
+        Ok(terms[0])
+    }
+}
