@@ -3,4 +3,6 @@
 
 #![forbid(unsafe_code)]
 
+pub mod syntax;
+
 pub use kn_machine;

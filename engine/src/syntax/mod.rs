@@ -1,0 +1,29 @@
+//! Text to terms and back.
+//!
+//! ```
+//! use knorm::kn_machine::Store;
+//! use knorm::syntax::{OutputFormat, parse_term, print};
+//!
+//! let mut store = Store::new();
+//! let term = parse_term(&mut store, r"λf x. f (f x)")?;
+//! assert_eq!(print(&store, term, OutputFormat::DeBruijn)?, "λ.λ.1 (1 0)");
+//! # Ok::<(), knorm::syntax::Error>(())
+//! ```
+//!
+//! [`parse_term`], [`parse_program`] and [`print`] do one job in one call. A stream goes through a
+//! [`Decoder`], a [`Splitter`], a [`Parser`] and a [`Printer`], which all reuse their buffers.
+
+mod error;
+mod read;
+mod text;
+mod write;
+
+pub use error::{Error, Result};
+pub(crate) use read::Bindings;
+pub use read::{InputFormat, Notice, Parser, Scope, Statement, parse_program, parse_term};
+pub use text::{
+    Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Position, Span, Splitter,
+};
+pub(crate) use text::{Kind, Lexer, Role, Token};
+pub(crate) use write::Namer;
+pub use write::{DataType, OutputFormat, Printer, print};

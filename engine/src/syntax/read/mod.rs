@@ -1,0 +1,13 @@
+//! Items to terms.
+
+mod bindings;
+mod notice;
+mod parser;
+mod program;
+mod scope;
+
+pub(crate) use bindings::Bindings;
+pub use notice::Notice;
+pub use parser::{InputFormat, Parser, Statement};
+pub use program::{parse_program, parse_term};
+pub use scope::Scope;

@@ -1,0 +1,9 @@
+//! Terms to text.
+
+mod format;
+mod namer;
+mod printer;
+
+pub use format::{DataType, OutputFormat};
+pub(crate) use namer::Namer;
+pub use printer::{Printer, print};
