@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod strategy;
 pub mod syntax;
 
 pub use kn_machine;

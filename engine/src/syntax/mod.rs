@@ -18,6 +18,7 @@ mod read;
 mod text;
 mod write;
 
+pub(crate) use error::TryPush;
 pub use error::{Error, Result};
 pub(crate) use read::Bindings;
 pub use read::{InputFormat, Notice, Parser, Scope, Statement, parse_program, parse_term};
