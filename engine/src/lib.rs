@@ -3,6 +3,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod generate;
+pub mod prelude;
 pub mod strategy;
 pub mod syntax;
 

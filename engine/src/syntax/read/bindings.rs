@@ -63,8 +63,18 @@ impl Bindings {
         Some((self.depth - binder.level).saturating_sub(1))
     }
 
+    /// Whether some binder has this name.
+    pub fn binds(&self, name: Name) -> bool {
+        self.innermost.get(name.index()).is_some_and(|&place| place > 0)
+    }
+
+    /// How many binders that take an index are open.
+    pub fn depth(&self) -> u32 {
+        self.depth
+    }
+
     /// The bound names, innermost first.
-    pub fn names(&self) -> impl Iterator<Item = Name> {
+    pub fn names(&self) -> impl Iterator<Item = Name> + Clone {
         self.binders.iter().rev().map(|binder| binder.name)
     }
 

@@ -1,6 +1,10 @@
 //! Items to terms.
 
 mod bindings;
+mod blc;
+mod builder;
+mod grammar;
+mod letters;
 mod notice;
 mod parser;
 mod program;

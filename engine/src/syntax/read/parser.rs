@@ -2,8 +2,10 @@
 
 use kn_machine::{Meter, Name, Store, Term};
 
-use super::{Notice, Scope};
-use crate::syntax::{Framing, Result};
+use super::builder::Builder;
+use super::grammar::{Reader, Scratch};
+use super::{Notice, Scope, blc};
+use crate::syntax::{Error, Framing, MAX_ITEM_BYTES, Result, Span};
 
 /// A notation that terms are read in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,7 +49,8 @@ pub enum Statement {
 pub struct Parser {
     format: InputFormat,
     closed: bool,
-    notice: Option<Notice>,
+    scratch: Scratch,
+    unfinished: Vec<blc::Unfinished>,
 }
 
 impl Parser {
@@ -63,12 +66,27 @@ impl Parser {
 
     /// Parses one item. A definition is not entered: pass it to [`Store::define`] and
     /// [`Scope::define`].
-    pub fn parse(&mut self, _: &mut Store, _: &Scope, _: &str, _: &mut Meter) -> Result<Statement> {
-        Err(kn_machine::Error::Unavailable.into())
+    pub fn parse(
+        &mut self,
+        store: &mut Store,
+        scope: &Scope,
+        text: &str,
+        meter: &mut Meter,
+    ) -> Result<Statement> {
+        if text.len() > MAX_ITEM_BYTES {
+            return Err(Error::syntax(Span::default(), "the item is longer than 1 GiB"));
+        }
+        let builder = Builder::new(store, meter, self.closed);
+        match self.format {
+            InputFormat::Blc => {
+                blc::parse(builder, text, &mut self.unfinished).map(Statement::Term)
+            }
+            format => Reader::new(builder, scope, text, format, &mut self.scratch).item(),
+        }
     }
 
-    /// What the user should be told about the last item.
+    /// What the user should be told about the items so far. A parser gives one notice at most.
     pub fn take_notice(&mut self) -> Option<Notice> {
-        self.notice.take()
+        self.scratch.notice.take()
     }
 }

@@ -6,6 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use kn_machine::Constant;
 
 use super::Notice;
+use crate::syntax::text::is_numeral;
 
 /// How many free names are remembered in case they are defined later, and how long they may be.
 const WATCHED_NAMES: usize = 1 << 14;
@@ -154,9 +155,4 @@ impl<T> Table<T> {
         let latest = places[..places.partition_point(|&place| place < visible)].last()?;
         Some(&self.entries[*latest].1)
     }
-}
-
-/// Whether a name stands for a Church numeral where nothing binds it.
-pub(crate) fn is_numeral(name: &str) -> bool {
-    name.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -82,6 +82,12 @@ fn starts_name(c: char) -> bool {
     if c.is_ascii() { is_name_byte(c as u8) } else { c.is_alphanumeric() && !is_lambda(c) }
 }
 
+/// Whether a name stands for a number where nothing binds it.
+#[inline]
+pub(crate) fn is_numeral(name: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str, dialect: &'static Dialect) -> Self {
         Lexer { source, at: 0, dialect }

@@ -11,7 +11,7 @@ pub(crate) use diagnostic::quote;
 pub use diagnostic::{Diagnostic, Position, Span};
 pub use dialect::Dialect;
 pub(crate) use dialect::Role;
-pub(crate) use lexer::{Kind, Lexer, Token};
+pub(crate) use lexer::{Kind, Lexer, Token, is_numeral};
 pub use splitter::{Framing, Item, ItemKind, Splitter};
 
 /// The longest item, in bytes of UTF-8.

@@ -1,8 +1,16 @@
 //! Terms to text.
 
+mod blc;
+mod data;
 mod format;
+mod layout;
 mod namer;
+mod notations;
+mod output;
 mod printer;
+mod shared;
+mod sharing;
+mod size;
 
 pub use format::{DataType, OutputFormat};
 pub(crate) use namer::Namer;

@@ -1,25 +1,85 @@
 //! The reusable printer.
 
+use std::ops::Range;
+
 use kn_machine::{Limits, Meter, Store, Term};
 
-use super::OutputFormat;
+use super::layout::{self, Task};
+use super::notations::{DeBruijn, Named};
+use super::output::Output;
+use super::{Namer, OutputFormat, blc, data, shared, size};
 use crate::syntax::Result;
+
+/// Entries that a printer's stacks keep room for between terms.
+const KEPT: usize = 1 << 16;
 
 /// Prints terms. Keep one for each thread: it reuses its buffers, and works with any store.
 #[derive(Debug, Default)]
 pub struct Printer {
     format: OutputFormat,
+    namer: Namer,
+    tasks: Vec<Task<Term>>,
+    operands: Vec<Term>,
 }
 
 impl Printer {
     /// A printer of this format.
     pub fn new(format: OutputFormat) -> Self {
-        Printer { format }
+        Printer { format, ..Self::default() }
     }
 
     /// Appends `term` to `out` as UTF-8, with no line break. After an error `out` is as it was.
-    pub fn print(&mut self, _: &Store, _: Term, _: &mut Vec<u8>, _: &mut Meter) -> Result<()> {
-        Err(kn_machine::Error::Unavailable.into())
+    ///
+    /// The text and the store's nodes together must fit the memory limit. A shared term that is too
+    /// large as a tree is refused in time linear in the store.
+    pub fn print(
+        &mut self,
+        store: &Store,
+        term: Term,
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        self.print_marked(store, term, None, out, meter).map(drop)
+    }
+
+    /// [`print`](Self::print), which also tells the bytes of `out` where the application `mark`
+    /// first stands, in the formats `Lam` and `DeBruijn`.
+    pub(crate) fn print_marked(
+        &mut self,
+        store: &Store,
+        term: Term,
+        mark: Option<Term>,
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<Option<Range<usize>>> {
+        let Printer { format, namer, tasks, operands } = self;
+        let (start, mut marked) = (out.len(), None);
+        let mut write = |namer: &mut Namer, out: &mut Vec<u8>| {
+            let mut out = Output::new(out, store, term, *format, meter);
+            match *format {
+                OutputFormat::Lam => {
+                    let mut notation = Named::new(store, namer);
+                    marked = layout::write(&mut notation, term, mark, tasks, &mut out)?;
+                }
+                OutputFormat::DeBruijn => {
+                    marked = layout::write(&mut DeBruijn(store), term, mark, tasks, &mut out)?;
+                }
+                OutputFormat::Blc => blc::write(store, term, operands, &mut out)?,
+                OutputFormat::Size => size::write(store, term, operands, &mut out)?,
+                OutputFormat::Shared => shared::write(store, term, namer, &mut out)?,
+                OutputFormat::Data(data_type) => data::write(store, term, data_type, &mut out)?,
+            }
+            out.finish()
+        };
+        let outcome = match format {
+            OutputFormat::Lam | OutputFormat::Shared => namer.print(out, write),
+            _ => write(namer, out),
+        };
+        tasks.clear();
+        tasks.shrink_to(KEPT);
+        operands.clear();
+        operands.shrink_to(KEPT);
+        outcome.map(|()| marked).inspect_err(|_| out.truncate(start))
     }
 }
 
