@@ -1,11 +1,16 @@
 //! A full-reducing normaliser and conversion checker for the λ-calculus.
 
+mod convert;
 mod error;
+mod kn;
 mod machine;
 mod query;
+mod readback;
 mod store;
+mod value;
 
 pub use error::{Error, Result};
+pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
 pub use query::{Backend, Cancel, Difference, Limits, Meter, Options, Outline, Turn, Verdict};
 pub use store::{Constant, Definitions, Name, Store, Term, View};

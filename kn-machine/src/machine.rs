@@ -1,12 +1,22 @@
 //! The front door: chooses a machine and runs a query on it.
 
+use std::ops::ControlFlow;
+
+use crate::convert::Converter;
 use crate::error::{Error, Result};
-use crate::query::{Backend, Options, Verdict};
+use crate::kn::{Kn, Rule, Transition};
+use crate::query::{Backend, Halt, Options, Query, Run, Verdict};
+use crate::readback::{Reach, eta_reduce, read_graph, read_tree};
 use crate::store::{Store, Term};
+use crate::value::Evaluator;
 
 /// Runs queries. Keep one for each thread: it reuses its buffers, and remembers nothing else.
+///
+/// A query that fails leaves no terms in the store, and the machine ready for the next.
 #[derive(Default)]
 pub struct Machine {
+    kn: Kn,
+    converter: Converter,
     stats: Stats,
 }
 
@@ -17,7 +27,7 @@ pub struct Stats {
     /// The β-steps taken by the machine that ended the query.
     pub steps: u64,
     /// The variables, abstractions and applications of the normal form, where the machine built it
-    /// as a tree: not with [`Options::share`] or [`Options::eta`].
+    /// as a tree: not with [`Options::share`], [`Options::eta`] or [`Options::depth`].
     pub size: Option<u64>,
 }
 
@@ -40,17 +50,124 @@ impl Machine {
     }
 
     /// The normal form of `term`.
-    pub fn normalize(&mut self, _: &mut Store, _: Term, _: &Options) -> Result<Term> {
-        Err(Error::Unavailable)
+    pub fn normalize(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
+        let reach = options.depth.map_or(Reach::Everything, Reach::Levels);
+        let (normal, size) = self.answer(store, options, |machine, query| {
+            let (normal, size) = machine.reduce(query, term, reach)?;
+            if options.eta && !options.share {
+                return Ok((eta_reduce(query, normal)?, None));
+            }
+            Ok((normal, size))
+        })?;
+        self.stats.size = size;
+        Ok(normal)
     }
 
-    /// A weak head normal form of `term`.
-    pub fn whnf(&mut self, _: &mut Store, _: Term, _: &Options) -> Result<Term> {
-        Err(Error::Unavailable)
+    /// A weak head normal form of `term`: an abstraction, or a variable or constant with operands.
+    ///
+    /// [`Store::view`] and [`Store::spine`] take it apart. The body or operands keep their sharing.
+    /// Call by need may have reduced parts of them along the way.
+    pub fn whnf(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
+        self.answer(store, options, |machine, query| {
+            Ok(machine.reduce(query, term, Reach::WeakHead)?.0)
+        })
     }
 
-    /// Decides whether two terms are convertible.
-    pub fn convert(&mut self, _: &mut Store, _: Term, _: Term, _: &Options) -> Result<Verdict> {
-        Err(Error::Unavailable)
+    /// Decides whether two terms are β-equal, or βη-equal with [`Options::eta`].
+    ///
+    /// It builds neither normal form, and often decides where there is none. An error means that the
+    /// equation is undecided.
+    pub fn convert(
+        &mut self,
+        store: &mut Store,
+        left: Term,
+        right: Term,
+        options: &Options,
+    ) -> Result<Verdict> {
+        self.answer(store, options, |machine, query| {
+            if let Some(verdict) = machine.converter.open(query, [left, right], true)? {
+                return Ok(verdict);
+            }
+            machine.kn.reset(query);
+            machine.converter.decide(&mut machine.kn, query, [left, right])
+        })
+    }
+
+    /// Normalises `term` on the KN machine, and shows `observe` each transition.
+    ///
+    /// Of the options, only the limits, `folded` and `locals` count. If `observe` breaks, the query
+    /// ends with [`Error::Cancelled`].
+    pub fn trace(
+        &mut self,
+        store: &mut Store,
+        term: Term,
+        options: &Options,
+        mut observe: impl FnMut(&Store, &Transition) -> ControlFlow<()>,
+    ) -> Result<Term> {
+        self.answer(store, options, |Machine { kn, .. }, query| {
+            // An observer may be slow, so the clock is read at every transition.
+            let mut clock = query.meter.clone();
+            let mut observe = |store: &Store, transition: &Transition| {
+                if observe(store, transition).is_break() {
+                    Err(Error::Cancelled)
+                } else {
+                    clock.poll()
+                }
+            };
+            kn.start(query, term);
+            observe(query.store, &kn.transition(Rule::Start, None))?;
+            let (normal, _) = kn.normalize(query, &mut observe)?;
+            observe(query.store, &kn.transition(Rule::Done, Some(normal)))?;
+            Ok(normal)
+        })
+    }
+
+    /// Runs one query, and tidies up after it.
+    #[inline]
+    fn answer<T>(
+        &mut self,
+        store: &mut Store,
+        options: &Options,
+        work: impl FnOnce(&mut Self, &mut Query) -> Run<T>,
+    ) -> Result<T> {
+        let query = &mut Query::new(store, options);
+        let outcome = query.meter.poll().map_err(Halt::from).and_then(|()| work(self, query));
+        let outcome = match outcome {
+            Ok(answer) => query.check_memory(0).map(|()| answer),
+            Err(Halt::Failed(error)) => Err(error),
+            Err(Halt::Paused | Halt::TooWide) => unreachable!("another machine takes over"),
+        };
+        if outcome.is_err() {
+            query.discard();
+        }
+        self.stats = Stats { steps: query.meter.steps(), size: None };
+        self.kn.shrink();
+        outcome
+    }
+
+    fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<(Term, Option<u64>)> {
+        if reach == Reach::Everything && !query.options.share {
+            self.kn.start(query, term);
+            return self
+                .kn
+                .normalize(query, |_, _| Ok(()))
+                .map(|(normal, size)| (normal, Some(size)));
+        }
+        self.kn.reset(query);
+        read(&mut self.kn, query, term, reach)
+    }
+}
+
+fn read<E: Evaluator>(
+    machine: &mut E,
+    query: &mut Query,
+    term: Term,
+    reach: Reach,
+) -> Run<(Term, Option<u64>)> {
+    let value = machine.load(query, term)?;
+    if reach == Reach::Everything && !query.options.share {
+        read_tree(machine, query, value).map(|(normal, size)| (normal, Some(size)))
+    } else {
+        Ok((read_graph(machine, query, value, reach)?, None))
     }
 }

@@ -121,11 +121,28 @@ impl<'a> Meter<'a> {
     /// Counts a β-step that is about to be taken, and a [`tick`](Self::tick).
     #[inline(always)]
     pub fn step(&mut self) -> Result<()> {
-        if self.steps == self.fuel {
+        self.spend(1)?;
+        self.tick()
+    }
+
+    #[inline(always)]
+    pub(crate) fn spend(&mut self, steps: u64) -> Result<()> {
+        if steps > self.fuel_left() {
+            self.steps = self.fuel;
             return Err(Error::Fuel);
         }
-        self.steps += 1;
-        self.tick()
+        self.steps += steps;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn fuel_left(&self) -> u64 {
+        self.fuel - self.steps
+    }
+
+    /// Gives all the fuel back, for a query that starts again.
+    pub(crate) fn refuel(&mut self) {
+        self.steps = 0;
     }
 
     /// Counts a small unit of work, and now and then [`poll`](Self::poll)s. Call it in every loop.

@@ -1,9 +1,11 @@
 //! What goes into a query and what comes out, whichever machine runs it.
 
+mod context;
 mod limits;
 mod options;
 mod verdict;
 
+pub(crate) use context::{Halt, Query, Run};
 pub use limits::{Cancel, Limits, Meter};
 pub use options::{Backend, Options};
 pub use verdict::{Difference, Outline, Turn, Verdict};

@@ -37,6 +37,9 @@ pub struct Options<'a> {
     /// The binders around the query, outermost first, each with its value if it is a local
     /// definition. A value is a term under the binders before it. Indices past them are free.
     pub locals: &'a [Option<Term>],
+    /// For tests: collect garbage at every chance, and compile code the first time that it runs.
+    #[doc(hidden)]
+    pub stress: bool,
 }
 
 impl<'a> Options<'a> {

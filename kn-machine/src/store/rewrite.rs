@@ -50,7 +50,7 @@ impl Store {
     }
 
     /// Replaces each leaf for which `replace`, given the number of binders above it, has a term.
-    fn map_variables(
+    pub(crate) fn map_variables(
         &mut self,
         root: Term,
         mut replace: impl FnMut(&mut Store, View, u32) -> Result<Option<Term>>,

@@ -1,0 +1,227 @@
+//! The pairs of values that remain to be compared, and the rules for rigid ones.
+
+use crate::error::{Result, TryPush};
+use crate::query::{Difference, Outline, Query, Run, Turn};
+use crate::value::{Evaluator, Pending, Shape, next_level};
+
+/// Where a pair stands in the two normal forms.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The binders above it.
+    binders: u32,
+    /// The last turn on the way to it, and how many there were.
+    turn: Turn,
+    depth: u64,
+}
+
+impl Place {
+    pub const ROOT: Place = Place { binders: 0, turn: Turn::Body, depth: 0 };
+}
+
+/// A pair is remembered if showing it equal took this much effort that no other entry accounts
+/// for. So the table stays small, and comparing a pair again costs no more than this.
+const WORTH_REMEMBERING: u32 = 48;
+
+/// A stack of pairs. Their values lie in the machine's roots, two to each place, the left on top.
+#[derive(Default)]
+pub(crate) struct Agenda {
+    places: Vec<Place>,
+    path: Vec<Turn>,
+    effort: u32,
+}
+
+impl Agenda {
+    /// Begins with the pair on top of the roots.
+    pub(super) fn start(&mut self) {
+        self.places.clear();
+        self.places.shrink_to(Difference::MAX_PATH);
+        self.places.push(Place::ROOT);
+        self.effort = 0;
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.places[..])
+    }
+
+    /// Notes that the pairs begun at or above this height have been shown equal.
+    #[inline(always)]
+    pub(super) fn settle<E: Evaluator>(&mut self, machine: &mut E) -> Result<()> {
+        let height = self.places.len() as u32;
+        while let Some(done) = machine.roots().pending.pop_if(|last| last.height >= height) {
+            if self.effort.wrapping_sub(done.effort) >= WORTH_REMEMBERING
+                && let Some(pair) = key(machine, done.pair)
+            {
+                self.effort = done.effort;
+                let equal = &mut machine.roots().equal;
+                equal.try_reserve(1)?;
+                equal.insert(pair);
+            }
+        }
+        Ok(())
+    }
+
+    /// The place of the next pair, whose values are on top of the roots.
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<Place> {
+        let place = self.places.pop()?;
+        if place.depth.wrapping_sub(1) < Difference::MAX_PATH as u64 {
+            self.path.truncate(place.depth as usize - 1);
+            self.path.push(place.turn);
+        }
+        Some(place)
+    }
+
+    /// Whether the pair on top of the roots is known to be equal. If not, its comparison begins.
+    #[inline(always)]
+    pub(super) fn recall<E: Evaluator>(&mut self, machine: &mut E) -> Result<bool> {
+        let pair = top_pair(machine);
+        self.effort = self.effort.wrapping_add(1);
+        if pair.0 == pair.1
+            || key(machine, pair)
+                .is_some_and(|key| key.0 == key.1 || machine.roots().equal.contains(&key))
+        {
+            return Ok(true);
+        }
+        let (height, effort) = (self.places.len() as u32, self.effort);
+        machine.roots().pending.try_push(Pending { pair, height, effort })?;
+        Ok(false)
+    }
+
+    /// Abandons the pairs above `height`, and the memory of having begun any pair there.
+    pub(super) fn unwind<E: Evaluator>(&mut self, machine: &mut E, height: usize) {
+        self.places.truncate(height);
+        let pending = &mut machine.roots().pending;
+        while pending.pop_if(|last| last.height as usize >= height).is_some() {}
+    }
+
+    /// Pairs up the `count` operands of each side, the right's being on top of the roots, and drops
+    /// the `spent` values beneath them.
+    #[inline(always)]
+    pub(super) fn push_operands<E: Evaluator>(
+        &mut self,
+        machine: &mut E,
+        place: Place,
+        count: usize,
+        spent: usize,
+    ) -> Result<()> {
+        let stack = &mut machine.roots().stack;
+        let left = stack.len() - 2 * count;
+        if count == 1 {
+            let (a, b) = (stack[left], stack[left + 1]);
+            (stack[left - spent], stack[left - spent + 1]) = (b, a);
+            stack.truncate(left - spent + 2);
+        } else {
+            stack.try_reserve(2 * count)?;
+            (left..left + count).for_each(|at| stack.extend([stack[at + count], stack[at]]));
+            stack.drain(left - spent..left + 2 * count);
+        }
+        for position in (0..count as u32).rev() {
+            let turn = Turn::Operand(position);
+            self.places.try_push(Place { turn, depth: place.depth + 1, ..place })?;
+        }
+        Ok(())
+    }
+
+    /// Compares the tops of two weak head normal forms, and schedules their parts.
+    ///
+    /// The roots end in the pair itself, then the left's parts, then the right's. Returns `false`,
+    /// with the roots as they were, if the tops differ.
+    #[inline(always)]
+    pub(super) fn decompose<E: Evaluator>(
+        &mut self,
+        machine: &mut E,
+        query: &mut Query,
+        place: Place,
+        shapes: (Shape, Shape),
+    ) -> Run<bool> {
+        match shapes {
+            (Shape::Neutral(f, count), right) if right == Shape::Neutral(f, count) => {
+                self.push_operands(machine, place, count, 2)?;
+            }
+            (Shape::Lambda(_), Shape::Lambda(_)) => self.go_under(machine, query, place, shapes)?,
+            (Shape::Lambda(_), _) | (_, Shape::Lambda(_)) if query.options.eta => {
+                self.go_under(machine, query, place, shapes)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Applies both sides to a fresh variable.
+    fn go_under<E: Evaluator>(
+        &mut self,
+        machine: &mut E,
+        query: &mut Query,
+        place: Place,
+        (left, right): (Shape, Shape),
+    ) -> Run<()> {
+        let binders = next_level(place.binders)?;
+        let pair = machine.roots().stack.len() - parts(left) - parts(right) - 2;
+        for (shape, own, first_part) in
+            [(left, pair + 1, pair + 2), (right, pair, pair + 2 + parts(left))]
+        {
+            let is_lambda = matches!(shape, Shape::Lambda(_));
+            let value = machine.roots().stack[if is_lambda { first_part } else { own }];
+            let body = if is_lambda {
+                machine.open(query, value, binders)
+            } else {
+                machine.expand(query, value, binders)
+            };
+            machine.roots().stack[own] = body?;
+        }
+        machine.roots().stack.truncate(pair + 2);
+        Ok(self.places.try_push(Place { binders, turn: Turn::Body, depth: place.depth + 1 })?)
+    }
+
+    /// The report for two shapes that differ at `place`.
+    pub(super) fn difference(
+        &self,
+        query: &Query,
+        place: Place,
+        (left, right): (Shape, Shape),
+    ) -> Result<Difference> {
+        let outline = |shape| -> Result<Outline> {
+            Ok(match shape {
+                Shape::Neutral(head, operands) => {
+                    Outline::Neutral { head: head.quote(query, place.binders)?, operands }
+                }
+                _ => Outline::Lambda,
+            })
+        };
+        let path = self.path.iter().copied().take(place.depth.try_into().unwrap_or(usize::MAX));
+        Ok(Difference {
+            path: path.collect(),
+            depth: place.depth,
+            left: outline(left)?,
+            right: outline(right)?,
+        })
+    }
+}
+
+/// How many values a shape has pushed.
+#[inline(always)]
+pub(super) fn parts(shape: Shape) -> usize {
+    match shape {
+        Shape::Lambda(_) => 1,
+        Shape::Neutral(_, operands) => operands,
+        Shape::Application(operands) => operands + 1,
+    }
+}
+
+/// The left and right values on top of the roots.
+#[inline(always)]
+pub(super) fn top_pair<E: Evaluator>(machine: &mut E) -> (E::Value, E::Value) {
+    match machine.roots().stack[..] {
+        [.., right, left] => (left, right),
+        _ => unreachable!("each place has two values"),
+    }
+}
+
+#[inline(always)]
+fn key<E: Evaluator>(machine: &E, pair: (E::Value, E::Value)) -> Option<(E::Value, E::Value)> {
+    Some((machine.identity(pair.0)?, machine.identity(pair.1)?))
+}

@@ -1,0 +1,203 @@
+//! Closures, and environments as lists that share their tails.
+
+use crate::error::{Error, Result, TryPush};
+use crate::store::Term;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Closure {
+    /// `M[ρ]`.
+    Proper(Term, Env),
+    /// `n̄`: the parameter of the binder at level `n`.
+    Level(u32),
+    /// An application of closures, listed from its last operand to its head. Only conversion makes
+    /// these.
+    Spine(Env),
+}
+
+impl Closure {
+    fn env_mut(&mut self) -> Option<&mut Env> {
+        match self {
+            Closure::Proper(_, env) | Closure::Spine(env) => Some(env),
+            Closure::Level(_) => None,
+        }
+    }
+}
+
+/// A list of closures, by its first cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Env(u32);
+
+impl Env {
+    pub const EMPTY: Env = Env(0);
+}
+
+/// The `jump`s form a skew-binary ladder, so that a look-up takes logarithmic time.
+#[derive(Clone, Copy)]
+struct Cell {
+    closure: Closure,
+    next: Env,
+    jump: Env,
+    /// How many cells `jump` skips; or `END`; or `MOVED`, with the copy in `next`.
+    span: u32,
+}
+
+/// Marks the end of a list. Its `closure` is a `Level`: what to add to an index that gets this far.
+const END: u32 = 0;
+const MOVED: u32 = u32::MAX;
+
+const fn end(offset: u32) -> Cell {
+    Cell { closure: Closure::Level(offset), next: Env::EMPTY, jump: Env::EMPTY, span: END }
+}
+
+const RECENT: usize = 1 << 12;
+
+/// The cells of all environments.
+#[derive(Default)]
+pub(super) struct Cells {
+    cells: Vec<Cell>,
+    /// The old cells, during and just after a collection.
+    spare: Vec<Cell>,
+    /// Cells made lately, by the hash of their contents.
+    recent: Vec<Env>,
+}
+
+impl Cells {
+    #[inline]
+    pub fn reset(&mut self) {
+        self.cells.clear();
+        self.cells.push(end(0));
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The cells and the room to copy them.
+    pub fn bytes(&self) -> usize {
+        2 * size_of_val(&self.cells[..])
+    }
+
+    pub fn capacity_bytes(&self) -> usize {
+        self.cells.capacity().max(self.spare.capacity()) * size_of::<Cell>()
+    }
+
+    #[inline(always)]
+    fn cell(&self, env: Env) -> &Cell {
+        &self.cells[env.0 as usize]
+    }
+
+    #[inline(always)]
+    fn push(&mut self, cell: Cell) -> Result<Env> {
+        let env = Env(u32::try_from(self.cells.len()).map_err(|_| Error::Exhausted)?);
+        self.cells.try_push(cell).map(|()| env)
+    }
+
+    /// `term` with no bindings, its free indices `offset` further out than the query's.
+    #[inline]
+    pub fn close(&mut self, term: Term, offset: u32) -> Result<Closure> {
+        let env = if offset == 0 { Env::EMPTY } else { self.push(end(offset))? };
+        Ok(Closure::Proper(term, env))
+    }
+
+    /// `closure : next`.
+    #[inline(always)]
+    pub fn bind(&mut self, closure: Closure, next: Env) -> Result<Env> {
+        let first = self.cell(next);
+        let second = self.cell(first.jump);
+        let merges = first.span != END && first.span == second.span;
+        let (jump, span) = if merges { (second.jump, 2 * first.span + 1) } else { (next, 1) };
+        self.push(Cell { closure, next, jump, span })
+    }
+
+    /// Like `bind`, but reuses an equal cell if one was made lately. Call by name builds the same
+    /// closure again and again, and this lets memo tables see that it is the same.
+    #[inline(always)]
+    pub fn bind_shared(&mut self, closure: Closure, next: Env) -> Result<Env> {
+        let (first, second) = match closure {
+            Closure::Proper(term, env) => (term.bits(), env.0),
+            Closure::Level(number) | Closure::Spine(Env(number)) => (number, 0),
+        };
+        let mix = |hash: u32, word: u32| (hash.rotate_left(15) ^ word).wrapping_mul(0x9E37_79B1);
+        let slot = (mix(mix(mix(0, first), second), next.0) >> (32 - RECENT.ilog2())) as usize;
+        if self.recent.is_empty() {
+            self.recent.resize(RECENT, Env::EMPTY);
+        }
+        match self.cells.get(self.recent[slot].0 as usize) {
+            Some(cell) if cell.next == next && cell.closure == closure && cell.span != END => {}
+            _ => self.recent[slot] = self.bind(closure, next)?,
+        }
+        Ok(self.recent[slot])
+    }
+
+    /// The closure at `index`, or else the index that is free in the query.
+    #[inline(always)]
+    pub fn look_up(&self, mut index: u32, env: Env) -> Result<Closure, u32> {
+        let mut cell = self.cell(env);
+        loop {
+            let (skipped, rest) = match *cell {
+                Cell { span: END, closure: Closure::Level(offset), .. } => {
+                    return Err(index + offset);
+                }
+                Cell { closure, .. } if index == 0 => return Ok(closure),
+                Cell { span, jump, .. } if span <= index => (span, jump),
+                Cell { next, .. } => (1, next),
+            };
+            index -= skipped;
+            cell = self.cell(rest);
+        }
+    }
+
+    /// The first closure of `env` and the others.
+    #[inline(always)]
+    pub fn split(&self, env: Env) -> Option<(Closure, Env)> {
+        let cell = self.cell(env);
+        (cell.span != END).then_some((cell.closure, cell.next))
+    }
+
+    /// Keeps the cells that `roots` reach, by Cheney's copying, and updates the roots.
+    pub fn collect<'a>(
+        &mut self,
+        roots: impl Iterator<Item = &'a mut Closure>,
+        mut proceed: impl FnMut() -> Result<()>,
+    ) -> Result<()> {
+        self.spare.clear();
+        self.spare.try_reserve_exact(self.cells.len())?;
+        std::mem::swap(&mut self.cells, &mut self.spare);
+        self.cells.clear();
+        self.recent.fill(Env::EMPTY);
+        self.copy(Env::EMPTY);
+        for env in roots.filter_map(Closure::env_mut) {
+            proceed()?;
+            *env = self.copy(*env);
+        }
+        let mut scanned = 0;
+        while let Some(mut cell) = self.cells.get(scanned).copied() {
+            proceed()?;
+            for env in [&mut cell.next, &mut cell.jump].into_iter().chain(cell.closure.env_mut()) {
+                *env = self.copy(*env);
+            }
+            self.cells[scanned] = cell;
+            scanned += 1;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn copy(&mut self, env: Env) -> Env {
+        let old = &mut self.spare[env.0 as usize];
+        if old.span != MOVED {
+            self.cells.push(*old);
+            (old.span, old.next) = (MOVED, Env(self.cells.len() as u32 - 1));
+        }
+        old.next
+    }
+
+    /// What became of a closure in the last collection.
+    pub fn survivor(&self, mut closure: Closure) -> Option<Closure> {
+        if let Some(env) = closure.env_mut() {
+            let old = &self.spare[env.0 as usize];
+            *env = (old.span == MOVED).then_some(old.next)?;
+        }
+        Some(closure)
+    }
+}

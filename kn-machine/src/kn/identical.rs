@@ -1,0 +1,87 @@
+//! Syntactic equality of closures: what they would be after substitution, with nothing reduced.
+
+use smallvec::SmallVec;
+
+use super::{Closure, Kn};
+use crate::error::{Error, Result};
+use crate::query::{Query, Run};
+use crate::store::{Store, View};
+use crate::value::Head;
+
+/// A closure, under so many binders of its own term that the walk has passed.
+type Part = (Closure, u32);
+
+enum Layer {
+    Bound(u32),
+    Head(Head),
+    Lambda(Part),
+    Apply(Part, Part),
+}
+
+impl Kn {
+    /// Whether the closures stand for the same term. Gives up, with `false`, after `budget` nodes.
+    pub fn identical(&self, query: &mut Query, pair: (Closure, Closure), budget: u64) -> Run<bool> {
+        let mut later = SmallVec::<[(Part, Part); 8]>::new();
+        let (mut left, mut right) = ((pair.0, 0), (pair.1, 0));
+        for _ in 0..budget {
+            if query.advance(1) {
+                query.checkpoint(self.held_bytes() + size_of_val(&later[..]))?;
+            }
+            if left != right {
+                match (self.layer(query.store, left)?, self.layer(query.store, right)?) {
+                    (Layer::Bound(i), Layer::Bound(j)) if i == j => {}
+                    (Layer::Head(f), Layer::Head(g)) if f == g => {}
+                    (Layer::Lambda(a), Layer::Lambda(b)) => {
+                        (left, right) = (a, b);
+                        continue;
+                    }
+                    (Layer::Apply(f, a), Layer::Apply(g, b)) => {
+                        later.try_reserve(1).map_err(|_| Error::Exhausted)?;
+                        later.push((a, b));
+                        (left, right) = (f, g);
+                        continue;
+                    }
+                    _ => return Ok(false),
+                }
+            }
+            match later.pop() {
+                Some(next) => (left, right) = next,
+                None => return Ok(true),
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn layer(&self, store: &Store, (mut closure, mut depth): Part) -> Result<Layer> {
+        loop {
+            closure = match closure {
+                Closure::Level(level) => return Ok(Layer::Head(Head::Level(level))),
+                Closure::Spine(list) => match self.cells.split(list).ok_or(Error::InvalidId)? {
+                    (head, rest) if self.cells.split(rest).is_none() => head,
+                    (last, rest) => return Ok(Layer::Apply((Closure::Spine(rest), 0), (last, 0))),
+                },
+                Closure::Proper(term, env) => {
+                    let part = |term, depth| (Closure::Proper(term, env), depth);
+                    match store.view(term)? {
+                        View::Variable(index) if index < depth => return Ok(Layer::Bound(index)),
+                        View::Variable(index) => match self.cells.look_up(index - depth, env) {
+                            Ok(bound) => bound,
+                            Err(free) => {
+                                return Ok(Layer::Head(Head::Symbol(store.variable(free)?)));
+                            }
+                        },
+                        View::Free(_) | View::Constant(_) => {
+                            return Ok(Layer::Head(Head::Symbol(term)));
+                        }
+                        View::Lambda(_, body) => return Ok(Layer::Lambda(part(body, depth + 1))),
+                        View::Apply(f, a) => {
+                            return Ok(Layer::Apply(part(f, depth), part(a, depth)));
+                        }
+                    }
+                }
+            };
+            depth = 0;
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! The transitions of the thesis, a rule to an arm.
+
+use super::{Closure, Env, Focus, Frame, Kn, Rule, Transition};
+use crate::error::{Result, TryPush};
+use crate::query::{Query, Run};
+use crate::store::{Store, Term, View, tag};
+use crate::value::next_level;
+
+impl Kn {
+    /// `T → (T[ε], ε, 0)`.
+    #[inline]
+    pub fn start(&mut self, query: &Query, term: Term) {
+        self.reset(query);
+        self.focus = Focus::Closure(Closure::Proper(term, Env::EMPTY));
+    }
+
+    /// Runs to the normal form, and gives its size too. `observe` sees the state after each rule.
+    #[inline]
+    pub fn normalize(
+        &mut self,
+        query: &mut Query,
+        mut observe: impl FnMut(&Store, &Transition) -> Result<()>,
+    ) -> Run<(Term, u64)> {
+        let mut focus = self.focus;
+        loop {
+            if query.advance(1) {
+                self.pause(query, focus, 0)?;
+                focus = self.focus;
+            }
+            let rule;
+            (rule, focus) = match focus {
+                Focus::Closure(closure) => self.enter(query, closure)?,
+                Focus::Ground(ground) => match self.stack.pop() {
+                    Some(frame) => self.leave(query, ground, frame)?,
+                    // (⌊T⌋, ε, l) → T
+                    None => return Ok((ground, query.nodes() as u64 + self.applications + 1)),
+                },
+            };
+            observe(query.store, &Transition { machine: self, rule, focus })?;
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, query: &mut Query, closure: Closure) -> Result<(Rule, Focus)> {
+        let (term, env) = match closure {
+            Closure::Proper(term, env) => (term, env),
+            // (n̄, S, l) → (⌊l − n⌋, S, l)
+            Closure::Level(level) => {
+                return Ok((
+                    Rule::Parameter,
+                    Focus::Ground(query.store.variable(self.level - level)?),
+                ));
+            }
+            Closure::Spine(_) => unreachable!("only conversion makes spines"),
+        };
+        let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
+        Ok(match (query.store.view(term)?, self.stack.last()) {
+            // ((M N)[ρ], S, l) → (M[ρ], N[ρ] : S, l)
+            (View::Apply(operator, operand), _) => {
+                self.stack.try_push(Frame::Operand(self.operand(query, operand, env)?))?;
+                (Rule::Application, proper(operator, env))
+            }
+            // ((λ.B)[ρ], N[ρ′] : S, l) → (B[N[ρ′] : ρ], S, l)
+            (View::Lambda(_, body), Some(&Frame::Operand(operand))) => {
+                query.meter.spend(1)?;
+                self.stack.pop();
+                (Rule::Beta, proper(body, self.cells.bind(operand, env)?))
+            }
+            // ((λ.B)[ρ], S, l) → (B[l̄+1 : ρ], λ : S, l + 1)
+            (View::Lambda(hint, body), _) => {
+                self.level = next_level(self.level)?;
+                self.stack.try_push(Frame::Binder(hint))?;
+                (Rule::UnderLambda, proper(body, self.cells.bind(Closure::Level(self.level), env)?))
+            }
+            (View::Variable(index), _) => match self.cells.look_up(index, env) {
+                // (n[ρ], S, l) → (nth(ρ), S, l)
+                Ok(closure) => (Rule::LookUp, Focus::Closure(closure)),
+                Err(free) => self.symbol(query, query.store.variable(free)?)?,
+            },
+            (View::Free(_) | View::Constant(_), _) => self.symbol(query, term)?,
+        })
+    }
+
+    #[inline]
+    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Result<(Rule, Focus)> {
+        Ok(match query.definition(symbol)? {
+            // (c[ρ], S, l) → (M[ε], S, l) where c = M
+            Some((body, offset)) => (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?)),
+            // (n[ε], S, l) → (⌊n + l⌋, S, l)
+            None => (Rule::Free, Focus::Ground(query.lift(symbol, self.level)?)),
+        })
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, query: &mut Query, ground: Term, frame: Frame) -> Result<(Rule, Focus)> {
+        Ok(match frame {
+            // (⌊M⌋, N[ρ] : S, l) → (N[ρ], ⌊M⌋ : S, l)
+            Frame::Operand(operand) => {
+                self.stack.push(Frame::Operator(ground));
+                (Rule::Operand, Focus::Closure(operand))
+            }
+            // (⌊B⌋, λ : S, l) → (⌊λ.B⌋, S, l − 1)
+            Frame::Binder(hint) => {
+                self.level -= 1;
+                let lambda = query.store.push(tag::LAMBDA, [hint.0, ground.bits()])?;
+                (Rule::OutOfLambda, Focus::Ground(lambda))
+            }
+            // (⌊N⌋, ⌊M⌋ : S, l) → (⌊M N⌋, S, l)
+            Frame::Operator(operator) => {
+                self.applications += 1;
+                let neutral = query.store.push(tag::APPLY, [operator.bits(), ground.bits()])?;
+                (Rule::Neutral, Focus::Ground(neutral))
+            }
+        })
+    }
+}

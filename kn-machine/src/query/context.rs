@@ -1,0 +1,147 @@
+//! A query in progress: what every machine needs beside its own state.
+
+use super::{Meter, Options};
+use crate::error::{Error, Result};
+use crate::store::{Node, Store, Term, View};
+
+/// Why a machine stopped short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Failed(Error),
+    /// The query's work reached its horizon. The machine can resume.
+    Paused,
+    /// Flat closures would take quadratic space for this term.
+    TooWide,
+}
+
+impl<E: Into<Error>> From<E> for Halt {
+    fn from(error: E) -> Self {
+        Halt::Failed(error.into())
+    }
+}
+
+pub(crate) type Run<T> = Result<T, Halt>;
+
+/// Units of work between two checkpoints.
+fn stride(options: &Options) -> u64 {
+    if options.stress { 1 } else { 4096 }
+}
+
+pub(crate) struct Query<'a> {
+    pub store: &'a mut Store,
+    pub options: &'a Options<'a>,
+    pub meter: Meter<'a>,
+    /// Bytes held by a machine that is paused.
+    pub parked: usize,
+    /// A count of transitions: the clock by which machines take turns, the same on every run.
+    work: u64,
+    due: u64,
+    horizon: u64,
+    first_node: usize,
+}
+
+impl<'a> Query<'a> {
+    #[inline]
+    pub fn new(store: &'a mut Store, options: &'a Options<'a>) -> Self {
+        let (meter, first_node) = (Meter::new(&options.limits), store.node_count());
+        Query {
+            store,
+            options,
+            meter,
+            parked: 0,
+            work: 0,
+            due: stride(options),
+            horizon: u64::MAX,
+            first_node,
+        }
+    }
+
+    /// Forgets the steps and terms of an abandoned attempt.
+    pub fn restart(&mut self) {
+        self.meter.refuel();
+        self.discard();
+        self.pause_at(u64::MAX);
+    }
+
+    /// Frees the terms that the query has made.
+    pub fn discard(&mut self) {
+        self.store.truncate(self.first_node);
+    }
+
+    /// The nodes that the query has made.
+    #[inline]
+    pub fn nodes(&self) -> usize {
+        self.store.node_count() - self.first_node
+    }
+
+    #[inline(always)]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Makes the first checkpoint after `work` units pause.
+    #[inline]
+    pub fn pause_at(&mut self, work: u64) {
+        self.horizon = work;
+        self.due = self.due.min(work);
+    }
+
+    /// Counts work, and says whether a checkpoint is due.
+    #[inline(always)]
+    pub fn advance(&mut self, work: u64) -> bool {
+        self.work += work;
+        self.work >= self.due
+    }
+
+    /// Enforces every limit but fuel, for a machine that holds `bytes`.
+    #[cold]
+    pub fn checkpoint(&mut self, bytes: usize) -> Run<()> {
+        self.due = self.horizon.min(self.work + stride(self.options));
+        self.meter.poll()?;
+        self.check_memory(bytes)?;
+        if self.work >= self.horizon { Err(Halt::Paused) } else { Ok(()) }
+    }
+
+    /// Fails if a machine of `bytes` does not fit beside the result so far.
+    #[inline]
+    pub fn check_memory(&self, bytes: usize) -> Result<()> {
+        self.meter.check_memory(self.held().saturating_add(bytes))
+    }
+
+    /// The bytes that the running machine may hold.
+    pub fn memory_left(&self) -> usize {
+        self.meter.memory_limit().saturating_sub(self.held())
+    }
+
+    #[inline]
+    fn held(&self) -> usize {
+        self.parked + self.nodes() * size_of::<Node>()
+    }
+
+    /// What a free index, free name or constant unfolds to, if anything: a term, and how far its
+    /// own free indices lie from the query's.
+    #[inline]
+    pub fn definition(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
+        Ok(match self.store.view(symbol)? {
+            View::Variable(index) => {
+                let local = self.options.locals.iter().nth_back(index as usize);
+                local.copied().flatten().map(|value| (value, index + 1))
+            }
+            View::Constant(constant)
+                if !self.options.folded.is_some_and(|stays| stays(constant)) =>
+            {
+                self.store.unfold(constant)?.map(|body| (body, 0))
+            }
+            _ => None,
+        })
+    }
+
+    /// `symbol` as it reads under `depth` of the query's own binders.
+    #[inline(always)]
+    pub fn lift(&self, symbol: Term, depth: u32) -> Result<Term> {
+        match self.store.view(symbol)? {
+            View::Variable(index) => self.store.variable(index.saturating_add(depth)),
+            _ => self.store.check(symbol),
+        }
+    }
+}

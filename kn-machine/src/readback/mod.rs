@@ -1,0 +1,11 @@
+//! From machine values back to terms.
+
+#![forbid(unsafe_code)]
+
+mod eta;
+mod graph;
+mod tree;
+
+pub(crate) use eta::eta_reduce;
+pub(crate) use graph::{Reach, read_graph};
+pub(crate) use tree::read_tree;

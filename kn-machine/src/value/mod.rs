@@ -1,0 +1,87 @@
+//! Machine values, as read-back and conversion see them on any machine.
+
+mod roots;
+
+pub(crate) use roots::{Pending, Roots};
+
+use std::hash::Hash;
+
+use crate::error::Result;
+use crate::query::{Query, Run};
+use crate::store::{Name, Term};
+
+/// A variable or constant at the head of an application.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Head {
+    /// The variable of the binder at this de Bruijn level, from 1.
+    Level(u32),
+    /// A free name, a constant, or an index that is free in the query.
+    Symbol(Term),
+}
+
+impl Head {
+    /// The head as a term under `depth` binders.
+    #[inline(always)]
+    pub fn quote(self, query: &Query, depth: u32) -> Result<Term> {
+        match self {
+            Head::Level(level) => query.store.variable(depth - level),
+            Head::Symbol(symbol) => query.lift(symbol, depth),
+        }
+    }
+}
+
+/// The top of a value. Its parts have been pushed on the [`Roots`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// An abstraction, which is its own one part.
+    Lambda(Name),
+    /// A head with this many operands, the first on top.
+    Neutral(Head, usize),
+    /// An operator, on top, with this many operands. Evaluation never ends in one.
+    Application(usize),
+}
+
+/// A machine that reduces to weak head normal form.
+///
+/// Any method that takes `&mut self` may collect garbage: afterwards only the values that it
+/// returns and those in the [`Roots`] are valid.
+pub(crate) trait Evaluator {
+    type Value: Copy + Eq + Hash;
+
+    fn roots(&mut self) -> &mut Roots<Self::Value>;
+
+    /// The value of a term of the query.
+    fn load(&mut self, query: &mut Query, term: Term) -> Run<Self::Value>;
+
+    /// Reduces `value` to weak head normal form.
+    fn evaluate(&mut self, query: &mut Query, value: Self::Value) -> Run<Shape>;
+
+    /// Goes on with an evaluation that paused.
+    fn resume(&mut self, query: &mut Query) -> Run<Shape>;
+
+    /// Takes `value` apart as it stands, reducing and unfolding nothing.
+    fn expose(&mut self, query: &mut Query, value: Self::Value) -> Run<Shape>;
+
+    /// The body of an abstraction, with the variable of `level` for its parameter.
+    fn open(&mut self, query: &mut Query, lambda: Self::Value, level: u32) -> Run<Self::Value>;
+
+    /// `value` applied to the variable of `level`.
+    fn expand(&mut self, query: &mut Query, value: Self::Value, level: u32) -> Run<Self::Value>;
+
+    /// The key of `value` in a memo table, or `None` if it cannot have been evaluated before.
+    fn identity(&self, value: Self::Value) -> Option<Self::Value>;
+
+    /// The memory that the machine holds, roots included.
+    fn bytes(&self) -> usize;
+
+    /// Enforces the limits, on behalf of a caller that holds `extra` bytes.
+    fn checkpoint(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        query.checkpoint(self.bytes() + extra)
+    }
+}
+
+/// The level of a binder under `depth` others.
+#[inline(always)]
+pub(crate) fn next_level(depth: u32) -> Result<u32> {
+    if depth < Term::MAX_INDEX { Ok(depth + 1) } else { Err(crate::Error::Exhausted) }
+}
