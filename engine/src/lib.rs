@@ -8,5 +8,6 @@ pub mod generate;
 pub mod prelude;
 pub mod strategy;
 pub mod syntax;
+pub mod trace;
 
 pub use kn_machine;
