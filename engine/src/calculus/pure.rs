@@ -1,0 +1,298 @@
+//! The untyped λ-calculus, on the machines or by a strategy.
+
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::time::Instant;
+
+use hashbrown::HashSet;
+use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
+
+use super::{Calculus, Failure, FailureKind, Request, Step};
+use crate::strategy::{Reduction, Strategy};
+use crate::syntax::{
+    Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Span,
+    Statement,
+};
+
+/// The names that a store may gather before it is emptied, so that memory is flat in the corpus.
+const KEPT_NAMES: usize = 1 << 16;
+
+/// The untyped λ-calculus.
+///
+/// A name whose definition failed is no free variable: every item that uses it fails too.
+#[derive(Default)]
+pub struct Pure {
+    store: Store,
+    engine: Engine,
+}
+
+/// All but the store, which is lent out one scope at a time.
+#[derive(Default)]
+struct Engine {
+    options: Options<'static>,
+    strategy: Option<Strategy>,
+    output: OutputFormat,
+    closed: bool,
+    /// The constants that stand in for failed definitions. While there is none, no lock is taken.
+    broken: Arc<OnceLock<RwLock<HashSet<Constant>>>>,
+    parser: Option<(InputFormat, Parser)>,
+    machine: Machine,
+    printer: Printer,
+    /// How many names the store held after the first item since it was emptied.
+    settled_names: usize,
+}
+
+impl Pure {
+    /// Normal forms on the default machine, printed as `.lam`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// This calculus with the machine's options set. Their limits give way to each request's.
+    pub fn with_options(mut self, options: Options<'static>) -> Self {
+        self.engine.options = options;
+        self
+    }
+
+    /// This calculus, reducing terms by `strategy`. A machine still decides the equations.
+    pub fn with_strategy(mut self, strategy: Option<Strategy>) -> Self {
+        self.engine.strategy = strategy;
+        self
+    }
+
+    /// This calculus, printing results in `output`.
+    pub fn with_output(mut self, output: OutputFormat) -> Self {
+        (self.engine.output, self.engine.printer) = (output, Printer::new(output));
+        self
+    }
+
+    /// This calculus, in which a free variable is an error or not.
+    pub fn with_closed(mut self, closed: bool) -> Self {
+        (self.engine.closed, self.engine.parser) = (closed, None);
+        self
+    }
+
+    /// Parses `item` and lends it to `work`. Its terms are freed afterwards.
+    pub fn inspect<T>(
+        &mut self,
+        scope: &Scope,
+        item: Request,
+        work: impl FnOnce(&mut Store, Statement) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        self.read(scope, item, |_, store, statement| work(store, statement))
+    }
+
+    #[inline]
+    fn read<T>(
+        &mut self,
+        scope: &Scope,
+        item: Request,
+        work: impl FnOnce(&mut Engine, &mut Store, Statement) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let Pure { store, engine } = self;
+        engine.start_clock(item.limits);
+        let outcome = store.scope(|store| {
+            let statement = engine.parse(store, scope, item)?;
+            work(engine, store, statement)
+        });
+        // Definitions bring names of their own, and must not be unfolded anew for every query.
+        if engine.settled_names == 0 {
+            engine.settled_names = store.name_count();
+        } else if store.name_count() > engine.settled_names + KEPT_NAMES {
+            store.clear();
+            engine.settled_names = 0;
+        }
+        outcome
+    }
+}
+
+impl Calculus for Pure {
+    type Definition = Constant;
+
+    const DIALECT: &'static Dialect = Dialect::LAM;
+
+    fn fork(&self) -> Self {
+        let Engine { options, strategy, output, closed, broken, .. } = &self.engine;
+        let engine = Engine { broken: broken.clone(), ..Engine::default() };
+        Pure { store: Store::with_definitions(self.store.definitions()), engine }
+            .with_options(options.clone())
+            .with_strategy(*strategy)
+            .with_output(*output)
+            .with_closed(*closed)
+    }
+
+    fn define(&mut self, scope: &mut Scope, item: Request) -> Result<(), Failure> {
+        let defined = self.read(scope, item, |_, store, statement| match statement {
+            Statement::Definition(name, body) => Ok(store.define(store.text(name)?, body)?),
+            _ => Err(misplaced(item, "expected a definition")),
+        });
+        let mut lexer = Lexer::new(item.text, Self::DIALECT);
+        let first = lexer.next();
+        let name = lexer.name(first);
+        match defined {
+            Ok(constant) => scope.define(&name, constant),
+            Err(_) if first.kind == Kind::Name && lexer.next().kind == Kind::Define => {
+                let constant = self.store.declare(&name)?;
+                let broken = self.engine.broken.get_or_init(RwLock::default);
+                broken.write().unwrap_or_else(PoisonError::into_inner).insert(constant);
+                scope.define(&name, constant);
+            }
+            Err(_) => {}
+        }
+        defined.map(drop)
+    }
+
+    #[inline]
+    fn answer(
+        &mut self,
+        scope: &Scope,
+        query: Request,
+        out: &mut Vec<u8>,
+        steps: &mut u64,
+    ) -> Result<(), Failure> {
+        *steps = 0;
+        self.read(scope, query, |engine, store, statement| match statement {
+            Statement::Term(term) => engine.normalize(store, term, out, steps),
+            Statement::Equation(left, right) => {
+                let verdict = engine.machine.convert(store, left, right, &engine.options);
+                *steps = engine.machine.stats().steps;
+                out.extend_from_slice(if verdict?.is_equal() { b"true" } else { b"false" });
+                Ok(())
+            }
+            _ => Err(misplaced(query, "expected a term or an equation; use `let` to define")),
+        })
+    }
+
+    fn trace(
+        &mut self,
+        scope: &Scope,
+        query: Request,
+        show: &mut dyn FnMut(Step) -> ControlFlow<()>,
+    ) -> Result<(), Failure> {
+        self.read(scope, query, |engine, store, statement| match statement {
+            Statement::Term(term) => engine.trace(store, term, show),
+            _ => Err(misplaced(query, "only a term can be traced")),
+        })
+    }
+
+    fn take_notice(&mut self) -> Option<Notice> {
+        self.engine.parser.as_mut()?.1.take_notice()
+    }
+}
+
+impl Engine {
+    /// Parsing, reducing and printing each make a meter, so they share the time as a deadline.
+    #[inline]
+    fn start_clock(&mut self, limits: &Limits) {
+        let own = &mut self.options.limits;
+        own.clone_from(limits);
+        let end = own.timeout.take().and_then(|timeout| Instant::now().checked_add(timeout));
+        own.deadline = end.into_iter().chain(own.deadline).min();
+    }
+
+    #[inline]
+    fn parse(
+        &mut self,
+        store: &mut Store,
+        scope: &Scope,
+        item: Request,
+    ) -> Result<Statement, Failure> {
+        let parser = match &mut self.parser {
+            Some((format, parser)) if *format == item.format => parser,
+            other => {
+                &mut other
+                    .insert((item.format, Parser::new(item.format).with_closed(self.closed)))
+                    .1
+            }
+        };
+        let statement =
+            parser.parse(store, scope, item.text, &mut Meter::new(&self.options.limits))?;
+        if let Some(broken) = self.broken.get() {
+            refuse_broken(
+                store,
+                statement,
+                &broken.read().unwrap_or_else(PoisonError::into_inner),
+            )?;
+        }
+        Ok(statement)
+    }
+
+    #[inline]
+    fn normalize(
+        &mut self,
+        store: &mut Store,
+        term: Term,
+        out: &mut Vec<u8>,
+        steps: &mut u64,
+    ) -> Result<(), Failure> {
+        let mut meter = Meter::new(&self.options.limits);
+        let (result, size) = if let Some(strategy) = self.strategy {
+            let result = strategy.reduce(store, term, &mut meter);
+            *steps = meter.steps();
+            (result?, None)
+        } else {
+            let result = self.machine.normalize(store, term, &self.options);
+            *steps = self.machine.stats().steps;
+            (result?, self.machine.stats().size)
+        };
+        match (self.output, size) {
+            (OutputFormat::Size, Some(size)) => {
+                out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes());
+            }
+            _ => self.printer.print(store, result, out, &mut meter)?,
+        }
+        Ok(())
+    }
+
+    fn trace(
+        &mut self,
+        store: &mut Store,
+        term: Term,
+        show: &mut dyn FnMut(Step) -> ControlFlow<()>,
+    ) -> Result<(), Failure> {
+        let meter = &mut Meter::new(&self.options.limits);
+        let strategy = self.strategy.unwrap_or(Strategy::NORMAL_ORDER);
+        let mut reduction = Reduction::start(strategy, store, term, meter)?;
+        let (mut text, mut rule) = (Vec::new(), None);
+        loop {
+            text.clear();
+            let redex = store.scope(|store| {
+                let now = reduction.snapshot(store, meter)?;
+                self.printer.print_marked(store, now.term, now.redex, &mut text, meter)
+            })?;
+            let step = Step { term: &String::from_utf8_lossy(&text), rule, redex };
+            if show(step).is_break() || reduction.is_finished() {
+                return Ok(());
+            }
+            meter.poll()?;
+            (reduction, rule) = (reduction.step(meter)?, Some("β"));
+        }
+    }
+}
+
+#[cold]
+fn misplaced(item: Request, message: &str) -> Failure {
+    Failure::at(FailureKind::Syntax, Span::new(0, item.text.len()), message)
+}
+
+#[cold]
+fn refuse_broken(
+    store: &Store,
+    statement: Statement,
+    broken: &HashSet<Constant>,
+) -> Result<(), Failure> {
+    let check = |term| {
+        store.fold(term, |_, view, _: &[()]| match view {
+            View::Constant(constant) if broken.contains(&constant) => {
+                let name = store.definitions().name(constant)?;
+                let message = format!("the definition of `{name}` has an error");
+                Err(Failure::new(FailureKind::Syntax, message))
+            }
+            _ => Ok(()),
+        })
+    };
+    match statement {
+        Statement::Definition(_, term) | Statement::Term(term) => check(term),
+        Statement::Equation(left, right) => check(left).and_then(|()| check(right)),
+    }
+}
