@@ -17,12 +17,14 @@
 mod failure;
 mod pure;
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 use kn_machine::Limits;
 
 pub use failure::{Failure, FailureKind};
 pub use pure::Pure;
+
+pub use crate::trace::Step;
 
 use crate::syntax::{Dialect, InputFormat, Notice, Scope};
 
@@ -90,24 +92,5 @@ impl<'a> Request<'a> {
     /// This item with [`format`](Self::format) set.
     pub fn with_format(self, format: InputFormat) -> Self {
         Request { format, ..self }
-    }
-}
-
-/// One line of a trace.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Step<'a> {
-    /// The whole term.
-    pub term: &'a str,
-    /// The rule that led here. The first line has none.
-    pub rule: Option<&'a str>,
-    /// The bytes of `term` that the next step rewrites, if they are known.
-    pub redex: Option<Range<usize>>,
-}
-
-impl<'a> Step<'a> {
-    /// A term, and the rule that led to it.
-    pub fn new(term: &'a str, rule: Option<&'a str>) -> Self {
-        Step { term, rule, redex: None }
     }
 }

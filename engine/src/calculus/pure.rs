@@ -8,11 +8,12 @@ use hashbrown::HashSet;
 use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 
 use super::{Calculus, Failure, FailureKind, Request, Step};
-use crate::strategy::{Reduction, Strategy};
+use crate::strategy::Strategy;
 use crate::syntax::{
     Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Span,
     Statement,
 };
+use crate::trace::{Semantics, trace};
 
 /// The names that a store may gather before it is emptied, so that memory is flat in the corpus.
 const KEPT_NAMES: usize = 1 << 16;
@@ -31,6 +32,7 @@ pub struct Pure {
 struct Engine {
     options: Options<'static>,
     strategy: Option<Strategy>,
+    traced: Option<Semantics>,
     output: OutputFormat,
     closed: bool,
     /// The constants that stand in for failed definitions. While there is none, no lock is taken.
@@ -57,6 +59,12 @@ impl Pure {
     /// This calculus, reducing terms by `strategy`. A machine still decides the equations.
     pub fn with_strategy(mut self, strategy: Option<Strategy>) -> Self {
         self.engine.strategy = strategy;
+        self
+    }
+
+    /// This calculus, whose traces follow `semantics` in place of its strategy or normal order.
+    pub fn with_traced(mut self, semantics: Option<Semantics>) -> Self {
+        self.engine.traced = semantics;
         self
     }
 
@@ -112,11 +120,12 @@ impl Calculus for Pure {
     const DIALECT: &'static Dialect = Dialect::LAM;
 
     fn fork(&self) -> Self {
-        let Engine { options, strategy, output, closed, broken, .. } = &self.engine;
+        let Engine { options, strategy, traced, output, closed, broken, .. } = &self.engine;
         let engine = Engine { broken: broken.clone(), ..Engine::default() };
         Pure { store: Store::with_definitions(self.store.definitions()), engine }
             .with_options(options.clone())
             .with_strategy(*strategy)
+            .with_traced(*traced)
             .with_output(*output)
             .with_closed(*closed)
     }
@@ -250,23 +259,9 @@ impl Engine {
         term: Term,
         show: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Result<(), Failure> {
-        let meter = &mut Meter::new(&self.options.limits);
-        let strategy = self.strategy.unwrap_or(Strategy::NORMAL_ORDER);
-        let mut reduction = Reduction::start(strategy, store, term, meter)?;
-        let (mut text, mut rule) = (Vec::new(), None);
-        loop {
-            text.clear();
-            let redex = store.scope(|store| {
-                let now = reduction.snapshot(store, meter)?;
-                self.printer.print_marked(store, now.term, now.redex, &mut text, meter)
-            })?;
-            let step = Step { term: &String::from_utf8_lossy(&text), rule, redex };
-            if show(step).is_break() || reduction.is_finished() {
-                return Ok(());
-            }
-            meter.poll()?;
-            (reduction, rule) = (reduction.step(meter)?, Some("β"));
-        }
+        let strategy = Semantics::Strategy(self.strategy.unwrap_or(Strategy::NORMAL_ORDER));
+        let semantics = self.traced.unwrap_or(strategy);
+        Ok(trace(store, term, semantics, self.output, &self.options.limits, show)?)
     }
 }
 

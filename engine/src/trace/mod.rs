@@ -12,7 +12,7 @@
 //! let term = parse_term(&mut store, r"(\x. x x) a")?;
 //! let (semantics, mut terms) = (Semantics::Strategy(Strategy::NORMAL_ORDER), Vec::new());
 //! trace(&mut store, term, semantics, OutputFormat::Lam, &Limits::default(), |step| {
-//!     terms.push(step.term.clone());
+//!     terms.push(step.term.to_owned());
 //!     ControlFlow::Continue(())
 //! })?;
 //! assert_eq!(terms, [r"(\x. x x) a", "a a"]);

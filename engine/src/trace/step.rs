@@ -5,14 +5,12 @@ use std::ops::Range;
 /// A point that a reduction has reached.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Step {
+pub struct Step<'a> {
     /// The whole term. For a [`State`], its substitutions are carried out, up to 1,000 nodes.
-    pub term: String,
-    /// The steps that took fuel so far.
-    pub steps: u64,
+    pub term: &'a str,
     /// The rule that led here.
-    pub rule: Option<&'static str>,
-    /// The bytes of `term` that the next step contracts.
+    pub rule: Option<&'a str>,
+    /// The bytes of `term` that the next step contracts, if they are known.
     pub redex: Option<Range<usize>>,
     /// How the term is held, where that is not as a term.
     pub state: Option<State>,
@@ -30,21 +28,13 @@ pub struct State {
     pub stack: Option<Vec<String>>,
     /// The binders around the place where the work goes on.
     pub level: u32,
+    /// The β-steps so far.
+    pub steps: u64,
 }
 
-impl Step {
-    /// `term`, reached after `steps` steps.
-    pub fn new(term: String, steps: u64) -> Self {
-        Step { term, steps, rule: None, redex: None, state: None }
-    }
-
-    /// This step with [`rule`](Self::rule) set.
-    pub fn with_rule(self, rule: Option<&'static str>) -> Self {
-        Step { rule, ..self }
-    }
-
-    /// This step with [`redex`](Self::redex) set.
-    pub fn with_redex(self, redex: Option<Range<usize>>) -> Self {
-        Step { redex, ..self }
+impl<'a> Step<'a> {
+    /// A term, and the rule that led to it.
+    pub fn new(term: &'a str, rule: Option<&'a str>) -> Self {
+        Step { term, rule, redex: None, state: None }
     }
 }

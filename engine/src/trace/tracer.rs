@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use kn_machine::{Error, Limits, Machine, Meter, Options, Rule, Store, Term, Transition};
 
 use super::closures::{self, Stepper};
-use super::configuration::{Configuration, flatten};
+use super::configuration::flatten;
 use super::machine::{is_at_redex, rule_name};
 use super::notation::Notation;
 use super::{State, Step};
@@ -26,59 +26,47 @@ pub enum Semantics {
 
 /// Shows `observe` the term, and then each step. It leaves no terms in the store.
 ///
-/// Redexes are marked in the formats `Lam` and `DeBruijn`. If `observe` breaks, the trace ends with
-/// [`Error::Cancelled`].
+/// Redexes are marked in the formats `Lam` and `DeBruijn`. `observe` may break, which is no error.
 pub fn trace(
     store: &mut Store,
     term: Term,
     semantics: Semantics,
     format: OutputFormat,
     limits: &Limits,
-    mut observe: impl FnMut(&Step) -> ControlFlow<()>,
+    mut observe: impl FnMut(Step) -> ControlFlow<()>,
 ) -> Result<()> {
     let (meter, printer) = (Meter::new(limits), Printer::new(format));
-    let mut tracer = Tracer { meter, printer, observe: &mut observe };
-    store.scope(|store| match semantics {
+    let mut tracer = Tracer { meter, printer, observe: &mut observe, is_dismissed: false };
+    let outcome = store.scope(|store| match semantics {
         Semantics::Strategy(strategy) => tracer.strategy(store, term, strategy),
         Semantics::Machine => tracer.machine(store, term, limits),
         Semantics::Closures => tracer.closures(store, term),
-    })
+    });
+    if tracer.is_dismissed { Ok(()) } else { outcome }
 }
 
 struct Tracer<'a> {
     meter: Meter<'a>,
     printer: Printer,
-    observe: &'a mut dyn FnMut(&Step) -> ControlFlow<()>,
+    observe: &'a mut dyn FnMut(Step) -> ControlFlow<()>,
+    /// Whether the observer has had enough.
+    is_dismissed: bool,
 }
 
 impl Tracer<'_> {
     fn strategy(&mut self, store: &mut Store, term: Term, strategy: Strategy) -> Result<()> {
         let mut reduction = Reduction::start(strategy, store, term, &mut self.meter)?;
         let mut rule = None;
-        if reduction.is_finished() {
-            // The last term has its definitions unfolded, so it may differ from the first.
-            let (first, last) =
-                (self.step(store, term, None)?, self.snapshot(store, &mut reduction)?);
-            if first != last {
-                self.show(&first)?;
-                rule = Some("unfold");
-            }
-        }
         loop {
-            let step = self.snapshot(store, &mut reduction)?;
-            self.show(&step.with_rule(rule))?;
+            store.scope(|store| {
+                let now = reduction.snapshot(store, &mut self.meter)?;
+                self.show(store, now.term, now.redex, rule, None)
+            })?;
             if reduction.is_finished() {
                 return Ok(());
             }
             (reduction, rule) = (reduction.step(&mut self.meter)?, Some("β"));
         }
-    }
-
-    fn snapshot(&mut self, store: &mut Store, reduction: &mut Reduction) -> Result<Step> {
-        store.scope(|store| {
-            let snapshot = reduction.snapshot(store, &mut self.meter)?;
-            self.step(store, snapshot.term, snapshot.redex)
-        })
     }
 
     fn machine(&mut self, store: &mut Store, term: Term, limits: &Limits) -> Result<()> {
@@ -101,9 +89,14 @@ impl Tracer<'_> {
             redex: None,
             stack: Some(Notation::new(now, store).stack()?),
             level: now.level(),
+            steps: self.meter.steps(),
         };
-        let step = self.flattened(now, is_at_redex(now, store)?, store, scratch)?;
-        self.show(&Step { rule: Some(rule_name(now.rule())), state: Some(state), ..step })
+        let is_beta = is_at_redex(now, store)?;
+        scratch.scope(|scratch| {
+            let (term, applied) = flatten(now, store, scratch, &mut self.meter)?;
+            let rule = Some(rule_name(now.rule()));
+            self.show(scratch, term, applied.filter(|_| is_beta), rule, Some(state))
+        })
     }
 
     fn closures(&mut self, store: &mut Store, term: Term) -> Result<()> {
@@ -114,9 +107,17 @@ impl Tracer<'_> {
             let is_beta = next.as_ref().is_some_and(|next| next.rule == closures::Rule::Beta);
             let (closure, mark) = Notation::new(&stepper, store).plugged(is_beta.into())?;
             let redex = next.is_some().then_some(mark);
-            let state = State { closure, redex, stack: None, level: stepper.level };
-            let step = self.flattened(&stepper, is_beta, store, &mut scratch)?;
-            self.show(&Step { rule, state: Some(state), ..step })?;
+            let state = State {
+                closure,
+                redex,
+                stack: None,
+                level: stepper.level,
+                steps: self.meter.steps(),
+            };
+            scratch.scope(|scratch| {
+                let (term, applied) = flatten(&stepper, store, scratch, &mut self.meter)?;
+                self.show(scratch, term, applied.filter(|_| is_beta), rule, Some(state))
+            })?;
 
             let Some(next) = next else { return Ok(()) };
             rule = Some(next.rule.name());
@@ -124,29 +125,19 @@ impl Tracer<'_> {
         }
     }
 
-    /// The term that `configuration` stands for.
-    fn flattened(
+    fn show(
         &mut self,
-        configuration: &impl Configuration,
-        is_at_redex: bool,
         store: &Store,
-        scratch: &mut Store,
-    ) -> Result<Step> {
-        scratch.scope(|scratch| {
-            let (term, applied) = flatten(configuration, store, scratch, &mut self.meter)?;
-            self.step(scratch, term, applied.filter(|_| is_at_redex))
-        })
-    }
-
-    fn step(&mut self, store: &Store, term: Term, redex: Option<Term>) -> Result<Step> {
+        term: Term,
+        redex: Option<Term>,
+        rule: Option<&str>,
+        state: Option<State>,
+    ) -> Result<()> {
         let mut text = Vec::new();
         let redex = self.printer.print_marked(store, term, redex, &mut text, &mut self.meter)?;
-        let text = String::from_utf8(text).expect("printers write whole characters");
-        Ok(Step::new(text, self.meter.steps()).with_redex(redex))
-    }
-
-    fn show(&mut self, step: &Step) -> Result<()> {
-        if (self.observe)(step).is_break() {
+        let term = str::from_utf8(&text).expect("printers write whole characters");
+        if (self.observe)(Step { term, rule, redex, state }).is_break() {
+            self.is_dismissed = true;
             return Err(Error::Cancelled.into());
         }
         // An observer may be slow, so the clock is read at every step.

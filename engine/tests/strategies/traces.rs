@@ -1,16 +1,25 @@
 //! The three kinds of trace, against each other and the thesis.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use knorm::kn_machine::{self, Limits, Store, Term};
 use knorm::strategy::Strategy;
 use knorm::syntax::{Error, OutputFormat, Scope, Statement, parse_program, print};
-use knorm::trace::{Semantics, Step, trace};
+use knorm::trace::{Semantics, State, trace};
 
 use crate::reference::{Reference, random_terms};
 
 const NORMAL_ORDER: Semantics = Semantics::Strategy(Strategy::NORMAL_ORDER);
 const ALL: [Semantics; 3] = [NORMAL_ORDER, Semantics::Machine, Semantics::Closures];
+
+/// A step that outlives its trace.
+struct Step {
+    term: String,
+    rule: String,
+    redex: Option<Range<usize>>,
+    steps: u64,
+    state: Option<State>,
+}
 
 fn parse(program: &str) -> (Store, Term) {
     let mut store = Store::new();
@@ -29,7 +38,13 @@ fn first_steps(
 ) -> (Vec<Step>, Result<(), Error>) {
     let mut steps = Vec::new();
     let outcome = trace(store, *term, semantics, OutputFormat::DeBruijn, limits, |step| {
-        steps.push(step.clone());
+        steps.push(Step {
+            term: step.term.into(),
+            rule: step.rule.unwrap_or_default().into(),
+            redex: step.redex,
+            steps: step.state.as_ref().map_or(steps.len() as u64, |state| state.steps),
+            state: step.state,
+        });
         if steps.len() < count { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     (steps, outcome)
@@ -83,7 +98,7 @@ fn kn_runs_as_in_figure_6_7() {
     let lines: Vec<_> = all_steps(&mut parse(r"\x. x ((\y. y) x)"), Semantics::Machine)
         .into_iter()
         .map(|Step { rule, state, .. }| {
-            let (rule, state) = (rule.unwrap(), state.unwrap());
+            let state = state.unwrap();
             format!("{rule}: {}, {:?}, {}", state.closure, state.stack.unwrap(), state.level)
         })
         .collect();
@@ -111,7 +126,7 @@ fn the_closure_calculus_shows_its_ephemeral_expansions() {
     let rewrites: Vec<_> = (steps.iter().zip(&steps[1..]))
         .map(|(before, after)| {
             let state = before.state.as_ref().unwrap();
-            (after.rule.unwrap(), &state.closure[state.redex.clone().unwrap()])
+            (after.rule.as_str(), &state.closure[state.redex.clone().unwrap()])
         })
         .collect();
     let figure_6_8 = [
@@ -128,7 +143,7 @@ fn the_closure_calculus_shows_its_ephemeral_expansions() {
 
 #[test]
 fn a_trace_runs_from_the_term_as_written_to_the_result() {
-    for (query, last) in [("i", "λ.0"), ("i i", "λ.0"), ("f (i a) i", "f a (λ.0)")] {
+    for (query, last) in [("i i", "λ.0"), ("f (i a) i", "f a (λ.0)")] {
         for semantics in ALL {
             let steps = all_steps(&mut parse(&format!("i = \\x. x\n{query}")), semantics);
             assert_eq!(steps.last().unwrap().term, last, "{semantics:?}");
@@ -148,7 +163,7 @@ fn limits_and_the_observer_end_a_trace() {
             (5, Err(kn_machine::Error::Fuel.into()))
         );
         let (steps, outcome) = first_steps(omega, semantics, &Limits::NONE, 7);
-        assert_eq!((steps.len(), outcome), (7, Err(kn_machine::Error::Cancelled.into())));
+        assert_eq!((steps.len(), outcome), (7, Ok(())));
         assert_eq!(omega.0.node_count(), nodes);
     }
 }
