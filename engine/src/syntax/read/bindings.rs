@@ -73,6 +73,12 @@ impl Bindings {
         self.depth
     }
 
+    /// The memory that the binders take.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.binders[..])
+    }
+
     /// The bound names, innermost first.
     pub fn names(&self) -> impl Iterator<Item = Name> + Clone {
         self.binders.iter().rev().map(|binder| binder.name)

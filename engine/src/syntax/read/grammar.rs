@@ -127,7 +127,7 @@ impl<'a, 'm> Reader<'a, 'm> {
     fn term(&mut self) -> Result<(Term, Token)> {
         let mut outer = None;
         loop {
-            self.builder.tick(size_of_val(&self.scratch.frames[..]))?;
+            self.tick()?;
             let token = self.lexer.next();
             match token.kind {
                 Kind::Name => outer = Some(self.operand(outer, token)?),
@@ -153,6 +153,11 @@ impl<'a, 'm> Reader<'a, 'm> {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn tick(&mut self) -> Result<()> {
+        self.builder.tick(size_of_val(&self.scratch.frames[..]) + self.scratch.bindings.bytes())
     }
 
     #[inline(always)]
@@ -261,7 +266,7 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     #[inline(always)]
     fn bind_name(&mut self, text: &str) -> Result<()> {
-        self.builder.tick(0)?;
+        self.tick()?;
         Ok(self.scratch.bindings.push(self.builder.store.name(text)?)?)
     }
 
@@ -322,8 +327,12 @@ impl<'a, 'm> Reader<'a, 'm> {
     }
 
     fn letters(&mut self, mut outer: Option<Term>, word: &str, span: Span) -> Result<Term> {
+        // A word that NFC has changed is pointed at whole.
+        let (mut end, is_as_written) = (span.start, word.len() == span.end - span.start);
         for letter in letters::split(word) {
-            self.builder.tick(0)?;
+            self.tick()?;
+            end += letter.len();
+            let span = if is_as_written { Span::new(end - letter.len(), end) } else { span };
             let operand = self.name(letter, span)?;
             outer = Some(self.builder.extend(outer, operand)?);
         }

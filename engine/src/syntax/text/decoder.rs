@@ -148,18 +148,21 @@ fn opening(bytes: &[u8], at_end: bool) -> Opening {
     // In UTF-16 an ASCII character is a zero byte and another, and `λ` has a 3 for its zero.
     let sample = &bytes[..bytes.len().min(SAMPLE)];
     for (index, pair) in sample.chunks(2).enumerate() {
+        // After plain text, a zero byte is a stray one.
+        let is_plain = |text: &str| !text.contains(|c: char| c.is_control() && c != '\t');
+        let may_be_utf16 = index == 0 || !str::from_utf8(&sample[..index * 2]).is_ok_and(is_plain);
         match *pair {
             [0, 0] => return Opening::Bytes,
-            [_, 0] | [0xbb, 3] if index == 0 || !sample[..index * 2].is_ascii() => {
+            [_, 0] | [0xbb, 3] if may_be_utf16 => {
                 return Opening::Known(UTF_16LE);
             }
-            [0, _] | [3, 0xbb] if index == 0 || !sample[..index * 2].is_ascii() => {
+            [0, _] | [3, 0xbb] if may_be_utf16 => {
                 return Opening::Known(UTF_16BE);
             }
             _ if pair.len() == 2 && (pair.contains(&b'\n') || pair.contains(&b'\r')) => {
                 return Opening::Bytes;
             }
-            [b'\n' | b'\r'] if index > 0 => return Opening::Bytes,
+            [b'\n' | b'\r'] if !may_be_utf16 => return Opening::Bytes,
             _ => {}
         }
     }

@@ -154,6 +154,9 @@ impl<'a> Lexer<'a> {
             (Kind::Invalid, Some(char::REPLACEMENT_CHARACTER)) => {
                 "these bytes are not valid in the input's encoding".to_owned()
             }
+            (Kind::Invalid, Some('\0')) => {
+                "unexpected zero byte; text must be UTF-8, UTF-16 or Windows-1252".to_owned()
+            }
             (Kind::Invalid, Some(c)) if !c.is_ascii_graphic() => {
                 format!("unexpected character `{}` (U+{:04X})", c.escape_debug(), c as u32)
             }
