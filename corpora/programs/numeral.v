@@ -1,0 +1,11 @@
+(* numeral.lam with types, for Coq. *)
+Parameter o : Set.
+Definition numeral := (o -> o) -> o -> o.
+Definition mul (a b : numeral) : numeral := fun s z => a (b s) z.
+Definition n2 : numeral := fun s z => s (s z).
+Definition n5 : numeral := fun s z => s (s (s (s (s z)))).
+Definition ten := mul n2 n5.
+Definition hundred := mul ten ten.
+Definition million := mul (mul hundred hundred) hundred.
+
+Definition main := mul million ten.
