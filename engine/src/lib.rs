@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod batch;
 pub mod calculus;
 pub mod draw;
 pub mod generate;

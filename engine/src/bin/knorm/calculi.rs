@@ -1,0 +1,58 @@
+//! The calculi that the command line knows, and how its options configure each.
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::ValueEnum;
+use knorm::calculus::{Calculus, Pure};
+use knorm::kn_machine::Options;
+use knorm::syntax::OutputFormat;
+
+use crate::console::misuse;
+use crate::options::{CalculusName, Evaluation, Language, Results};
+
+/// A command's work, in whichever calculus was chosen.
+pub trait Job {
+    fn run<C: Calculus>(self, calculus: C) -> io::Result<ExitCode>;
+}
+
+/// The options that choose and configure a calculus.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup<'a> {
+    pub name: CalculusName,
+    pub language: &'a Language,
+    pub evaluation: &'a Evaluation,
+    pub results: &'a Results,
+}
+
+impl Setup<'_> {
+    pub fn dispatch(self, job: impl Job) -> io::Result<ExitCode> {
+        match self.name {
+            CalculusName::Pure => job.run(self.pure()?),
+        }
+    }
+
+    pub fn pure(self) -> io::Result<Pure> {
+        let Setup { language, evaluation, results, .. } = self;
+        let strategy =
+            evaluation.strategy.as_deref().map(str::parse).transpose().map_err(misuse)?;
+        if strategy.is_some() && results.depth.is_some() {
+            return Err(misuse("--depth needs a machine, and cannot be used with --strategy"));
+        }
+        let machine = evaluation.machine.unwrap_or_default();
+        if !machine.backend().is_available() {
+            let name = machine.to_possible_value().unwrap_or_default();
+            return Err(misuse(format!("--machine {} cannot run here", name.get_name())));
+        }
+        let mut options = Options::default()
+            .with_backend(machine.backend())
+            .with_eta(evaluation.eta)
+            .with_share(results.share || results.format() == OutputFormat::Shared);
+        options.depth = results.depth;
+        Ok(Pure::new()
+            .with_options(options)
+            .with_strategy(strategy)
+            .with_output(results.format())
+            .with_closed(language.closed))
+    }
+}

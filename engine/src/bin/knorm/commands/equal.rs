@@ -1,0 +1,94 @@
+//! `knorm equal`.
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Args;
+use knorm::batch::SourceFormat;
+use knorm::calculus::{Calculus, Request};
+use knorm::syntax::{Diagnostic, InputFormat, Span};
+
+use crate::calculi::{Job, Setup};
+use crate::console::{TROUBLE, misuse, say};
+use crate::options::{Evaluation, From, Language, LimitOptions, Results};
+
+const EXAMPLES: &str = r"Exit status: 0 for true, 1 for false, 2 if undecided or misused.
+
+Examples:
+  knorm equal '2 2' 4
+  knorm equal '\x. f x' f --eta
+  knorm equal --prelude 'mul 6 7' 'add 40 2'";
+
+/// What stands between the two sides. The line break ends a comment in the first.
+const EQUALS: &str = "\n == ";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Equal {
+    /// A term
+    #[arg(value_name = "A")]
+    left: String,
+    /// Another term
+    #[arg(value_name = "B")]
+    right: String,
+    /// The notation of the terms
+    #[arg(long, value_name = "FORMAT", default_value = "lam")]
+    from: From,
+    #[command(flatten)]
+    language: Language,
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+impl Equal {
+    pub fn run(self) -> io::Result<ExitCode> {
+        let Equal { language, evaluation, .. } = &self;
+        let name = language.choose(std::iter::empty())?;
+        Setup { name, language, evaluation, results: &Results::default() }.dispatch(&self)
+    }
+
+    fn explain(&self, fault: &Diagnostic) -> String {
+        let (Span { start, end }, offset) = (fault.span, self.left.len() + EQUALS.len());
+        match start.checked_sub(offset) {
+            None => fault.render("A", &self.left, 1),
+            Some(start) => Diagnostic::new(Span::new(start, end - offset), &fault.message).render(
+                "B",
+                &self.right,
+                1,
+            ),
+        }
+    }
+}
+
+impl Job for &Equal {
+    fn run<C: Calculus>(self, mut calculus: C) -> io::Result<ExitCode> {
+        let format = match self.from.format() {
+            SourceFormat::Text(format) if format != InputFormat::Blc => format,
+            _ => return Err(misuse("equal reads only lam, letters and debruijn")),
+        };
+        let (scope, limits) = (self.language.scope(&calculus)?, self.limits.limits());
+        let (text, mut line) = ([&self.left, EQUALS, &self.right].concat(), Vec::new());
+        let equation = Request::new(&text, &limits).with_format(format);
+        let status = match calculus.answer(&scope, equation, &mut line, &mut 0) {
+            Ok(()) if line == b"true" => 0,
+            Ok(()) if line == b"false" => 1,
+            Ok(()) => TROUBLE,
+            Err(failure) => {
+                line = format!("error: {}: {failure}", failure.kind()).into();
+                say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
+                TROUBLE
+            }
+        };
+        if let Some(notice) = calculus.take_notice() {
+            say(&format!("note: {notice}\n"));
+        }
+        line.push(b'\n');
+        match io::stdout().write_all(&line) {
+            // The status is the verdict, so a closed pipe must not turn it into `true`.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error),
+            _ => Ok(status.into()),
+        }
+    }
+}

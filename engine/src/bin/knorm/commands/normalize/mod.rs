@@ -1,0 +1,177 @@
+//! `knorm normalize`.
+
+mod progress;
+mod stats;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::{self, ExitCode};
+use std::time::Instant;
+
+use clap::{Args, ValueHint};
+use knorm::batch::{Batch, Sink, Totals};
+use knorm::calculus::Calculus;
+
+use self::progress::Progress;
+use crate::calculi::{Job, Setup};
+use crate::console::{about, fail, misuse, say};
+use crate::files::{Input, Output, guard_stdout};
+use crate::options::{
+    CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
+};
+
+const EXAMPLES: &str = r"Exit status: 0 if every query was answered, 1 if some failed, 2 for misuse or an I/O error.
+
+Examples:
+  knorm normalize -e '(\f x. f (f x)) g'
+  knorm normalize --prelude -e 'mul 6 7' --as nat
+  knorm normalize --from letters -e '(λnfx.f(nfx))(λfx.fx)' --to debruijn
+  knorm normalize corpus.blc.gz --fuel 5000 --json -o results.jsonl --resume";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Normalize {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    language: Language,
+    #[command(flatten)]
+    evaluation: Evaluation,
+    #[command(flatten)]
+    results: Results,
+    /// Write one JSON object a query: index, id, status, result or message, steps
+    #[arg(long)]
+    json: bool,
+    /// The index of the first query, for a run that is part of a larger one
+    #[arg(long, value_name = "N", default_value_t = 0, hide_short_help = true)]
+    first_index: u64,
+    #[command(flatten)]
+    limits: LimitOptions,
+    #[command(flatten)]
+    run: Run,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The whole run")]
+struct Run {
+    /// How many queries run at once [default: all cores]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
+    jobs: Option<u16>,
+    /// The memory that they may take together [default: half of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    total_memory: Option<usize>,
+    /// Write to this file, and keep a record in FILE.resume
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// Go on from where an interrupted run with the same input and options stopped
+    #[arg(long, requires = "output")]
+    resume: bool,
+    /// Write totals, rates and peak memory to standard error
+    #[arg(long)]
+    stats: bool,
+    /// Show no progress bar
+    #[arg(long)]
+    no_progress: bool,
+}
+
+impl Normalize {
+    pub fn run(self) -> io::Result<ExitCode> {
+        let Normalize { language, evaluation, results, .. } = &self;
+        let name = language.choose(self.inputs.paths())?;
+        Setup { name, language, evaluation, results }.dispatch((&self, name))
+    }
+
+    /// Every setting that bears on the output, but for the inputs' own.
+    fn fingerprint(&self, calculus: CalculusName) -> String {
+        let Normalize { language, evaluation, results, json, first_index, limits, .. } = self;
+        let Language { prelude, load, closed, .. } = language;
+        let language = (calculus, prelude, load.len(), closed);
+        format!("{:?}", (language, evaluation, results, json, first_index, limits))
+    }
+
+    fn batch(&self, skip: u64) -> Batch {
+        let mut batch = (Batch::new().with_limits(self.limits.asked()).with_json(self.json))
+            .with_jobs(self.run.jobs.map_or(0, usize::from));
+        batch.total_memory = self.run.total_memory;
+        (batch.first_index, batch.skip) = (self.first_index, skip);
+        batch
+    }
+}
+
+impl Job for (&Normalize, CalculusName) {
+    fn run<C: Calculus>(self, calculus: C) -> io::Result<ExitCode> {
+        let ((command, name), start) = (self, Instant::now());
+        let mut inputs = command.language.libraries()?;
+        let libraries = inputs.len();
+        inputs.extend(command.inputs.open()?);
+
+        let (mut answered, mut failed) = (0, 0);
+        let mut destination = Destination::stdout();
+        let path = command.run.output.as_ref().filter(|path| path.as_os_str() != "-");
+        match path {
+            Some(path) => {
+                let options = command.fingerprint(name);
+                let output = Output::open(path, command.run.resume, &options, &mut inputs)?;
+                (answered, failed) = (output.answered, output.failed);
+                (destination.name, destination.out) =
+                    (path.display().to_string(), Box::new(output.file));
+            }
+            None if command.run.resume => return Err(misuse("standard output cannot be resumed")),
+            None => guard_stdout(&inputs)?,
+        }
+
+        let mut queries = inputs.split_off(libraries);
+        let scope = Language::scope_of(inputs, &calculus)?;
+        if !command.run.no_progress {
+            (destination.progress, queries) = Progress::watch(queries, answered, path.is_none());
+        }
+        let sources = queries.into_iter().map(Input::into_source).collect();
+        let totals = command.batch(answered).run(&calculus, scope, sources, &mut destination)?;
+        drop(destination);
+
+        if command.run.stats {
+            say(&stats::report(&totals, answered, start.elapsed()));
+        }
+        Ok(u8::from(failed + totals.failed() + totals.failed_definitions > 0).into())
+    }
+}
+
+/// Answers go to a file or standard output, and the rest to standard error.
+struct Destination {
+    name: String,
+    out: Box<dyn Write + Send>,
+    progress: Option<Progress>,
+}
+
+impl Destination {
+    fn stdout() -> Self {
+        Destination { name: "standard output".into(), out: Box::new(io::stdout()), progress: None }
+    }
+}
+
+impl Sink for Destination {
+    fn lines(&mut self, lines: &[u8]) -> io::Result<()> {
+        if let Some(progress) = &mut self.progress {
+            progress.make_way_for_answers();
+        }
+        if let Err(error) = self.out.write_all(lines) {
+            self.progress = None;
+            // A returned error would have to wait for a thread that may be blocked on the input.
+            process::exit(fail(&about(&self.name)(error)).into());
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, text: &str) {
+        if let Some(progress) = &mut self.progress {
+            progress.hide();
+        }
+        say(text);
+    }
+
+    fn progress(&mut self, answered: &Totals, read: u64) {
+        if let Some(progress) = &mut self.progress {
+            progress.show(answered, read);
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The files of a run: its inputs, its output, and the record that lets it resume.
+
+mod compression;
+mod input;
+mod output;
+mod sidecar;
+
+pub use input::{Input, Origin, extension};
+pub use output::{Output, guard_stdout};

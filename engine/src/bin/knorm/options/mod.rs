@@ -1,0 +1,11 @@
+//! Groups of options that several commands take.
+
+mod evaluation;
+mod inputs;
+mod language;
+mod limits;
+
+pub use evaluation::{Evaluation, Results, To};
+pub use inputs::{From, Inputs};
+pub use language::{CalculusName, Language};
+pub use limits::{LimitOptions, parse_count, parse_size};
