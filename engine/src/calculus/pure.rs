@@ -261,7 +261,10 @@ impl Engine {
     ) -> Result<(), Failure> {
         let strategy = Semantics::Strategy(self.strategy.unwrap_or(Strategy::NORMAL_ORDER));
         let semantics = self.traced.unwrap_or(strategy);
-        Ok(trace(store, term, semantics, self.output, &self.options.limits, show)?)
+        // The terms on the way to a result are no data yet.
+        let is_data = matches!(self.output, OutputFormat::Data(_));
+        let format = if is_data { OutputFormat::Lam } else { self.output };
+        Ok(trace(store, term, semantics, format, &self.options.limits, show)?)
     }
 }
 
