@@ -1,10 +1,13 @@
 //! The commands, a file each.
 
 mod completions;
+mod draw;
 mod equal;
 mod generate;
 mod normalize;
+mod repl;
 mod split;
+mod trace;
 
 use std::io;
 use std::process::ExitCode;
@@ -33,6 +36,12 @@ enum Command {
     Normalize(normalize::Normalize),
     /// Decide whether two terms are equal
     Equal(equal::Equal),
+    /// Show each step of a strategy, or each transition of the kn machine
+    Trace(trace::Trace),
+    /// Define names and reduce terms at a prompt
+    Repl(repl::Repl),
+    /// Draw a term as an SVG picture
+    Draw(draw::Draw),
     /// Write closed terms, one a line
     #[command(subcommand)]
     Generate(generate::Generate),
@@ -47,6 +56,9 @@ impl Cli {
         match self.command {
             Command::Normalize(command) => command.run(),
             Command::Equal(command) => command.run(),
+            Command::Trace(command) => command.run(),
+            Command::Repl(command) => command.run(),
+            Command::Draw(command) => command.run(),
             Command::Generate(command) => command.run(),
             Command::Split(command) => command.run(),
             Command::Completions(command) => command.run(),

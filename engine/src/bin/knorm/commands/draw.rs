@@ -1,0 +1,120 @@
+//! `knorm draw`.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum, ValueHint};
+use knorm::batch::{Block, Reader};
+use knorm::calculus::{Failure, FailureKind, Pure, Request};
+use knorm::draw::{Style, draw};
+use knorm::kn_machine::{Constant, Machine, Options};
+use knorm::syntax::{Scope, Statement};
+
+use crate::console::{about, misuse, say};
+use crate::files::{Input, guard_stdout};
+use crate::options::{CalculusName, Inputs, Language, LimitOptions};
+
+const EXAMPLES: &str = r"Examples:
+  knorm draw -e '\f. (\x. f (x x)) (\x. f (x x))' -o y.svg
+  knorm draw --prelude -e 'mul 2 3' --normalize --style tromp -o six.svg";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Draw {
+    /// The kind of picture
+    #[arg(long, default_value = "tree")]
+    style: StyleName,
+    /// Draw the term's normal form
+    #[arg(long, alias = "normalise")]
+    normalize: bool,
+    /// Draw this many levels of the term's Böhm tree
+    #[arg(long, value_name = "N")]
+    depth: Option<u32>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    language: Language,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StyleName {
+    /// The syntax tree
+    Tree,
+    /// John Tromp's lambda diagram
+    Tromp,
+}
+
+impl Draw {
+    pub fn run(self) -> io::Result<ExitCode> {
+        if self.language.choose(self.inputs.paths())? != CalculusName::Pure {
+            return Err(misuse("only terms of the pure calculus can be drawn"));
+        }
+        let (inputs, limits) = (self.inputs.open()?, self.limits.limits());
+        let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        path.map_or_else(|| guard_stdout(&inputs), |path| self.guard(path))?;
+
+        let mut pure = Pure::new().with_closed(self.language.closed);
+        let sources = inputs.into_iter().map(Input::into_source).collect();
+        let mut reader = Reader::new(&pure, self.language.scope(&pure)?, sources, &limits);
+        let block = only_block(&mut reader)?;
+        let query = block.queries().next().expect("a block has a query");
+        match query.with_request(&limits, |scope, term| self.picture(&mut pure, scope, term)) {
+            Ok(svg) => match path {
+                Some(path) => fs::write(path, svg + "\n").map_err(about(path.display()))?,
+                None => writeln!(io::stdout(), "{svg}")?,
+            },
+            Err(failure) => {
+                let plain = || format!("error: {}: {failure}\n", failure.kind());
+                say(&query.explain(&failure).unwrap_or_else(plain));
+                return Ok(ExitCode::FAILURE);
+            }
+        }
+        Ok(u8::from(reader.failed_definitions() > 0).into())
+    }
+
+    fn guard(&self, output: &Path) -> io::Result<()> {
+        let mut inputs = self.inputs.paths().chain(self.language.load.iter().map(PathBuf::as_path));
+        let is_output = |input| same_file::is_same_file(input, output).unwrap_or(false);
+        if output.is_file() && inputs.any(is_output) {
+            return Err(about(output.display())(misuse("the picture would overwrite this input")));
+        }
+        Ok(())
+    }
+
+    fn picture(&self, pure: &mut Pure, scope: &Scope, query: Request) -> Result<String, Failure> {
+        pure.inspect(scope, query, |store, statement| {
+            let Statement::Term(mut term) = statement else {
+                return Err(Failure::new(FailureKind::Format, "only a term can be drawn"));
+            };
+            if self.normalize || self.depth.is_some() {
+                let mut options = Options::default().with_limits(query.limits.clone());
+                options.depth = self.depth;
+                term = Machine::new().normalize(store, term, &options)?;
+            }
+            let style = match self.style {
+                StyleName::Tree => Style::Tree,
+                StyleName::Tromp => Style::Tromp,
+            };
+            Ok(draw(store, term, style)?)
+        })
+    }
+}
+
+fn only_block(reader: &mut Reader<Pure>) -> io::Result<Block<Constant>> {
+    match reader.next_block(&mut say)? {
+        None => Err(misuse("the input has no term to draw")),
+        Some(block) if block.queries().len() == 1 && reader.next_block(&mut say)?.is_none() => {
+            Ok(block)
+        }
+        Some(_) => {
+            Err(misuse("the input has several queries; use --load FILE -e TERM to draw one"))
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The lines that start with a colon.
+
+use std::io;
+use std::path::PathBuf;
+
+use knorm::trace::Semantics;
+
+use super::settings::Settings;
+use crate::console::misuse;
+
+pub const NAMES: [&str; 8] =
+    [":load", ":names", ":strategy", ":trace", ":as", ":depth", ":help", ":quit"];
+
+pub const HELP: &str = "\
+NAME = TERM        Define a name
+TERM               Reduce a term
+TERM == TERM       Decide an equation
+:load FILE         Take the definitions of a file
+:names             List what is defined
+:strategy [NAME]   Reduce by a strategy, or by `default`; alone, show the choices
+:trace TERM        Show the steps of one term
+:trace [MODE]      Trace every term: on, off, kn or closures; alone, switch on or off
+:as TYPE           Print results as nat, scott-nat, bool, list:T or `term`
+:depth N           Show N levels of each result, or `none` for all
+:help              Show this
+:quit              Leave, as Ctrl-D does
+
+A command may be shortened. Tab completes. An unfinished item goes on in the next line.
+Ctrl-C stops a query, and keeps the definitions.";
+
+pub enum Command<'a> {
+    Load(PathBuf),
+    Names,
+    Strategies,
+    Trace(&'a str),
+    Change(Box<Settings>),
+    Help,
+    Quit,
+}
+
+/// The full name of the command on `line`, and what follows it.
+pub fn split(line: &str) -> Option<(&'static str, &str)> {
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    let word = if word == ":?" { ":help" } else { word };
+    let name = NAMES.into_iter().find(|name| word.len() > 1 && name.starts_with(word))?;
+    Some((name, rest.trim()))
+}
+
+impl<'a> Command<'a> {
+    pub fn parse(line: &'a str, settings: &Settings) -> io::Result<Self> {
+        let unknown = || misuse("there is no such command; :help lists them");
+        let mut new = settings.clone();
+        match split(line.trim()).ok_or_else(unknown)? {
+            (":help", _) => return Ok(Command::Help),
+            (":quit", "") => return Ok(Command::Quit),
+            (":names", "") => return Ok(Command::Names),
+            (name @ (":quit" | ":names"), _) => return Err(misuse(format!("{name} stands alone"))),
+            (":strategy", "") => return Ok(Command::Strategies),
+            (":trace", "") => new.is_tracing = !new.is_tracing,
+            (name, "") => return Err(misuse(format!("{name} needs an argument; see :help"))),
+            (":load", path) => return Ok(Command::Load(file(path))),
+            (":strategy", name) => {
+                new.evaluation.strategy = (name != "default").then(|| name.into());
+                new.semantics = None;
+            }
+            (":trace", "on") => (new.is_tracing, new.semantics) = (true, None),
+            (":trace", "off") => (new.is_tracing, new.semantics) = (false, None),
+            (":trace", "kn") => (new.is_tracing, new.semantics) = (true, Some(Semantics::Machine)),
+            (":trace", "closures") => {
+                (new.is_tracing, new.semantics) = (true, Some(Semantics::Closures));
+            }
+            (":trace", term) => return Ok(Command::Trace(term)),
+            (":as", "term") => new.results.data = None,
+            (":as", data) => new.results.data = Some(data.parse().map_err(misuse)?),
+            (":depth", "none") => new.results.depth = None,
+            (":depth", levels) => {
+                let levels = levels.parse().map_err(|_| misuse(":depth takes a number or none"))?;
+                new.results.depth = Some(levels);
+            }
+            _ => return Err(unknown()),
+        }
+        if new.evaluation.eta && new.evaluation.strategy.is_some() {
+            return Err(misuse("--eta cannot be used with a strategy"));
+        }
+        new.check().map(|()| Command::Change(new.into()))
+    }
+}
+
+/// A path as a shell user would type it: perhaps in quotes, or from `~`.
+fn file(text: &str) -> PathBuf {
+    let unquoted = ['"', '\''].iter().find_map(|&q| text.strip_prefix(q)?.strip_suffix(q));
+    let text = unquoted.unwrap_or(text);
+    match text.strip_prefix("~/").zip(std::env::home_dir()) {
+        Some((rest, home)) => home.join(rest),
+        // Completion escapes spaces.
+        None => text.replace("\\ ", " ").into(),
+    }
+}

@@ -1,0 +1,59 @@
+//! What the commands of a session can change.
+
+use std::io;
+use std::process::ExitCode;
+
+use knorm::calculus::Calculus;
+use knorm::strategy::Strategy;
+use knorm::trace::Semantics;
+
+use crate::calculi::{Job, Setup};
+use crate::commands::trace::dispatch;
+use crate::options::{CalculusName, Evaluation, Language, Results};
+
+#[derive(Clone)]
+pub struct Settings {
+    pub calculus: CalculusName,
+    pub language: Language,
+    pub evaluation: Evaluation,
+    pub results: Results,
+    /// Whether every query is traced.
+    pub is_tracing: bool,
+    /// What traces follow, unless it is the strategy.
+    pub semantics: Option<Semantics>,
+}
+
+impl Settings {
+    pub fn new(language: Language, evaluation: Evaluation, results: Results) -> io::Result<Self> {
+        let calculus = language.choose(std::iter::empty())?;
+        Ok(Settings { calculus, language, evaluation, results, is_tracing: false, semantics: None })
+    }
+
+    pub fn dispatch(&self, job: impl Job) -> io::Result<ExitCode> {
+        let Settings { language, evaluation, results, .. } = self;
+        dispatch(Setup { name: self.calculus, language, evaluation, results }, self.semantics, job)
+    }
+
+    /// Fails unless the calculus can be set up this way.
+    pub fn check(&self) -> io::Result<()> {
+        self.dispatch(Nothing).map(drop)
+    }
+
+    /// The names of the strategies that the calculus shares with the pure one.
+    pub fn strategies(&self) -> Vec<&'static str> {
+        let mut trial = Settings { results: Results::default(), ..self.clone() };
+        let names = Strategy::named().map(|(name, _)| name).filter(|&name| {
+            trial.evaluation.strategy = Some(name.into());
+            trial.check().is_ok()
+        });
+        names.collect()
+    }
+}
+
+struct Nothing;
+
+impl Job for Nothing {
+    fn run<C: Calculus>(self, _: C) -> io::Result<ExitCode> {
+        Ok(ExitCode::SUCCESS)
+    }
+}
