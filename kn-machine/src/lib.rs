@@ -1,9 +1,11 @@
 //! A full-reducing normaliser and conversion checker for the λ-calculus.
 
+mod compiled;
 mod convert;
 mod error;
 mod kn;
 mod machine;
+mod platform;
 mod query;
 mod readback;
 mod store;

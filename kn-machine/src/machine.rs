@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::compiled::{Compiled, is_native_available};
 use crate::convert::Converter;
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
@@ -16,6 +17,7 @@ use crate::value::Evaluator;
 #[derive(Default)]
 pub struct Machine {
     kn: Kn,
+    compiled: Option<Box<Compiled>>,
     converter: Converter,
     stats: Stats,
 }
@@ -34,7 +36,7 @@ pub struct Stats {
 impl Backend {
     /// Whether this machine can run in this build, on this system.
     pub fn is_available(self) -> bool {
-        true
+        self != Backend::Native || is_native_available()
     }
 }
 
@@ -85,11 +87,24 @@ impl Machine {
         options: &Options,
     ) -> Result<Verdict> {
         self.answer(store, options, |machine, query| {
-            if let Some(verdict) = machine.converter.open(query, [left, right], true)? {
+            let Machine { kn, compiled, converter, .. } = machine;
+            let (sides, backend) = ([left, right], options.backend);
+            let is_patient = matches!(backend, Backend::Auto | Backend::Kn);
+            match converter.open(query, sides, is_patient) {
+                Ok(Some(verdict)) => return Ok(verdict),
+                Ok(None) => {}
+                Err(Halt::Failed(Error::Fuel)) if backend == Backend::Auto => query.restart(),
+                Err(halt) => return Err(halt),
+            }
+            if backend != Backend::Kn
+                && let Some(verdict) = on_compiled(compiled, query, true, |compiled, query| {
+                    converter.decide(compiled, query, sides)
+                })?
+            {
                 return Ok(verdict);
             }
-            machine.kn.reset(query);
-            machine.converter.decide(&mut machine.kn, query, [left, right])
+            kn.reset(query);
+            converter.decide(kn, query, sides)
         })
     }
 
@@ -131,7 +146,12 @@ impl Machine {
         work: impl FnOnce(&mut Self, &mut Query) -> Run<T>,
     ) -> Result<T> {
         let query = &mut Query::new(store, options);
-        let outcome = query.meter.poll().map_err(Halt::from).and_then(|()| work(self, query));
+        let ready = if options.backend.is_available() {
+            query.meter.poll()
+        } else {
+            Err(Error::Unavailable)
+        };
+        let outcome = ready.map_err(Halt::from).and_then(|()| work(self, query));
         let outcome = match outcome {
             Ok(answer) => query.check_memory(0).map(|()| answer),
             Err(Halt::Failed(error)) => Err(error),
@@ -145,17 +165,80 @@ impl Machine {
         outcome
     }
 
+    #[inline]
     fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<(Term, Option<u64>)> {
-        if reach == Reach::Everything && !query.options.share {
-            self.kn.start(query, term);
-            return self
-                .kn
-                .normalize(query, |_, _| Ok(()))
-                .map(|(normal, size)| (normal, Some(size)));
+        if query.options.backend == Backend::Auto {
+            query.pause_at(LIGHT_WORK);
+            match self.reduce_on_kn(query, term, reach) {
+                Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),
+                outcome => return outcome,
+            }
+            self.kn.shrink();
         }
-        self.kn.reset(query);
-        read(&mut self.kn, query, term, reach)
+        if query.options.backend != Backend::Kn
+            && let Some(answer) = on_compiled(
+                &mut self.compiled,
+                query,
+                reach != Reach::WeakHead,
+                |compiled, query| read(compiled, query, term, reach),
+            )?
+        {
+            return Ok(answer);
+        }
+        self.reduce_on_kn(query, term, reach)
     }
+
+    fn reduce_on_kn(
+        &mut self,
+        query: &mut Query,
+        term: Term,
+        reach: Reach,
+    ) -> Run<(Term, Option<u64>)> {
+        if reach != Reach::Everything || query.options.share {
+            self.kn.reset(query);
+            return read(&mut self.kn, query, term, reach);
+        }
+        self.kn.start(query, term);
+        loop {
+            match self.kn.normalize(query, |_, _| Ok(())) {
+                Err(Halt::Paused) if is_only_reading(query, term)? => {
+                    query.pause_at(4 * query.work())
+                }
+                outcome => return outcome.map(|(normal, size)| (normal, Some(size))),
+            }
+        }
+    }
+}
+
+/// The transitions after which `auto` leaves KN.
+const LIGHT_WORK: u64 = 1 << 14;
+
+/// Whether KN has spent its time walking a large term, which lowering would have to do too.
+fn is_only_reading(query: &mut Query, term: Term) -> Result<bool> {
+    const FEW_STEPS: u64 = 1 << 10;
+    const TRANSITIONS_PER_NODE: u64 = 16;
+    let nodes = query.work() / TRANSITIONS_PER_NODE;
+    Ok(query.meter.steps() < FEW_STEPS
+        && query.store.has_nodes(term, nodes, || query.meter.tick())?)
+}
+
+/// Runs `work` on the compiled machine. `None` means that the query does not suit flat closures, and
+/// is to start again on KN.
+fn on_compiled<T>(
+    machine: &mut Option<Box<Compiled>>,
+    query: &mut Query,
+    ties_knots: bool,
+    work: impl FnOnce(&mut Compiled, &mut Query) -> Run<T>,
+) -> Run<Option<T>> {
+    let machine = machine.get_or_insert_default();
+    machine.reset(query, ties_knots)?;
+    let outcome = work(machine, query);
+    machine.finish(query)?;
+    if let Err(Halt::TooWide) = outcome {
+        query.restart();
+        return Ok(None);
+    }
+    outcome.map(Some)
 }
 
 fn read<E: Evaluator>(

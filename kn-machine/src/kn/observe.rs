@@ -98,7 +98,7 @@ impl<'a> Transition<'a> {
     }
 
     /// The stack, top first.
-    pub fn stack(&self) -> impl ExactSizeIterator<Item = Item<'a>> + use<'a> {
+    pub fn stack(&self) -> impl DoubleEndedIterator<Item = Item<'a>> + ExactSizeIterator + use<'a> {
         let machine = self.machine;
         machine.stack.iter().rev().map(move |&frame| match frame {
             Frame::Operand(closure) => machine.item(closure),

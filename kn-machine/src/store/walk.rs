@@ -57,6 +57,29 @@ impl Store {
         Ok(values.swap_remove(0))
     }
 
+    /// Whether `term`, as a tree, has at least `count` nodes. It visits no more than that.
+    pub(crate) fn has_nodes(
+        &self,
+        term: Term,
+        count: u64,
+        mut proceed: impl FnMut() -> Result<()>,
+    ) -> Result<bool> {
+        let mut pending = vec![term];
+        for _ in 0..count {
+            proceed()?;
+            match pending.pop().map(|term| self.view(term)).transpose()? {
+                None => return Ok(false),
+                Some(View::Lambda(_, body)) => pending.push(body),
+                Some(View::Apply(operator, operand)) => {
+                    pending.push(operand);
+                    pending.try_push(operator)?;
+                }
+                Some(_) => {}
+            }
+        }
+        Ok(true)
+    }
+
     /// Whether two terms are the same but for their binders' hints. Nothing is reduced or unfolded.
     pub fn alpha_equal(&self, left: Term, right: Term) -> Result<bool> {
         self.alpha_equal_while(left, right, || Ok(()))

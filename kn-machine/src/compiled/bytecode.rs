@@ -1,0 +1,190 @@
+//! The portable back end: an interpreter for [`Op`]s.
+
+use super::budget::Budget;
+use super::code::{Code, Next, Op, Pc, Reg, Words};
+use super::heap::{Header, Marker, Raw, Ref, WORD, is_ref};
+
+/// Runs from `pc` until there is no code to go on with, or the budget is spent. Unless `CHAINS`, it
+/// stops at the end of the unit.
+///
+/// # Safety
+///
+/// `pc` must be code that the tracer made for the machine's present state, the tables of `code` must
+/// cover the program, and the heap must have room for `budget` and one charge more.
+pub(super) unsafe fn run<const CHAINS: bool>(
+    code: &mut Code,
+    heap: &mut Raw,
+    budget: &mut Budget,
+    pc: Pc,
+) -> Next {
+    let mut state = State { heap: *heap, registers: code.registers.as_mut_ptr(), budget: *budget };
+    // SAFETY: the caller's promise.
+    let next = unsafe { state.run::<CHAINS>(code, pc) };
+    (*heap, *budget) = (state.heap, state.budget);
+    next
+}
+
+/// A copy of what changes, which the compiler can keep in the processor's registers.
+struct State {
+    heap: Raw,
+    registers: *mut u32,
+    budget: Budget,
+}
+
+// Every method needs what `run` does. The tracer loads only fields of objects whose header it has
+// tested, pops only what it has pushed or tested, and charges for every word that it writes.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl State {
+    #[inline(always)]
+    unsafe fn run<const CHAINS: bool>(&mut self, code: &Code, pc: Pc) -> Next {
+        let ops = code.ops.as_ptr();
+        let mut op = ops.add(pc.0 as usize);
+        macro_rules! go {
+            ($pc:expr, else $next:expr) => {{
+                let Some(Pc(pc)) = $pc.get() else { return $next };
+                op = ops.add(pc as usize);
+                continue;
+            }};
+        }
+        macro_rules! pay {
+            ($charge:expr, else $next:expr) => {
+                self.budget.pay($charge);
+                if !CHAINS || self.budget.is_spent() {
+                    return $next;
+                }
+            };
+        }
+        loop {
+            match *op {
+                Op::Move { to, from } => self.set(to, self.get(from)),
+                Op::Load { to, object, field } => {
+                    self.set(to, self.word(self.get(object)).add(1 + field as usize).read());
+                }
+                Op::Write(ref words) => self.write(words),
+                Op::Allocate { to, ref words, size } => {
+                    self.write(words);
+                    self.set(to, self.heap.young_end - u32::from(size) * WORD);
+                }
+                Op::Push(ref words) => {
+                    self.copy_out(words, self.heap.stack_end);
+                    self.heap.stack_end = self.heap.stack_end.add(words.len.into());
+                }
+                Op::Pop(ref words) => {
+                    self.heap.stack_end = self.heap.stack_end.sub(words.len.into());
+                    for (at, &to) in words.padded.iter().enumerate() {
+                        self.set(to, self.heap.stack_end.add(at).read());
+                    }
+                }
+                Op::Begin(thunk) => self.begin(self.get(thunk)),
+                Op::BlackHole(thunk) => self.word(self.get(thunk)).write(Header::BLACK_HOLE.0),
+                Op::Update { thunk, value } => self.update(self.get(thunk), self.get(value)),
+                Op::Switch { object, site } => {
+                    let header = self.resolve(self.get(object), object);
+                    let arms = code.sites.get_unchecked(site.0 as usize);
+                    go!(arms.choose(header), else Next::Branch(site));
+                }
+                Op::Take { to, site } => {
+                    let (arms, top) = (code.sites.get_unchecked(site.0 as usize), self.peek(0));
+                    if !is_ref(top) {
+                        go!(arms.for_stack(false), else Next::Branch(site));
+                    }
+                    if arms.for_stack(true) != Pc::NONE {
+                        self.heap.stack_end = self.heap.stack_end.sub(1);
+                        self.set(to, top);
+                    }
+                    go!(arms.for_stack(true), else Next::Branch(site));
+                }
+                Op::Enter { object, charge } => {
+                    let header = self.resolve(self.get(object), Reg::FIRST);
+                    pay!(charge, else Next::Enter);
+                    go!(*code.entries.get_unchecked(header.index()), else Next::Enter);
+                }
+                Op::Return { value, charge } => {
+                    let value = self.get(value);
+                    self.set(Reg::FIRST, value);
+                    pay!(charge, else Next::Return);
+                    if Marker(self.peek(0)) == Marker::UPDATE {
+                        self.update(self.peek(1), value);
+                        self.heap.stack_end = self.heap.stack_end.sub(2);
+                        if is_ref(self.peek(0)) {
+                            let header = Header(self.word(value).read());
+                            go!(*code.entries.get_unchecked(header.index()), else Next::Enter);
+                        }
+                    }
+                    go!(*code.frames.get_unchecked(Marker(self.peek(0)).index()), else Next::Return);
+                }
+                Op::Jump { body, charge } => {
+                    pay!(charge, else Next::Jump(body));
+                    go!(*code.bodies.get_unchecked(body.index()), else Next::Jump(body));
+                }
+                Op::Diverge => return Next::Diverge,
+            }
+            op = op.add(1);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn get(&self, register: Reg) -> u32 {
+        self.registers.add(register.index()).read()
+    }
+
+    #[inline(always)]
+    unsafe fn set(&self, register: Reg, word: u32) {
+        self.registers.add(register.index()).write(word);
+    }
+
+    #[inline(always)]
+    unsafe fn word(&self, at: Ref) -> *mut u32 {
+        self.heap.base.add(at as usize).cast()
+    }
+
+    #[inline(always)]
+    unsafe fn peek(&self, above: usize) -> u32 {
+        self.heap.stack_end.sub(1 + above).read()
+    }
+
+    #[inline(always)]
+    unsafe fn copy_out(&self, words: &Words, to: *mut u32) {
+        for (at, &from) in words.padded.iter().enumerate() {
+            to.add(at).write(self.get(from));
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn write(&mut self, words: &Words) {
+        self.copy_out(words, self.word(self.heap.young_end));
+        self.heap.young_end += u32::from(words.len) * WORD;
+    }
+
+    /// Follows `object` past evaluated thunks, and leaves the result in `to`.
+    #[inline(always)]
+    unsafe fn resolve(&self, mut object: Ref, to: Reg) -> Header {
+        let mut word = self.word(object).read();
+        while is_ref(word) {
+            object = word;
+            word = self.word(object).read();
+        }
+        self.set(to, object);
+        Header(word)
+    }
+
+    #[inline(always)]
+    unsafe fn update(&mut self, thunk: Ref, value: Ref) {
+        self.word(thunk).write(value);
+        if thunk >= self.heap.old_start {
+            self.heap.remembered_end.write(thunk);
+            self.heap.remembered_end = self.heap.remembered_end.add(1);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn begin(&mut self, thunk: Ref) {
+        if Marker(self.peek(0)) == Marker::UPDATE {
+            self.update(thunk, self.peek(1));
+        } else {
+            self.word(thunk).write(Header::BLACK_HOLE.0);
+            self.heap.stack_end.cast::<[u32; 2]>().write([thunk, Marker::UPDATE.0]);
+            self.heap.stack_end = self.heap.stack_end.add(2);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The bytecode: what the tracer writes, and both back ends read.
+//!
+//! A unit of code is a tree of blocks. It begins where an object is entered, where a body is jumped
+//! to, or where a frame is returned to, and it branches at sites that gain arms as the program runs.
+//! Only its leaves look at the budget, so no collection happens inside it.
+
+#![forbid(unsafe_code)]
+
+mod op;
+mod registers;
+
+use hashbrown::HashMap;
+
+pub(crate) use op::{Op, Reg, Words};
+pub(crate) use registers::assign_registers;
+
+use super::heap::{BodyId, Header, Marker};
+use crate::error::{Result, TryPush};
+use crate::query::{Halt, Run};
+
+/// A position in the code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Pc(pub u32);
+
+impl Pc {
+    /// Code that has not been compiled.
+    pub const NONE: Pc = Pc(0);
+
+    #[inline(always)]
+    pub fn get(self) -> Option<Pc> {
+        (self != Pc::NONE).then_some(self)
+    }
+}
+
+/// The number of an [`Op::Switch`] or [`Op::Take`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SiteId(pub u32);
+
+/// Where a site goes. An [`Op::Take`] uses only the last two, for a frame and for an operand.
+#[derive(Clone, Copy)]
+pub(crate) struct Arms {
+    pub cases: [(Header, Pc); Arms::MOST],
+    /// For any other thunk, and any other value.
+    pub thunk: Pc,
+    pub value: Pc,
+}
+
+impl Arms {
+    pub const MOST: usize = 4;
+    /// No object has an even header.
+    pub const NONE: Arms =
+        Arms { cases: [(Header(0), Pc::NONE); Arms::MOST], thunk: Pc::NONE, value: Pc::NONE };
+
+    #[inline(always)]
+    pub fn choose(&self, header: Header) -> Pc {
+        match self.cases.iter().find(|case| case.0 == header) {
+            Some(case) => case.1,
+            None if header.is_thunk() => self.thunk,
+            None => self.value,
+        }
+    }
+
+    #[inline(always)]
+    pub fn for_stack(&self, has_operand: bool) -> Pc {
+        if has_operand { self.value } else { self.thunk }
+    }
+
+    pub fn known(&self) -> &[(Header, Pc)] {
+        &self.cases[..self.cases.iter().take_while(|case| case.1 != Pc::NONE).count()]
+    }
+}
+
+/// What the machine does next. Compiled code ends with one of these when it cannot go on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Next {
+    /// Enters the object in the first register.
+    #[default]
+    Enter,
+    /// Gives the value in the first register to the frame on top of the stack.
+    Return,
+    /// Runs a body, whose environment is in the first registers.
+    Jump(BodyId),
+    /// Takes an arm that a site does not have, or did not have when it was assembled.
+    Branch(SiteId),
+    Diverge,
+}
+
+#[derive(Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    pub sites: Vec<Arms>,
+    /// The units for each header, each body and each marker.
+    pub entries: Vec<Pc>,
+    pub bodies: Vec<Pc>,
+    pub frames: Vec<Pc>,
+    /// The registers. The constants of the code follow the variables, and never change.
+    pub registers: Vec<u32>,
+    constants: HashMap<u32, Reg>,
+}
+
+impl Code {
+    pub fn reset(&mut self) {
+        self.ops.clear();
+        self.ops.push(Op::Diverge);
+        self.sites.clear();
+        self.entries.clear();
+        self.bodies.clear();
+        self.frames.clear();
+        self.frames.resize(Marker::RESERVED, Pc::NONE);
+        self.registers.resize(Reg::VARIABLES, 0);
+        self.constants.clear();
+    }
+
+    /// Extends the tables to a program of `count` bodies.
+    pub fn cover(&mut self, count: usize) -> Result<()> {
+        for (table, len) in [(&mut self.entries, 2 * count), (&mut self.bodies, count)] {
+            table.try_reserve(len - table.len())?;
+            table.resize(len, Pc::NONE);
+        }
+        Ok(())
+    }
+
+    /// A register that always holds `word`.
+    pub fn constant(&mut self, word: u32) -> Run<Reg> {
+        if let Some(&register) = self.constants.get(&word) {
+            return Ok(register);
+        }
+        let register = Reg::constant(self.constants.len()).ok_or(Halt::TooWide)?;
+        self.constants.try_reserve(1)?;
+        self.constants.insert(word, register);
+        self.registers.try_push(word)?;
+        Ok(register)
+    }
+
+    pub fn value_of(&self, register: Reg) -> Option<u32> {
+        register.is_constant().then(|| self.registers[register.index()])
+    }
+
+    /// Whether it is time to compile no more than what the existing sites need.
+    pub fn is_full(&self) -> bool {
+        self.constants.len() > Reg::CONSTANTS / 2 || self.ops.len() > 1 << 20
+    }
+
+    pub fn append(&mut self, block: &[Op]) -> Result<Pc> {
+        let start = Pc(self.ops.len() as u32);
+        self.ops.try_reserve(block.len())?;
+        self.ops.extend_from_slice(block);
+        Ok(start)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ops[..])
+            + size_of_val(&self.sites[..])
+            + size_of_val(&self.entries[..])
+            + size_of_val(&self.bodies[..])
+    }
+}

@@ -1,0 +1,212 @@
+//! When to collect, and how large the spaces are.
+
+use super::copy::Copier;
+use super::{Heap, Ref, Spaces, WORD};
+use crate::compiled::tune;
+use crate::error::{Error, Result};
+use crate::platform::Region;
+use crate::query::Query;
+use crate::value::Roots;
+
+const KIB: usize = 1 << 10;
+const MIB: usize = 1 << 20;
+
+/// The nursery grows to this while much of it survives, and further only beside a deep stack.
+const LARGE_NURSERY: usize = 8 * MIB;
+const LARGEST_NURSERY: usize = 128 * MIB;
+const FIRST_STATICS: usize = 16 * KIB;
+/// The least that the old space grows between major collections.
+const LEAST_OLD_GROWTH: usize = 2 * MIB;
+/// What 32-bit offsets reach, less the copier's overrun.
+const LARGEST_REGION: usize = u32::MAX as usize - MIB + 1;
+/// The largest stack that is kept for the next query, in words.
+const KEPT_STACK: usize = 256 * KIB;
+
+/// What the collector needs from the rest of the machine.
+pub(crate) struct Reachable<'a> {
+    pub registers: &'a mut [Ref],
+    pub roots: &'a mut Roots<Ref>,
+    /// The number of fields of each header.
+    pub sizes: &'a [u32],
+}
+
+/// The sizes, in bytes, that set how often collections come.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pace {
+    /// What may be allocated between minor collections, and what that is to become.
+    nursery: usize,
+    wanted_nursery: usize,
+    /// How large the old space may grow before a major collection.
+    old_limit: usize,
+    collections: u64,
+    /// Whether the first region of the query has been replaced.
+    moved: bool,
+}
+
+impl Spaces {
+    /// Empty spaces, for a region that has room for them.
+    fn new(statics: usize, half_size: usize) -> Spaces {
+        let young_start = statics as u32;
+        let old_start = young_start + 2 * half_size as u32;
+        Spaces {
+            statics_end: 0,
+            young_start,
+            half_size: half_size as u32,
+            old_start,
+            half_start: young_start,
+            survivors_end: young_start,
+            young_end: young_start,
+            old_end: old_start,
+        }
+    }
+
+    fn young_bytes(&self) -> usize {
+        (self.young_end - self.half_start) as usize
+    }
+
+    fn old_bytes(&self) -> usize {
+        (self.old_end - self.old_start) as usize
+    }
+
+    fn young_room(&self) -> usize {
+        self.half_size as usize - self.young_bytes()
+    }
+}
+
+impl Heap {
+    /// Empties the heap. The machine will ask for `words` of room at a time.
+    pub fn reset(&mut self, query: &Query, words: usize) -> Result<()> {
+        let memory = query.meter.memory_limit();
+        let nursery = (tune!(NURSERY, 256) * KIB).min(memory / 16) & !(WORD as usize - 1);
+        let half_size = nursery + 2 * words * WORD as usize;
+        let old_limit = LEAST_OLD_GROWTH.min(memory / 8);
+        let needed = (FIRST_STATICS + 3 * half_size + old_limit) / WORD as usize;
+        if self.words.len() < needed {
+            self.words = Region::new(needed)?;
+        }
+        self.spaces = Spaces::new(FIRST_STATICS, half_size);
+        self.pace = Pace { nursery, wanted_nursery: nursery, old_limit, ..Pace::default() };
+        self.stack.truncate(0);
+        self.remembered.truncate(0);
+        self.cells.clear();
+        Ok(())
+    }
+
+    /// Gives back what a large query made it take.
+    pub fn shrink(&mut self) {
+        if self.pace.moved || self.stack.capacity() > KEPT_STACK {
+            *self = Heap::default();
+        }
+    }
+
+    /// The memory that the heap needs, with what copying the old space or the stack would take.
+    pub fn bytes(&self) -> usize {
+        let copied = self.spaces.old_bytes() + self.stack.len() * WORD as usize;
+        self.spaces.statics_end as usize + 2 * (self.pace.nursery + copied)
+    }
+
+    /// Makes room to allocate, push and update `words` words, and to hold `statics` static objects.
+    ///
+    /// The heap may take `memory` bytes. After an error it is fit only to be reset.
+    pub fn make_room(
+        &mut self,
+        query: &mut Query,
+        mut reachable: Reachable,
+        (words, statics): (usize, usize),
+        memory: usize,
+    ) -> Result<()> {
+        let (bytes, statics) = (words * WORD as usize, statics * WORD as usize);
+        let Heap { spaces, pace, .. } = *self;
+        let is_full = (spaces.young_end - spaces.survivors_end) as usize >= pace.nursery
+            || spaces.young_room() < bytes
+            || query.options.stress && self.is_cheap_to_collect(&reachable);
+        let mut needs_major = statics > spaces.young_start as usize || self.bytes() > memory;
+        if is_full && !needs_major {
+            self.pace.collections += 1;
+            needs_major = spaces.old_bytes() > pace.old_limit
+                || pace.wanted_nursery > pace.nursery
+                || query.options.stress && pace.collections % 8 == 7;
+            if !needs_major {
+                self.minor(query, &mut reachable, memory)?;
+                needs_major = self.spaces.young_room() < bytes;
+            }
+        }
+        if needs_major {
+            self.major(query, &mut reachable, (bytes, statics), memory)?;
+        }
+        self.stack.reserve(words)?;
+        self.remembered.reserve(words)
+    }
+
+    fn root_count(&self, reachable: &Reachable) -> usize {
+        self.stack.len() + self.cells.len() + 4 * reachable.roots.len()
+    }
+
+    /// Whether collecting at every chance still takes linear time.
+    fn is_cheap_to_collect(&self, reachable: &Reachable) -> bool {
+        let allocated = (self.spaces.young_end - self.spaces.survivors_end) as usize;
+        self.root_count(reachable) + self.spaces.old_bytes() / 16 < 256 + allocated
+    }
+
+    fn minor(&mut self, query: &mut Query, reachable: &mut Reachable, memory: usize) -> Result<()> {
+        let from = self.spaces;
+        let other_half = from.young_start + from.old_start - from.half_size - from.half_start;
+        let to = Spaces { half_start: other_half, young_end: other_half, ..from };
+        self.spaces = Copier::minor(self, to, reachable, &mut query.meter)?;
+
+        // A collection should cost little beside the allocation that led to it.
+        let copied = self.spaces.young_bytes() + (self.spaces.old_end - from.old_end) as usize;
+        let nursery = self.pace.nursery;
+        let too_much_survives = copied > nursery / tune!(SURVIVAL, 8)
+            && nursery < LARGE_NURSERY.min(tune!(LARGE, 8) * MIB);
+        if (too_much_survives || self.root_count(reachable) > nursery / 2)
+            && 2 * nursery <= LARGEST_NURSERY.min(memory / 16)
+        {
+            self.pace.wanted_nursery = 2 * nursery;
+        }
+        Ok(())
+    }
+
+    fn major(
+        &mut self,
+        query: &mut Query,
+        reachable: &mut Reachable,
+        (bytes, statics): (usize, usize),
+        memory: usize,
+    ) -> Result<()> {
+        let from = self.spaces;
+        let nursery = self.pace.wanted_nursery;
+        let statics = statics.next_power_of_two().max(from.young_start as usize);
+        let half_size = from.young_bytes().max(nursery + bytes) + nursery + bytes;
+        let most_live = from.old_bytes() + from.young_bytes();
+        // The last half is for what a minor collection promotes when the old space is at its limit.
+        let fixed = (half_size as u64 * 3).saturating_add(statics as u64);
+        if fixed + most_live as u64 > LARGEST_REGION as u64 {
+            return Err(Error::Exhausted);
+        }
+        let fixed = fixed as usize;
+        let region = |old: usize| Region::new((fixed + old) / WORD as usize).map(|new| (new, old));
+        let ample = old_limit(most_live).min(LARGEST_REGION - fixed);
+        let (words, old_room) = region(ample).or_else(|_| region(most_live))?;
+
+        let to = Spaces { statics_end: from.statics_end, ..Spaces::new(statics, half_size) };
+        self.pace.moved = true;
+        self.spaces = Copier::major(self, words, to, reachable, &mut query.meter)?;
+
+        let live = self.spaces.old_bytes();
+        self.pace.nursery = nursery;
+        self.pace.old_limit = old_limit(live).min(old_room);
+        // A heap that is nearly full would spend all its time collecting.
+        if self.bytes() / 8 * 9 > memory {
+            Err(Error::Memory)
+        } else if self.pace.old_limit < live / 8 * 9 {
+            Err(Error::Exhausted)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn old_limit(live: usize) -> usize {
+    live.saturating_mul(tune!(GROWTH, 3)).max(live + LEAST_OLD_GROWTH)
+}

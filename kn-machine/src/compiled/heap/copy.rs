@@ -1,0 +1,197 @@
+//! Cheney's copying collection, which also cuts out the thunks that have been evaluated.
+
+use super::pile::Pile;
+use super::{Header, Heap, Reachable, Ref, Spaces, WORD};
+use crate::error::Result;
+use crate::platform::Region;
+use crate::query::Meter;
+
+/// Marks a reference in place of a header as the object's new place.
+const FORWARDED: u32 = 2;
+/// Objects are copied this many bytes at a time, so a copy may read and write a little too far.
+const CHUNK: u32 = 16;
+/// The bytes scanned between two looks at the clock.
+const STRIDE: u32 = 1 << 18;
+
+/// A collection in progress.
+///
+/// Its unchecked accesses rest on what the machine keeps true of the heap: every even word of a live
+/// object or root is the offset of an object, and every header has its size in `sizes`.
+pub(super) struct Copier<'a> {
+    source: *mut u8,
+    target: *mut u8,
+    from: Spaces,
+    to: Spaces,
+    /// The objects to be moved lie in so many words from `first`.
+    first: Ref,
+    span: u32,
+    sizes: &'a [u32],
+}
+
+impl<'a> Copier<'a> {
+    /// Moves the young objects, within the heap's region.
+    pub fn minor(
+        heap: &mut Heap,
+        to: Spaces,
+        reachable: &mut Reachable<'a>,
+        meter: &mut Meter,
+    ) -> Result<Spaces> {
+        let from = heap.spaces;
+        let most = from.old_end as usize + (from.young_end - from.half_start + CHUNK) as usize;
+        assert!(most <= size_of_val(&heap.words[..]), "the old space has room for all the young");
+        let base = heap.words.as_mut_ptr().cast();
+        let (first, span) = (from.half_start, (from.young_end - from.half_start) / WORD);
+        let sizes = reachable.sizes;
+        let mut copier = Copier { source: base, target: base, from, to, first, span, sizes };
+        let mut kept = 0;
+        let remembered = heap.remembered.as_mut_slice();
+        for at in 0..remembered.len() {
+            if copier.scan_old(remembered[at]) {
+                remembered[kept] = remembered[at];
+                kept += 1;
+            }
+        }
+        heap.remembered.truncate(kept);
+        copier.finish(heap, from.old_end, reachable, meter)
+    }
+
+    /// Moves every object to `words`, which is laid out as `to`, and makes that the heap's region.
+    pub fn major(
+        heap: &mut Heap,
+        mut words: Region,
+        to: Spaces,
+        reachable: &mut Reachable<'a>,
+        meter: &mut Meter,
+    ) -> Result<Spaces> {
+        let from = heap.spaces;
+        let young = from.young_end - from.half_start;
+        let most = to.old_start as usize + (from.old_end - from.old_start + young + CHUNK) as usize;
+        assert!(most <= size_of_val(&words[..]) && young <= to.half_size, "everything fits");
+        words[..heap.statics()].copy_from_slice(&heap.words[..heap.statics()]);
+        heap.remembered.truncate(0);
+        let copier = Copier {
+            source: heap.words.as_mut_ptr().cast(),
+            target: words.as_mut_ptr().cast(),
+            from,
+            to,
+            first: from.young_start,
+            span: (from.old_end - from.young_start) / WORD,
+            sizes: reachable.sizes,
+        };
+        let spaces = copier.finish(heap, to.old_start, reachable, meter)?;
+        heap.words = words;
+        Ok(spaces)
+    }
+
+    /// Moves the roots and all that they reach. Old objects from `old_scanned` on are new there.
+    fn finish(
+        mut self,
+        heap: &mut Heap,
+        mut old_scanned: Ref,
+        reachable: &mut Reachable,
+        meter: &mut Meter,
+    ) -> Result<Spaces> {
+        let roots = [heap.stack.as_mut_slice(), reachable.registers, &mut reachable.roots.stack];
+        for chunk in roots.into_iter().flat_map(|roots| roots.chunks_mut((STRIDE / WORD) as usize))
+        {
+            chunk.iter_mut().for_each(|root| *root = self.evacuate(*root, false));
+            meter.poll()?;
+        }
+        heap.cells.iter().for_each(|&cell| _ = self.scan(cell, false));
+        let mut young_scanned = self.to.half_start;
+        while old_scanned < self.to.old_end || young_scanned < self.to.young_end {
+            old_scanned = self.scan_old_space(old_scanned, &mut heap.remembered)?;
+            let pause = young_scanned.saturating_add(STRIDE);
+            while young_scanned < self.to.young_end.min(pause) {
+                self.scan(young_scanned, false);
+                young_scanned += WORD;
+            }
+            meter.poll()?;
+        }
+        reachable.roots.sweep(|object| self.follow(object).ok())?;
+        Ok(Spaces { survivors_end: self.to.young_end, ..self.to })
+    }
+
+    /// Scans one stride of the old space from `at`, and gives its end.
+    #[inline(always)]
+    fn scan_old_space(&mut self, mut at: Ref, remembered: &mut Pile) -> Result<Ref> {
+        let pause = at.saturating_add(STRIDE);
+        while at < self.to.old_end.min(pause) {
+            if self.scan_old(at) {
+                remembered.reserve(1)?;
+                remembered.push(at);
+            }
+            at += WORD;
+        }
+        Ok(at)
+    }
+
+    /// Promotes what a word of the old space refers to. Says whether that stayed young, as it does if
+    /// it had been moved already.
+    #[inline(always)]
+    fn scan_old(&mut self, at: Ref) -> bool {
+        let word = self.scan(at, true);
+        lies_in(word, self.to.half_start, self.to.half_size / WORD)
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, at: Ref, promote: bool) -> u32 {
+        // SAFETY: `at` is a word of a static, old or copied object, so it lies in the target.
+        unsafe {
+            let slot = self.target.add(at as usize).cast::<u32>();
+            let word = self.evacuate(slot.read(), promote);
+            slot.write(word);
+            word
+        }
+    }
+
+    /// The new value of `word`, or else the object that has yet to be moved.
+    #[inline(always)]
+    fn follow(&self, mut word: u32) -> Result<u32, (Ref, Header)> {
+        while lies_in(word, self.first, self.span) {
+            // SAFETY: `word` is an aligned offset into the part of the source that is in use.
+            let first = unsafe { self.source.add(word as usize).cast::<u32>().read() };
+            match first % WORD {
+                0 => word = first,
+                FORWARDED => return Ok(first - FORWARDED),
+                _ => return Err((word, Header(first))),
+            }
+        }
+        Ok(word)
+    }
+
+    #[inline(always)]
+    fn evacuate(&mut self, word: u32, promote: bool) -> u32 {
+        let (object, header) = match self.follow(word) {
+            Ok(word) => return word,
+            Err(unmoved) => unmoved,
+        };
+        let bytes = (1 + self.sizes[header.index()]) * WORD;
+        let is_new = (self.from.survivors_end..self.from.young_end).contains(&object);
+        let end = if is_new && !promote { &mut self.to.young_end } else { &mut self.to.old_end };
+        let copy = *end;
+        *end += bytes;
+        // SAFETY: each object is copied once, and either space of the target has room for all that
+        // can go there. The machine never fills a space to within a chunk of its end.
+        unsafe {
+            let (source, target) =
+                (self.source.add(object as usize), self.target.add(copy as usize));
+            let mut done = 0;
+            loop {
+                target.add(done).copy_from(source.add(done), CHUNK as usize);
+                done += CHUNK as usize;
+                if done >= bytes as usize {
+                    break;
+                }
+            }
+            source.cast::<u32>().write(copy + FORWARDED);
+        }
+        copy
+    }
+}
+
+/// Whether `word` is a reference into `span` words from `first`. The rotation makes odd words huge.
+#[inline(always)]
+fn lies_in(word: u32, first: Ref, span: u32) -> bool {
+    word.wrapping_sub(first).rotate_right(2) < span
+}

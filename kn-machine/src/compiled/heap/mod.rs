@@ -1,0 +1,167 @@
+//! The heap and the stack of the compiled machines.
+//!
+//! ```text
+//! | statics | young half | young half | old →
+//! ```
+//!
+//! Objects are born in one young half. A minor collection copies those that live to the other half,
+//! and those that have already survived once to the old space. Waiting one turn matters: a thunk
+//! that is promoted and then evaluated keeps all of its stream alive, dead or not. A major collection
+//! copies everything to a new region, and is the only time that the spaces change size.
+
+mod collect;
+mod copy;
+mod object;
+mod pile;
+
+pub(crate) use collect::Reachable;
+pub(crate) use object::{BodyId, Header, Marker, Ref, WORD, is_ref};
+use pile::Pile;
+
+use crate::platform::Region;
+
+/// The bounds of the spaces, and how far each is filled, as byte offsets.
+#[derive(Clone, Copy, Default)]
+struct Spaces {
+    statics_end: u32,
+    young_start: u32,
+    half_size: u32,
+    old_start: u32,
+    /// The half in use begins here, with the objects that have survived a collection.
+    half_start: u32,
+    survivors_end: u32,
+    young_end: u32,
+    old_end: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Heap {
+    words: Region,
+    spaces: Spaces,
+    pub stack: Pile,
+    /// The words of the old space that may refer to young objects.
+    remembered: Pile,
+    /// The static objects that refer to others.
+    cells: Vec<Ref>,
+    pace: collect::Pace,
+}
+
+/// The heap as the back ends see it, with no bounds.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub(crate) struct Raw {
+    pub base: *mut u8,
+    pub stack_end: *mut u32,
+    pub remembered_end: *mut u32,
+    pub young_end: Ref,
+    pub old_start: Ref,
+}
+
+impl Heap {
+    #[inline(always)]
+    pub fn word(&self, at: Ref) -> u32 {
+        self.words[(at / WORD) as usize]
+    }
+
+    #[inline(always)]
+    pub fn set_word(&mut self, at: Ref, word: u32) {
+        self.words[(at / WORD) as usize] = word;
+    }
+
+    #[inline(always)]
+    pub fn field(&self, object: Ref, field: u32) -> u32 {
+        self.word(object + (1 + field) * WORD)
+    }
+
+    #[inline(always)]
+    pub fn fields(&self, object: Ref, count: u32) -> &[Ref] {
+        &self.words[(object / WORD) as usize + 1..][..count as usize]
+    }
+
+    /// Follows evaluated thunks to an object with a header.
+    #[inline(always)]
+    pub fn resolve(&self, mut object: Ref) -> (Ref, Header) {
+        loop {
+            match self.word(object) {
+                word if is_ref(word) => object = word,
+                header => return (object, Header(header)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_static(&self, object: Ref) -> bool {
+        object < self.spaces.statics_end
+    }
+
+    /// Makes an object, in room that has been made for it.
+    #[inline(always)]
+    pub fn allocate(&mut self, header: Header, fields: impl ExactSizeIterator<Item = u32>) -> Ref {
+        let object = self.spaces.young_end;
+        let words = &mut self.words[(object / WORD) as usize..][..=fields.len()];
+        self.spaces.young_end += words.len() as u32 * WORD;
+        words[0] = header.0;
+        words[1..].iter_mut().zip(fields).for_each(|(word, field)| *word = field);
+        object
+    }
+
+    /// Replaces a thunk by a reference to its value.
+    #[inline(always)]
+    pub fn update(&mut self, thunk: Ref, value: Ref) {
+        self.set_word(thunk, value);
+        if thunk >= self.spaces.old_start {
+            self.remembered.push(thunk);
+        }
+    }
+
+    /// Pushes an update frame for a thunk whose fields have been read. If there is one on top
+    /// already, the two thunks will have the same value, so tail calls take no stack.
+    #[inline(always)]
+    pub fn begin(&mut self, thunk: Ref) {
+        if Marker(self.stack.peek(0)) == Marker::UPDATE {
+            self.update(thunk, self.stack.peek(1));
+        } else {
+            self.set_word(thunk, Header::BLACK_HOLE.0);
+            self.stack.push(thunk);
+            self.stack.push(Marker::UPDATE.0);
+        }
+    }
+
+    /// Replaces a static cell by a reference to what it stands for.
+    pub fn fill_cell(&mut self, cell: Ref, value: Ref) -> crate::Result<()> {
+        self.set_word(cell, value);
+        if !self.is_static(value) {
+            self.cells.try_reserve(1)?;
+            self.cells.push(cell);
+        }
+        Ok(())
+    }
+
+    /// How many static objects there are. Each takes one word.
+    pub fn statics(&self) -> usize {
+        (self.spaces.statics_end / WORD) as usize
+    }
+
+    pub fn add_static(&mut self, header: Header) {
+        assert!(self.spaces.statics_end < self.spaces.young_start, "room was made for it");
+        self.set_word(self.spaces.statics_end, header.0);
+        self.spaces.statics_end += WORD;
+    }
+
+    /// Lends the heap to a back end.
+    #[inline(always)]
+    pub fn lend<T>(&mut self, work: impl FnOnce(&mut Raw) -> T) -> T {
+        let mut raw = Raw {
+            base: self.words.as_mut_ptr().cast(),
+            stack_end: self.stack.end(),
+            remembered_end: self.remembered.end(),
+            young_end: self.spaces.young_end,
+            old_start: self.spaces.old_start,
+        };
+        let outcome = work(&mut raw);
+        self.stack.set_end(raw.stack_end);
+        self.remembered.set_end(raw.remembered_end);
+        self.spaces.young_end = raw.young_end;
+        outcome
+    }
+}

@@ -1,0 +1,103 @@
+//! The words that the heap and the stack are made of.
+//!
+//! A reference is even and everything else is odd, so the collector needs no maps. An object is a
+//! header and then its fields. A thunk that has been evaluated has a reference to its value in place
+//! of the header.
+
+/// The byte offset of an object in the heap.
+pub(crate) type Ref = u32;
+
+/// Bytes in a word.
+pub(crate) const WORD: u32 = 4;
+
+#[inline(always)]
+pub(crate) const fn is_ref(word: u32) -> bool {
+    word & 1 == 0
+}
+
+/// The number of a body of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BodyId(pub u32);
+
+impl BodyId {
+    /// How many ids the headers that have no body take.
+    pub const RESERVED: usize = 3;
+    pub const CAPACITY: usize = 1 << 28;
+
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The header of this body as an abstraction, whose fields are its captures.
+    pub const fn value(self) -> Header {
+        Header(self.0 << 2 | 1)
+    }
+
+    /// The header of this body waiting to run, whose fields are its whole environment.
+    pub const fn thunk(self) -> Header {
+        Header(self.value().0 | Header::THUNK_BIT)
+    }
+}
+
+/// The first word of an object, which says what it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Header(pub u32);
+
+impl Header {
+    pub const THUNK_BIT: u32 = 2;
+
+    /// The variable of a binder that read-back has gone under. Its field is `2 × level + 1`.
+    pub const LEVEL: Header = BodyId(0).value();
+    /// A thunk under evaluation. It has no fields, so it keeps nothing alive.
+    pub const BLACK_HOLE: Header = BodyId(0).thunk();
+    /// A static object for a free variable or an opaque constant.
+    pub const SYMBOL: Header = BodyId(1).value();
+    /// A static object that has not been entered: the program says what it stands for.
+    pub const CELL: Header = BodyId(1).thunk();
+    /// A neutral value applied to an operand.
+    pub const NEUTRAL: Header = BodyId(2).value();
+
+    #[inline(always)]
+    pub const fn body(self) -> BodyId {
+        BodyId(self.0 >> 2)
+    }
+
+    #[inline(always)]
+    pub const fn is_thunk(self) -> bool {
+        self.0 & Self::THUNK_BIT != 0
+    }
+
+    #[inline(always)]
+    pub const fn has_body(self) -> bool {
+        self.body().index() >= BodyId::RESERVED
+    }
+
+    /// A dense number for side tables: two for each body.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+}
+
+/// The top word of a frame on the stack. Any other word there is an operand or a part of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Marker(pub u32);
+
+impl Marker {
+    /// The machine's client is waiting for the value.
+    pub const STOP: Marker = Marker::new(0);
+    /// The thunk beneath the marker is waiting for it.
+    pub const UPDATE: Marker = Marker::new(1);
+    /// Later markers stand for compiled code that is waiting.
+    pub const RESERVED: usize = 2;
+
+    pub const fn new(index: usize) -> Marker {
+        Marker((index as u32) << 1 | 1)
+    }
+
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+}

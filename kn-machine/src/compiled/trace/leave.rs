@@ -1,0 +1,183 @@
+//! The ends of blocks: sites, where the path goes on, and leaves, where it becomes real.
+
+use super::allocate::Word;
+use super::path::{Frame, Home, Id, Ids, Value};
+use super::{Site, Tracer};
+use crate::compiled::budget::Charge;
+use crate::compiled::code::{Arms, Op, Pc, Reg, SiteId, Words, assign_registers};
+use crate::compiled::heap::{BodyId, Marker};
+use crate::compiled::tune;
+use crate::error::TryPush;
+use crate::query::{Halt, Run};
+
+/// Where a leaf goes.
+pub(super) enum End {
+    Enter(Id),
+    Return(Id),
+    Jump(BodyId, Ids),
+}
+
+impl End {
+    fn values(&self) -> &[Id] {
+        match self {
+            End::Enter(value) | End::Return(value) => std::slice::from_ref(value),
+            End::Jump(_, env) => env,
+        }
+    }
+}
+
+impl Tracer<'_> {
+    /// Ends the block by branching on the header of the focus.
+    pub fn switch(mut self) -> Run<Pc> {
+        let focus = self.path.focus;
+        let mut object = self.register(focus)?;
+        if object.is_constant() {
+            let from = std::mem::replace(&mut object, self.temporary()?);
+            self.emit(Op::Move { to: object, from }, 0);
+            self.path[focus] = Value::Unknown(Home::Register(object));
+        }
+        self.path.history.before_site = self.path.history.visited.len();
+        self.site(|site| Op::Switch { object, site })
+    }
+
+    /// Ends the block by branching on the top of the machine's stack. The site's path has the operand.
+    pub fn take(mut self) -> Run<Pc> {
+        let to = self.temporary()?;
+        let operand = self.path.add(Value::Unknown(Home::Register(to)));
+        self.path.stack.push(Frame::Operand(operand));
+        self.path.history.idle_since = None;
+        self.site(|site| Op::Take { to, site })
+    }
+
+    fn site(mut self, op: impl Fn(SiteId) -> Op) -> Run<Pc> {
+        self.ops.push(op(SiteId(self.sites.len() as u32)));
+        self.path.compact();
+        let mut live: Vec<Reg> = self.path.registers_mut().map(|register| *register).collect();
+        assign_registers(&mut self.ops, &mut live)?;
+        self.path.registers_mut().zip(live).for_each(|(old, new)| *old = new);
+        *self.effort += self.path.len() + self.ops.len();
+        let start = self.code.append(&self.ops)?;
+        let at = Pc(self.code.ops.len() as u32 - 1);
+        self.sites.try_push(Site { path: self.path, at, misses: 0, fallback: None })?;
+        self.code.sites.try_push(Arms::NONE)?;
+        Ok(start)
+    }
+
+    /// Leaves for code that is likely to give a value back. If operands are waiting that would have
+    /// to be allocated, they stay virtual, and the path goes on when the value comes.
+    pub fn call(self, end: End) -> Run<Pc> {
+        let mode =
+            if matches!(end, End::Jump(..)) { tune!(CALL_JUMP, 1) } else { tune!(CALL_FORCE, 1) };
+        let is_virtual =
+            |operand| mode == 2 || mode == 1 && matches!(self.path[operand], Value::Virtual(..));
+        if self.path.operands().any(is_virtual) && !self.path.is_exhausted() {
+            self.suspend(end)
+        } else {
+            self.leave(end)
+        }
+    }
+
+    /// Pushes the virtual stack, and leaves.
+    pub fn leave(mut self, end: End) -> Run<Pc> {
+        // Only when all this is allocated is it known which thunks under evaluation are shared.
+        let operands: Ids = self.path.operands().collect();
+        for &id in operands.iter().chain(end.values()) {
+            self.home(id)?;
+        }
+        let (mut words, mut is_lowest, mut beneath) = (Vec::new(), true, None);
+        for frame in std::mem::take(&mut self.path.stack) {
+            match frame {
+                Frame::Operand(operand) => {
+                    words.push(Word::Value(operand));
+                    beneath = None;
+                }
+                Frame::Update { thunk, .. } if matches!(self.path[thunk], Value::Busy) => continue,
+                Frame::Update { thunk: id, is_empty } => {
+                    let thunk = self.register(id)?;
+                    if let Some(value) = beneath {
+                        self.emit(Op::Update { thunk, value }, 1);
+                        continue;
+                    } else if is_lowest {
+                        self.emit(Op::Begin(thunk), 2);
+                    } else {
+                        if !is_empty {
+                            self.emit(Op::BlackHole(thunk), 0);
+                        }
+                        words.extend([Word::Value(id), Word::Constant(Marker::UPDATE.0)]);
+                    }
+                    beneath = Some(thunk);
+                }
+            }
+            is_lowest = false;
+        }
+        self.write(&words, Op::Push)?;
+        let registers = self.registers(end.values())?;
+        self.finish(&end, registers)
+    }
+
+    /// Saves the path's registers in a frame, leaves, and compiles the code that the frame returns to.
+    fn suspend(mut self, end: End) -> Run<Pc> {
+        let registers = self.registers(end.values())?;
+        let result = Value::Unknown(Home::Register(Reg::SPARE));
+        match end {
+            End::Enter(thunk) => self.path[thunk] = result,
+            _ => self.path.focus = self.path.add(result),
+        }
+        self.path.compact();
+        for at in 0..self.path.stack.len() {
+            if let Frame::Update { thunk, is_empty: false } = self.path.stack[at] {
+                self.path.stack[at] = Frame::Update { thunk, is_empty: true };
+                let thunk = self.register(thunk)?;
+                self.emit(Op::BlackHole(thunk), 0);
+            }
+        }
+        // A field is saved, and not its object, which might keep much else alive.
+        let is_saved = |&id: &Id| match self.path[id] {
+            Value::Unknown(home) | Value::Known(_, home, _) => {
+                id != self.path.focus && !matches!(home, Home::Static(_))
+            }
+            _ => false,
+        };
+        let saved: Ids = self.path.ids().filter(is_saved).collect();
+        let marker = Marker::new(self.code.frames.len());
+        let words = saved.iter().map(|&id| Word::Value(id)).chain([Word::Constant(marker.0)]);
+        self.write(&words.collect::<Vec<_>>(), Op::Push)?;
+
+        let mut path = self.path.clone();
+        (path.history.work, path.history.steps) = (0, 0);
+        let resume = self.continue_with(path).resume()?;
+        self.code.frames.try_push(resume)?;
+        self.finish(&end, registers)
+    }
+
+    fn resume(mut self) -> Run<Pc> {
+        let (mut popped, mut registers) = (Vec::new(), Vec::new());
+        for register in self.path.registers_mut().map(|register| *register).collect::<Vec<_>>() {
+            registers.push(if register == Reg::SPARE { Reg::FIRST } else { self.temporary()? });
+            popped.extend(registers.last().filter(|&&new| new != Reg::FIRST));
+        }
+        self.path.registers_mut().zip(registers).for_each(|(old, new)| *old = new);
+        popped.push(self.temporary()?);
+        self.ops.extend(popped.rchunks(Words::MOST).map(|chunk| Op::Pop(Words::new(chunk))));
+        self.switch()
+    }
+
+    fn registers(&mut self, values: &[Id]) -> Run<Vec<Reg>> {
+        values.iter().map(|&id| self.register(id)).collect()
+    }
+
+    fn finish(mut self, end: &End, mut registers: Vec<Reg>) -> Run<Pc> {
+        let history = &self.path.history;
+        let charge = Charge::new(history.work, history.steps).ok_or(Halt::TooWide)?;
+        let is_unmoved = || (0..).map(Reg).zip(&registers).all(|(to, &from)| to == from);
+        self.ops.push(match *end {
+            End::Enter(_) => Op::Enter { object: registers.remove(0), charge },
+            End::Return(_) => Op::Return { value: registers.remove(0), charge },
+            End::Jump(body, _) if history.idle_since == Some(body) && is_unmoved() => Op::Diverge,
+            End::Jump(body, _) => Op::Jump { body, charge },
+        });
+        assign_registers(&mut self.ops, &mut registers)?;
+        *self.effort += self.ops.len();
+        Ok(self.code.append(&self.ops)?)
+    }
+}

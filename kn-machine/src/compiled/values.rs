@@ -1,0 +1,162 @@
+//! The compiled machines as an [`Evaluator`].
+
+#![forbid(unsafe_code)]
+
+use super::Compiled;
+use super::code::Next;
+use super::heap::{BodyId, Header, Marker, Ref};
+use super::program::Static;
+use crate::error::{Result, TryPush};
+use crate::query::{Query, Run};
+use crate::store::Term;
+use crate::value::{Evaluator, Head, Roots, Shape};
+
+impl Compiled {
+    /// Takes apart an object that is no thunk.
+    #[inline(always)]
+    fn shape(&mut self, mut object: Ref, mut header: Header) -> Result<Shape> {
+        if header.has_body() {
+            self.roots.stack.try_push(object)?;
+            return Ok(Shape::Lambda(self.program.body(header.body()).hint));
+        }
+        let mut operands = 0;
+        while header == Header::NEUTRAL {
+            let &[operator, operand] = self.heap.fields(object, 2) else { unreachable!() };
+            self.roots.stack.try_push(operand)?;
+            (object, header) = self.heap.resolve(operator);
+            operands += 1;
+        }
+        let head = match header {
+            Header::LEVEL => Head::Level(self.heap.field(object, 0) >> 1),
+            _ => {
+                Head::Symbol(self.symbol(object).expect("a neutral value has a variable for head"))
+            }
+        };
+        Ok(Shape::Neutral(head, operands))
+    }
+
+    fn symbol(&self, object: Ref) -> Option<Term> {
+        match self.heap.is_static(object).then(|| self.program.static_at(object)) {
+            Some(Static::Symbol(symbol)) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn finish_run(&mut self, query: &mut Query, next: Next) -> Run<Shape> {
+        let value = self.run(query, next)?;
+        Ok(self.shape(value, Header(self.heap.word(value)))?)
+    }
+
+    /// Makes `value` the focus, with room to instantiate `body` and a little more.
+    #[inline(always)]
+    fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
+        self.set_focus(value);
+        self.next = Next::Enter;
+        if self.budget.is_spent() {
+            self.refill(query)?;
+        }
+        self.prepare(query, body)?;
+        self.budget.spend(self.program.body(body).weight + 8, 0);
+        Ok(self.focus())
+    }
+
+    #[inline(always)]
+    fn level(&mut self, level: u32) -> Ref {
+        self.heap.allocate(Header::LEVEL, [level << 1 | 1].into_iter())
+    }
+}
+
+impl Evaluator for Compiled {
+    type Value = Ref;
+
+    #[inline(always)]
+    fn roots(&mut self) -> &mut Roots<Ref> {
+        &mut self.roots
+    }
+
+    fn load(&mut self, query: &mut Query, term: Term) -> Run<Ref> {
+        let part = self.lower(query, term, 0)?;
+        self.budget.spend(1, 0);
+        Ok(self.program.build(part, &[], &mut self.heap))
+    }
+
+    #[inline(always)]
+    fn evaluate(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
+        let (object, header) = self.heap.resolve(value);
+        if !header.is_thunk() {
+            return Ok(self.shape(object, header)?);
+        }
+        self.set_focus(object);
+        self.heap.stack.push(Marker::STOP.0);
+        self.finish_run(query, Next::Enter)
+    }
+
+    fn resume(&mut self, query: &mut Query) -> Run<Shape> {
+        self.finish_run(query, self.next)
+    }
+
+    fn expose(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
+        if let Some(symbol) = self.symbol(value) {
+            return Ok(Shape::Neutral(Head::Symbol(symbol), 0));
+        }
+        let (mut object, mut header) = self.heap.resolve(value);
+        while header == Header::CELL {
+            if let Some(symbol) = self.symbol(object) {
+                return Ok(Shape::Neutral(Head::Symbol(symbol), 0));
+            }
+            self.hold(query, object, header.body())?;
+            self.unfold(query)?;
+            (object, header) = self.heap.resolve(object);
+        }
+        if !header.is_thunk() {
+            return Ok(self.shape(object, header)?);
+        }
+        let thunk = self.hold(query, object, header.body())?;
+        self.load_env(thunk, header, 0);
+        let (operands, head) = self.program.parts(self.program.body(header.body()));
+        for &part in operands.iter().chain([&head]) {
+            self.roots.stack.try_push(self.program.build(part, &self.env, &mut self.heap))?;
+        }
+        Ok(Shape::Application(operands.len()))
+    }
+
+    #[inline(always)]
+    fn open(&mut self, query: &mut Query, lambda: Ref, level: u32) -> Run<Ref> {
+        let header = Header(self.heap.word(lambda));
+        let lambda = self.hold(query, lambda, header.body())?;
+        let parameter = self.level(level);
+        self.load_env(lambda, header, parameter);
+        let body = self.program.body(header.body());
+        // A knot stands for steps of a combinator, and without one no fuel would end `Y (λf x. f)`.
+        self.budget.spend(0, body.is_knot.into());
+        Ok(match self.program.parts(body) {
+            ([], head) => self.program.build(head, &self.env, &mut self.heap),
+            _ => self.heap.allocate(header.body().thunk(), self.env.iter().copied()),
+        })
+    }
+
+    fn expand(&mut self, query: &mut Query, value: Ref, level: u32) -> Run<Ref> {
+        let neutral = self.hold(query, value, Header::NEUTRAL.body())?;
+        let fields = [neutral, self.level(level)];
+        Ok(self.heap.allocate(Header::NEUTRAL, fields.into_iter()))
+    }
+
+    #[inline(always)]
+    fn identity(&self, value: Ref) -> Option<Ref> {
+        let (object, header) = self.heap.resolve(value);
+        (!header.is_thunk()).then_some(object)
+    }
+
+    fn bytes(&self) -> usize {
+        self.held_bytes()
+    }
+
+    fn checkpoint(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        if self.held_bytes() + extra > query.memory_left() {
+            (self.next, self.code.registers[0]) = (Next::Enter, Marker::STOP.0);
+            self.make_room(query, 0, extra)?;
+        }
+        query.checkpoint(self.held_bytes() + extra)
+    }
+}
