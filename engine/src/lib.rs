@@ -4,6 +4,8 @@
 #![forbid(unsafe_code)]
 
 pub mod batch;
+#[cfg(any(feature = "staged"))]
+pub mod calculi;
 pub mod calculus;
 pub mod draw;
 pub mod generate;

@@ -26,5 +26,7 @@ pub use text::{
     Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Position, Span, Splitter,
 };
 pub(crate) use text::{Kind, Lexer, Role, Token};
+#[allow(unused_imports, reason = "only the optional calculi use these from outside")]
+pub(crate) use text::{is_numeral, quote};
 pub(crate) use write::Namer;
 pub use write::{DataType, OutputFormat, Printer, print};

@@ -4,6 +4,8 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::ValueEnum;
+#[cfg(any(feature = "staged"))]
+use knorm::calculi;
 use knorm::calculus::{Calculus, Pure};
 use knorm::kn_machine::Options;
 use knorm::syntax::OutputFormat;
@@ -29,7 +31,34 @@ impl Setup<'_> {
     pub fn dispatch(self, job: impl Job) -> io::Result<ExitCode> {
         match self.name {
             CalculusName::Pure => job.run(self.pure()?),
+            #[cfg(feature = "staged")]
+            CalculusName::Staged => {
+                let strategy: calculi::staged::Strategy = self.own_strategy()?;
+                job.run(calculi::Interpreter::new(strategy).with_closed(self.language.closed))
+            }
         }
+    }
+
+    /// The strategy for a calculus other than the pure one, whose options it refuses.
+    #[cfg(any(feature = "staged"))]
+    fn own_strategy<S>(self) -> io::Result<S>
+    where
+        S: Default + std::str::FromStr<Err = calculi::UnknownStrategy>,
+    {
+        let Setup { language, evaluation, results, .. } = self;
+        let given = [
+            ("--machine", evaluation.machine.is_some()),
+            ("--eta", evaluation.eta),
+            ("--as", results.data.is_some()),
+            ("--to", results.format() != OutputFormat::Lam),
+            ("--share", results.share),
+            ("--depth", results.depth.is_some()),
+            ("--prelude", language.prelude),
+        ];
+        if let Some((option, _)) = given.into_iter().find(|&(_, is_given)| is_given) {
+            return Err(misuse(format!("{option} is only for the pure calculus")));
+        }
+        evaluation.strategy.as_deref().map_or(Ok(S::default()), str::parse).map_err(misuse)
     }
 
     pub fn pure(self) -> io::Result<Pure> {

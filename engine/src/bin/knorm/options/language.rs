@@ -20,6 +20,9 @@ pub enum CalculusName {
     #[default]
     #[value(alias = "lam")]
     Pure,
+    /// Multi-stage programs: brackets, escape and run
+    #[cfg(feature = "staged")]
+    Staged,
 }
 
 #[derive(Args, Clone, Debug, Default)]

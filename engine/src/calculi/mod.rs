@@ -1,0 +1,23 @@
+//! Four calculi that reduce under binders or inspect code, each behind the feature of its name.
+//!
+//! | module | calculus |
+//! |---|---|
+//! | `staged` | λU: brackets, escape and run |
+//!
+//! A module gives its calculus's operators, grammar and rules. They all run in an [`Interpreter`],
+//! which is a [`Calculus`](crate::calculus::Calculus), on [`Tree`]s, within a [`Budget`].
+
+#![cfg_attr(
+    not(all(feature = "staged")),
+    allow(dead_code, unused_imports, reason = "no one calculus needs all that they share")
+)]
+
+mod interpreter;
+mod notation;
+#[cfg(feature = "staged")]
+pub mod staged;
+mod terms;
+
+pub use interpreter::{Interpreter, UnknownStrategy};
+pub use notation::Definition;
+pub use terms::{Budget, Head, Name, Tree};
