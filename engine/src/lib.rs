@@ -4,7 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod batch;
-#[cfg(any(feature = "staged"))]
+#[cfg(any(feature = "staged", feature = "gradual"))]
 pub mod calculi;
 pub mod calculus;
 pub mod draw;

@@ -3,15 +3,18 @@
 //! | module | calculus |
 //! |---|---|
 //! | `staged` | λU: brackets, escape and run |
+//! | `gradual` | casts, coercions and blame |
 //!
 //! A module gives its calculus's operators, grammar and rules. They all run in an [`Interpreter`],
 //! which is a [`Calculus`](crate::calculus::Calculus), on [`Tree`]s, within a [`Budget`].
 
 #![cfg_attr(
-    not(all(feature = "staged")),
+    not(all(feature = "staged", feature = "gradual")),
     allow(dead_code, unused_imports, reason = "no one calculus needs all that they share")
 )]
 
+#[cfg(feature = "gradual")]
+pub mod gradual;
 mod interpreter;
 mod notation;
 #[cfg(feature = "staged")]

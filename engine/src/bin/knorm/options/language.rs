@@ -23,6 +23,9 @@ pub enum CalculusName {
     /// Multi-stage programs: brackets, escape and run
     #[cfg(feature = "staged")]
     Staged,
+    /// Gradual types: casts, coercions and blame
+    #[cfg(feature = "gradual")]
+    Gradual,
 }
 
 #[derive(Args, Clone, Debug, Default)]
