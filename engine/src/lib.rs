@@ -4,7 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod batch;
-#[cfg(any(feature = "staged", feature = "gradual"))]
+#[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
 pub mod calculi;
 pub mod calculus;
 pub mod draw;

@@ -4,15 +4,18 @@
 //! |---|---|
 //! | `staged` | λU: brackets, escape and run |
 //! | `gradual` | casts, coercions and blame |
+//! | `dali` | DALI: data with binders |
 //!
 //! A module gives its calculus's operators, grammar and rules. They all run in an [`Interpreter`],
 //! which is a [`Calculus`](crate::calculus::Calculus), on [`Tree`]s, within a [`Budget`].
 
 #![cfg_attr(
-    not(all(feature = "staged", feature = "gradual")),
+    not(all(feature = "staged", feature = "gradual", feature = "dali")),
     allow(dead_code, unused_imports, reason = "no one calculus needs all that they share")
 )]
 
+#[cfg(feature = "dali")]
+pub mod dali;
 #[cfg(feature = "gradual")]
 pub mod gradual;
 mod interpreter;

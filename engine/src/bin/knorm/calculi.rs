@@ -4,7 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::ValueEnum;
-#[cfg(any(feature = "staged", feature = "gradual"))]
+#[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
 use knorm::calculi;
 use knorm::calculus::{Calculus, Pure};
 use knorm::kn_machine::Options;
@@ -42,11 +42,16 @@ impl Setup<'_> {
                 let gradual = Gradual::new(self.own_strategy()?, EagerDowncast);
                 job.run(calculi::Interpreter::new(gradual).with_closed(self.language.closed))
             }
+            #[cfg(feature = "dali")]
+            CalculusName::Dali => {
+                let strategy: calculi::dali::Strategy = self.own_strategy()?;
+                job.run(calculi::Interpreter::new(strategy).with_closed(self.language.closed))
+            }
         }
     }
 
     /// The strategy for a calculus other than the pure one, whose options it refuses.
-    #[cfg(any(feature = "staged", feature = "gradual"))]
+    #[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
     fn own_strategy<S>(self) -> io::Result<S>
     where
         S: Default + std::str::FromStr<Err = calculi::UnknownStrategy>,

@@ -26,6 +26,9 @@ pub enum CalculusName {
     /// Gradual types: casts, coercions and blame
     #[cfg(feature = "gradual")]
     Gradual,
+    /// DALI: data with binders
+    #[cfg(feature = "dali")]
+    Dali,
 }
 
 #[derive(Args, Clone, Debug, Default)]
