@@ -4,7 +4,7 @@
 #![forbid(unsafe_code)]
 
 pub mod batch;
-#[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
+#[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
 pub mod calculi;
 pub mod calculus;
 pub mod draw;

@@ -5,12 +5,13 @@
 //! | `staged` | λU: brackets, escape and run |
 //! | `gradual` | casts, coercions and blame |
 //! | `dali` | DALI: data with binders |
+//! | `reflect` | reFLect: typed quotations, and patterns over them |
 //!
 //! A module gives its calculus's operators, grammar and rules. They all run in an [`Interpreter`],
 //! which is a [`Calculus`](crate::calculus::Calculus), on [`Tree`]s, within a [`Budget`].
 
 #![cfg_attr(
-    not(all(feature = "staged", feature = "gradual", feature = "dali")),
+    not(all(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect")),
     allow(dead_code, unused_imports, reason = "no one calculus needs all that they share")
 )]
 
@@ -20,6 +21,8 @@ pub mod dali;
 pub mod gradual;
 mod interpreter;
 mod notation;
+#[cfg(feature = "reflect")]
+pub mod reflect;
 #[cfg(feature = "staged")]
 pub mod staged;
 mod terms;

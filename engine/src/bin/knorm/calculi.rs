@@ -4,7 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::ValueEnum;
-#[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
+#[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
 use knorm::calculi;
 use knorm::calculus::{Calculus, Pure};
 use knorm::kn_machine::Options;
@@ -47,11 +47,16 @@ impl Setup<'_> {
                 let strategy: calculi::dali::Strategy = self.own_strategy()?;
                 job.run(calculi::Interpreter::new(strategy).with_closed(self.language.closed))
             }
+            #[cfg(feature = "reflect")]
+            CalculusName::Reflect => {
+                let strategy: calculi::reflect::Strategy = self.own_strategy()?;
+                job.run(calculi::Interpreter::new(strategy).with_closed(self.language.closed))
+            }
         }
     }
 
     /// The strategy for a calculus other than the pure one, whose options it refuses.
-    #[cfg(any(feature = "staged", feature = "gradual", feature = "dali"))]
+    #[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
     fn own_strategy<S>(self) -> io::Result<S>
     where
         S: Default + std::str::FromStr<Err = calculi::UnknownStrategy>,

@@ -29,6 +29,9 @@ pub enum CalculusName {
     /// DALI: data with binders
     #[cfg(feature = "dali")]
     Dali,
+    /// reFLect: typed quotations, and patterns over them
+    #[cfg(feature = "reflect")]
+    Reflect,
 }
 
 #[derive(Args, Clone, Debug, Default)]
