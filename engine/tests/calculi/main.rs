@@ -2,6 +2,8 @@
 
 #![cfg(all(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
 
+#[cfg(feature = "cli")]
+mod commands;
 mod dali;
 mod examples;
 mod gradual;
