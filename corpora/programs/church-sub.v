@@ -1,6 +1,6 @@
 (* church-sub.lam with types, for Coq. *)
-Parameter o : Prop.
-Definition numeral := forall X : Prop, (X -> X) -> X -> X.
+Parameter o : Set.
+Definition numeral := forall X : Set, (X -> X) -> X -> X.
 Definition mul (a b : numeral) : numeral := fun X s z => a X (b X s) z.
 Definition pred (n : numeral) : numeral :=
   fun X s z => n ((X -> X) -> X) (fun g h => h (g s)) (fun u => z) (fun u => u).

@@ -1,5 +1,6 @@
 (* numeral.lam with types, for Coq. *)
-Parameter o : Set.
+From Coq Require Import BinNat.
+Definition o : Set := N.
 Definition numeral := (o -> o) -> o -> o.
 Definition mul (a b : numeral) : numeral := fun s z => a (b s) z.
 Definition n2 : numeral := fun s z => s (s z).
@@ -9,3 +10,4 @@ Definition hundred := mul ten ten.
 Definition million := mul (mul hundred hundred) hundred.
 
 Definition main := mul million ten.
+Definition nodes := (2 + main (N.add 2) 1)%N.

@@ -1,5 +1,6 @@
 (* tree.lam with types, for Coq. *)
-Parameter o : Set.
+From Coq Require Import BinNat.
+Definition o : Set := N.
 Definition numeral := forall X : Set, (X -> X) -> X -> X.
 Definition tree := o -> (o -> o -> o) -> o.
 Definition leaf : tree := fun l n => l.
@@ -10,3 +11,4 @@ Definition n22 : numeral :=
   z))))))))))))))))))))).
 
 Definition main := full n22.
+Definition nodes := (2 + main 1 (fun a b => 3 + a + b))%N.

@@ -1,0 +1,30 @@
+//! Benchmarks of knorm, and its race against other normalisers. `docs/benchmarks.md` gives the method.
+//!
+//! Each module uses only those before it:
+//!
+//! | module | its job |
+//! |---|---|
+//! | [`process`] | Runs one command, and takes its time and peak memory. |
+//! | [`program`] | Loads programs and their expected answers. |
+//! | [`peers`] | Turns a program into the commands that each normaliser runs. |
+//! | [`report`] | The record of a race, as JSON, tables and a chart. |
+//! | [`race`] | Runs the peers in turns, and checks their answers. |
+//! | [`workloads`] | Inputs that the targets and the criterion benchmarks have in common. |
+//! | [`targets`] | Measures knorm against the project's performance targets. |
+
+#![forbid(unsafe_code)]
+
+pub mod peers;
+pub mod process;
+pub mod program;
+pub mod race;
+pub mod report;
+pub mod targets;
+pub mod workloads;
+
+use std::path::Path;
+
+/// The repository that this crate was built in.
+pub fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the crate is inside the workspace")
+}
