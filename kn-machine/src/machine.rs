@@ -108,6 +108,23 @@ impl Machine {
         })
     }
 
+    /// [`Store::instantiate`], under the limits of `options`. It takes no fuel.
+    pub fn instantiate(
+        &mut self,
+        store: &mut Store,
+        body: Term,
+        operand: Term,
+        options: &Options,
+    ) -> Result<Term> {
+        self.answer(store, options, |_, Query { store, meter, .. }| {
+            let start = store.bytes();
+            Ok(store.instantiate_while(body, operand, |store| {
+                meter.check_memory(store.bytes() - start)?;
+                meter.tick()
+            })?)
+        })
+    }
+
     /// Normalises `term` on the KN machine, and shows `observe` each transition.
     ///
     /// Of the options, only the limits, `folded` and `locals` count. If `observe` breaks, the query

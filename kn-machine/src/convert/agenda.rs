@@ -196,6 +196,7 @@ impl Agenda {
         Ok(Difference {
             path: path.collect(),
             depth: place.depth,
+            binders: place.binders,
             left: outline(left)?,
             right: outline(right)?,
         })

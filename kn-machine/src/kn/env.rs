@@ -57,13 +57,15 @@ pub(super) struct Cells {
     cells: Vec<Cell>,
     /// The old cells, during and just after a collection.
     spare: Vec<Cell>,
-    /// Cells made lately, by the hash of their contents.
-    recent: Vec<Env>,
+    /// Cells made lately, by the hash of their contents. Only those of this era count.
+    recent: Vec<(u32, Env)>,
+    era: u32,
 }
 
 impl Cells {
     #[inline]
     pub fn reset(&mut self) {
+        self.era = self.era.wrapping_add(1);
         self.cells.clear();
         self.cells.push(end(0));
     }
@@ -120,13 +122,14 @@ impl Cells {
         let mix = |hash: u32, word: u32| (hash.rotate_left(15) ^ word).wrapping_mul(0x9E37_79B1);
         let slot = (mix(mix(mix(0, first), second), next.0) >> (32 - RECENT.ilog2())) as usize;
         if self.recent.is_empty() {
-            self.recent.resize(RECENT, Env::EMPTY);
+            self.recent.resize(RECENT, (0, Env::EMPTY));
         }
-        match self.cells.get(self.recent[slot].0 as usize) {
+        let (era, env) = self.recent[slot];
+        match self.cells.get(env.0 as usize).filter(|_| era == self.era) {
             Some(cell) if cell.next == next && cell.closure == closure && cell.span != END => {}
-            _ => self.recent[slot] = self.bind(closure, next)?,
+            _ => self.recent[slot] = (self.era, self.bind(closure, next)?),
         }
-        Ok(self.recent[slot])
+        Ok(self.recent[slot].1)
     }
 
     /// The closure at `index`, or else the index that is free in the query.
@@ -164,7 +167,7 @@ impl Cells {
         self.spare.try_reserve_exact(self.cells.len())?;
         std::mem::swap(&mut self.cells, &mut self.spare);
         self.cells.clear();
-        self.recent.fill(Env::EMPTY);
+        self.era = self.era.wrapping_add(1);
         self.copy(Env::EMPTY);
         for env in roots.filter_map(Closure::env_mut) {
             proceed()?;

@@ -42,6 +42,11 @@ impl Limits {
         Limits { timeout: Some(timeout), ..self }
     }
 
+    /// These limits with [`deadline`](Self::deadline) set.
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Limits { deadline: Some(deadline), ..self }
+    }
+
     /// These limits with [`cancel`](Self::cancel) set.
     pub fn with_cancel(self, cancel: &Cancel) -> Self {
         Limits { cancel: Some(cancel.clone()), ..self }

@@ -27,6 +27,8 @@ pub struct Difference {
     pub path: Vec<Turn>,
     /// The length of the whole way.
     pub depth: u64,
+    /// The binders on the whole way.
+    pub binders: u32,
     /// What the left term has there.
     pub left: Outline,
     /// What the right term has there.
@@ -54,7 +56,7 @@ pub enum Outline {
     Lambda,
     /// A variable or constant applied to operands.
     Neutral {
-        /// The head. An index counts the binders on the path too.
+        /// The head. An index counts [`Difference::binders`] too.
         head: Term,
         /// How many operands it has.
         operands: usize,

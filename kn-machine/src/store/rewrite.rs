@@ -10,10 +10,14 @@ use crate::error::{Error, Result};
 impl Store {
     /// `term` as it reads under `by` more binders.
     pub fn shift(&mut self, term: Term, by: u32) -> Result<Term> {
+        self.shift_while(term, by, &mut |_| Ok(()))
+    }
+
+    fn shift_while(&mut self, term: Term, by: u32, proceed: &mut impl FnMut(&Store) -> Result<()>) -> Result<Term> {
         if by == 0 {
             return self.check(term);
         }
-        self.map_variables(term, |store, view, depth| match view {
+        self.map_variables(term, |store, view, depth| match proceed(store).map(|()| view)? {
             View::Variable(index) if index >= depth => {
                 store.variable(index.saturating_add(by)).map(Some)
             }
@@ -22,14 +26,26 @@ impl Store {
     }
 
     /// The body of an abstraction with `operand` in place of its bound variable: one β-step.
+    ///
+    /// [`Machine::instantiate`](crate::Machine::instantiate) does the same under limits.
     pub fn instantiate(&mut self, body: Term, operand: Term) -> Result<Term> {
+        self.instantiate_while(body, operand, |_| Ok(()))
+    }
+
+    /// [`instantiate`](Self::instantiate), with a chance to stop at each leaf.
+    pub(crate) fn instantiate_while(
+        &mut self,
+        body: Term,
+        operand: Term,
+        mut proceed: impl FnMut(&Store) -> Result<()>,
+    ) -> Result<Term> {
         let mut shifted = HashMap::new();
-        self.map_variables(body, |store, view, depth| match view {
+        self.map_variables(body, |store, view, depth| match proceed(store).map(|()| view)? {
             View::Variable(index) if index > depth => store.variable(index - 1).map(Some),
             View::Variable(index) if index == depth => match shifted.get(&depth) {
                 Some(&known) => Ok(Some(known)),
                 None => {
-                    let moved = store.shift(operand, depth)?;
+                    let moved = store.shift_while(operand, depth, &mut proceed)?;
                     shifted.try_reserve(1)?;
                     shifted.insert(depth, moved);
                     Ok(Some(moved))

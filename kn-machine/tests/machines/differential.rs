@@ -1,0 +1,149 @@
+//! One random case, put to every machine and checked against the reference.
+
+use kn_machine::{Backend, Error, Limits, Machine, Options, Store, Term, Verdict};
+
+use super::random::Choices;
+use super::reference::{Tree, apply, lambda};
+
+pub fn backends() -> impl Iterator<Item = Backend> {
+    let all = [Backend::Kn, Backend::Bytecode, Backend::Native, Backend::Auto];
+    all.into_iter().filter(|backend| backend.is_available())
+}
+
+/// Each machine, and each but `auto` again with a collection and a compilation at every chance.
+pub fn settings() -> impl Iterator<Item = Options<'static>> {
+    let stressed = backends().filter(|&backend| backend != Backend::Auto).map(|it| (it, true));
+    backends().map(|it| (it, false)).chain(stressed).map(|(backend, stress)| {
+        let mut options = Options::default().with_backend(backend);
+        options.stress = stress;
+        options
+    })
+}
+
+/// One machine for all cases, so that it is reused after every kind of failure.
+#[derive(Default)]
+pub struct Bench {
+    machine: Machine,
+    /// How many cases had an answer to check.
+    pub checked: u64,
+    /// How many queries a limit ended.
+    pub stopped: u64,
+}
+
+impl Bench {
+    pub fn normalization(&mut self, choices: &mut Choices<impl FnMut() -> u32>) {
+        let (tree, store) = (choices.term(), &mut Store::new());
+        let term = choices.build(store, &tree);
+        let Some((normal, steps)) = tree.normalize() else {
+            return self.agreement(store, term, &tree);
+        };
+        self.checked += 1;
+        let variant = choices.below(10);
+        for options in settings() {
+            let context = format!("{tree:?}, variant {variant}, on {options:?} {}", options.stress);
+            let tight = options.clone().with_limits(random_limits(choices, steps));
+            match self.machine.normalize(store, term, &tight) {
+                Ok(result) => assert_eq!(Tree::from_store(store, result), normal, "{context}"),
+                Err(Error::Fuel | Error::Memory) => self.stopped += 1,
+                Err(error) => panic!("{error} for {context}"),
+            }
+
+            // No machine needs more fuel than normal order.
+            let options = options.with_limits(Limits::default().with_fuel(steps));
+            let (options, expected) = match variant {
+                0 => (options.with_eta(true), normal.eta_reduce()),
+                1 => (options.with_share(true), normal.clone()),
+                2 => (options.with_share(true).with_eta(true), normal.eta_reduce()),
+                3 => (options.with_depth(2), normal.cut(2)),
+                4 => {
+                    let result = self.machine.whnf(store, term, &options).expect(&context);
+                    check_weak_head(&Tree::from_store(store, result), &normal, &context);
+                    continue;
+                }
+                _ => (options, normal.clone()),
+            };
+            let result = self.machine.normalize(store, term, &options).expect(&context);
+            assert_eq!(Tree::from_store(store, result), expected, "{context}");
+            if variant > 4 {
+                let stats = self.machine.stats();
+                assert_eq!(stats.size, Some(normal.size()), "{context}");
+                assert!(options.backend != Backend::Kn || stats.steps == steps, "{context}");
+            }
+        }
+    }
+
+    /// Where the reference gives up, the machines that finish must agree with each other.
+    fn agreement(&mut self, store: &mut Store, term: Term, tree: &Tree) {
+        let limits = Limits::default().with_fuel(4000).with_memory(1 << 20);
+        let mut first = None;
+        for options in settings().filter(|options| options.backend != Backend::Auto) {
+            let limits = if options.stress { limits.clone().with_fuel(400) } else { limits.clone() };
+            let context = format!("{tree:?} on {options:?} {}", options.stress);
+            let result = match self.machine.normalize(store, term, &options.with_limits(limits)) {
+                Ok(result) => Some(result),
+                Err(Error::Diverges) => None,
+                Err(Error::Fuel | Error::Memory) => {
+                    self.stopped += 1;
+                    continue;
+                }
+                Err(error) => panic!("{error} for {context}"),
+            };
+            match (*first.get_or_insert(result), result) {
+                (Some(first), Some(this)) => assert!(store.alpha_equal(first, this).unwrap(), "{context}"),
+                (first, this) => assert_eq!(first, this, "{context}"),
+            }
+        }
+    }
+
+    /// An equation, under a local definition one time in four.
+    pub fn conversion(&mut self, choices: &mut Choices<impl FnMut() -> u32>) {
+        let (left, store) = (choices.term(), &mut Store::new());
+        let (right, eta) = (choices.relative(&left), choices.one_in(2));
+        let local = choices.one_in(4).then(|| choices.term_of(3, 0, true));
+        let normal = |side: &Tree| {
+            let closed = local.clone().map_or(side.clone(), |value| apply(lambda(side.clone()), value));
+            closed.normalize().map(|(normal, _)| if eta { normal.eta_reduce() } else { normal })
+        };
+        let Some(expected) = normal(&left).and_then(|left| Some(left == normal(&right)?)) else { return };
+        self.checked += 1;
+        let locals: Vec<_> = local.iter().map(|value| Some(choices.build(store, value))).collect();
+        let (a, b) = (choices.build(store, &left), choices.build(store, &right));
+        let mut first = None;
+        for options in settings() {
+            let context = format!("{left:?} == {right:?}, {local:?}, η {eta}, on {options:?}");
+            let options = options.with_eta(eta).with_locals(&locals);
+            let tight = options.clone().with_limits(random_limits(choices, 30));
+            match self.machine.convert(store, a, b, &tight) {
+                Ok(verdict) => assert_eq!(verdict.is_equal(), expected, "{context}"),
+                Err(Error::Fuel | Error::Memory) => self.stopped += 1,
+                Err(error) => panic!("{error} for {context}"),
+            }
+            let verdict = self.machine.convert(store, a, b, &options).expect(&context);
+            assert_eq!(verdict.is_equal(), expected, "{context}");
+            if let (Verdict::Different(difference), false) = (verdict, eta) {
+                assert_eq!(*first.get_or_insert(difference.clone()), difference, "{context}");
+            }
+        }
+    }
+}
+
+/// Limits that strike somewhere in a run of about `steps`, and make the heap small.
+fn random_limits(choices: &mut Choices<impl FnMut() -> u32>, steps: u64) -> Limits {
+    if choices.one_in(2) {
+        Limits::default().with_fuel(choices.below(steps as u32 + 1).into())
+    } else {
+        let scale = 1 << (4 + choices.below(13));
+        Limits::default().with_memory(scale + choices.below(scale as u32) as usize)
+    }
+}
+
+fn check_weak_head(result: &Tree, normal: &Tree, context: &str) {
+    let mut head = result;
+    while let Tree::Apply(operator, _) = head {
+        head = operator;
+    }
+    assert!(head == result || !matches!(head, Tree::Lambda(_)), "a redex is left: {context}");
+    if let Some((again, _)) = result.normalize() {
+        assert_eq!(&again, normal, "{context}");
+    }
+}

@@ -1,0 +1,70 @@
+//! Each limit ends a query with its own error, and leaves the machine and the store fit for more.
+
+use std::time::Duration;
+
+use kn_machine::{Backend, Cancel, Error, Limits, Machine, Options, Store};
+
+use crate::differential::backends;
+use crate::normalization::Y;
+use crate::reference::{Tree, numeral, parse};
+
+/// Runs for ages, in constant space, and never repeats a state.
+const ENDLESS: &str = r"40 3(\kb.b(k(\tf.f))(k(\tf.t)))(\b.b)(\tf.t)";
+
+fn assert_stops(text: &str, limits: &Limits, expected: Error) {
+    for backend in backends() {
+        let (store, mut machine) = (&mut Store::new(), Machine::new());
+        let [term, next] = [text, "2 3"].map(|text| parse(text).to_store(store));
+        let (options, nodes) = (Options::default().with_backend(backend), store.node_count());
+        let outcome = machine.normalize(store, term, &options.clone().with_limits(limits.clone()));
+        assert_eq!((outcome, store.node_count()), (Err(expected), nodes), "{text} on {backend:?}");
+        let normal = machine.normalize(store, next, &options).unwrap();
+        assert_eq!(Tree::from_store(store, normal), numeral(9));
+    }
+}
+
+#[test]
+fn fuel_ends_every_kind_of_loop() {
+    let limits = Limits::NONE.with_fuel(100_000);
+    for text in [ENDLESS, r"(\x.xxx)(\x.xxx)", &format!("{Y}f"), &format!(r"{Y}(\rx.r)")] {
+        assert_stops(text, &limits, Error::Fuel);
+    }
+}
+
+#[test]
+fn memory_bounds_the_result_the_stack_and_the_heap() {
+    let limits = Limits::NONE.with_memory(4 << 20);
+    for text in ["40 2", r"\x.60(\y.yy)x", r"(\x.xxx)(\x.xxx)", &format!(r"{Y}(\rx.r(\k.kx))a")] {
+        assert_stops(text, &limits, Error::Memory);
+    }
+}
+
+#[test]
+fn time_ends_a_query() {
+    assert_stops(ENDLESS, &Limits::NONE.with_timeout(Duration::from_millis(20)), Error::Timeout);
+}
+
+#[test]
+fn another_thread_cancels_a_query() {
+    for backend in backends() {
+        let (store, cancel) = (&mut Store::new(), Cancel::new());
+        let [term, other] = [ENDLESS, "a"].map(|text| parse(text).to_store(store));
+        let options = Options::default().with_backend(backend).with_limits(Limits::NONE.with_cancel(&cancel));
+        std::thread::scope(|threads| {
+            let query = threads.spawn(|| Machine::new().convert(store, term, other, &options));
+            std::thread::sleep(Duration::from_millis(20));
+            cancel.cancel();
+            assert_eq!(query.join().unwrap(), Err(Error::Cancelled));
+        });
+    }
+}
+
+#[test]
+fn compiled_code_notices_a_loop_that_changes_nothing() {
+    let store = &mut Store::new();
+    let omega = parse(r"(\x.xx)(\x.xx)").to_store(store);
+    for backend in backends().filter(|&backend| backend != Backend::Kn) {
+        let options = Options::default().with_backend(backend);
+        assert_eq!(Machine::new().normalize(store, omega, &options), Err(Error::Diverges));
+    }
+}

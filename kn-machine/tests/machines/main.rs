@@ -1,0 +1,33 @@
+//! Tests of the public API, on every machine.
+
+mod conversion;
+mod differential;
+mod limits;
+mod normalization;
+mod random;
+mod reference;
+mod store;
+
+use differential::Bench;
+
+/// Runs `case` on seeded choices: a quick run, or the range of seeds in `KNORM_SEEDS`, such as `0..99`.
+fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
+    let seeds = std::env::var("KNORM_SEEDS").map_or(0..quick, |range| {
+        let (start, end) = range.split_once("..").expect("KNORM_SEEDS is a range");
+        start.parse().unwrap()..end.parse().unwrap()
+    });
+    let (mut bench, count) = (Bench::default(), seeds.end - seeds.start);
+    seeds.for_each(|seed| case(&mut bench, seed));
+    println!("{count} cases, {} checked against the reference, {} queries stopped", bench.checked, bench.stopped);
+    assert!(bench.checked > count / 2 && bench.stopped > count / 2, "the cases test too little");
+}
+
+#[test]
+fn random_terms_normalize_as_the_reference_does() {
+    for_seeds(3000, |bench, seed| bench.normalization(&mut random::seeded(seed)));
+}
+
+#[test]
+fn random_equations_get_the_verdict_of_the_reference() {
+    for_seeds(2000, |bench, seed| bench.conversion(&mut random::seeded(seed)));
+}

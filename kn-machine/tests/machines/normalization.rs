@@ -1,0 +1,133 @@
+//! Normalisation of terms that are large, deep, shared or infinite.
+
+use kn_machine::{Backend, Error, Limits, Machine, Name, Options, Store, Term, View};
+
+use crate::differential::{backends, settings};
+use crate::reference::{Tree, numeral, parse};
+
+pub const Y: &str = r"(\f.(\x.f(xx))(\x.f(xx)))";
+
+fn normalize(text: &str, options: &Options) -> Result<Tree, Error> {
+    let store = &mut Store::new();
+    let term = parse(text).to_store(store);
+    Machine::new().normalize(store, term, options).map(|normal| Tree::from_store(store, normal))
+}
+
+fn size(store: &mut Store, term: Term, backend: Backend) -> u64 {
+    let mut machine = Machine::new();
+    machine.normalize(store, term, &Options::default().with_backend(backend)).unwrap();
+    machine.stats().size.unwrap()
+}
+
+#[test]
+fn hot_loops_compute_the_right_numbers() {
+    let scott = r"(\n.n(\nzs.sn)(\zs.z))";
+    let church = format!(r"({Y}(\rnsz.nz(\p.s(rpsz))))");
+    let ackermann = format!(r"({Y}(\amn.m(\zs.sn)(\p.n(ap({scott}1))(\q.ap(amq)))))");
+    let subtract = r"(\ab.b(\nsz.n(\gh.h(gs))(\u.z)(\u.u))a)";
+    for options in settings() {
+        let text = format!("{church}({ackermann}({scott}3)({scott}3))");
+        assert_eq!(normalize(&text, &options), Ok(numeral(61)), "{options:?}");
+        assert_eq!(normalize(&format!("{subtract}(2 12)(3 5)"), &options), Ok(numeral(19)), "{options:?}");
+    }
+}
+
+#[test]
+fn terms_of_any_depth_need_no_native_stack() {
+    const DEPTH: u64 = 100_000;
+    let store = &mut Store::new();
+    let [f, identity] = ["f", r"\x.x"].map(|text| parse(text).to_store(store));
+    let zero = store.variable(0).unwrap();
+    let mut nest = |leaf, wrap: &dyn Fn(&mut Store, Term) -> kn_machine::Result<Term>| {
+        (0..DEPTH).fold(leaf, |inner, _| wrap(store, inner).unwrap())
+    };
+    let let_in = |store: &mut Store, body| {
+        let (function, value) = (store.lambda(Name::ANONYMOUS, body)?, store.apply(f, zero)?);
+        store.apply(function, value)
+    };
+    let cases = [
+        (nest(zero, &|store, body| store.lambda(Name::ANONYMOUS, body)), DEPTH + 1),
+        (nest(f, &|store, operand| store.apply(f, operand)), 2 * DEPTH + 1),
+        (nest(f, &|store, operator| store.apply(operator, f)), 2 * DEPTH + 1),
+        (nest(f, &|store, operand| store.apply(identity, operand)), 1),
+        (nest(zero, &let_in), 2 * DEPTH + 1),
+    ];
+    for (backend, (term, expected)) in backends().flat_map(|it| cases.map(|case| (it, case))) {
+        assert_eq!(size(store, term, backend), expected, "{backend:?}");
+    }
+}
+
+#[test]
+fn a_term_with_quadratically_many_captures_is_still_answered() {
+    const WIDTH: u32 = 6000;
+    let store = &mut Store::new();
+    let operands: Vec<_> = (1..WIDTH).map(|index| store.variable(index).unwrap()).collect();
+    let body = store.apply_all(store.variable(0).unwrap(), &operands).unwrap();
+    let term = (0..WIDTH).fold(body, |body, _| store.lambda(Name::ANONYMOUS, body).unwrap());
+    for backend in backends() {
+        assert_eq!(size(store, term, backend), u64::from(3 * WIDTH - 1), "{backend:?}");
+    }
+}
+
+#[test]
+fn shared_input_is_never_expanded() {
+    let store = &mut Store::new();
+    let (first, a) = (parse(r"\xy.x").to_store(store), parse("a").to_store(store));
+    let huge = (0..80).fold(a, |half, _| store.apply(half, half).unwrap());
+    let term = store.apply_all(first, &[a, huge]).unwrap();
+    for backend in backends() {
+        assert_eq!(size(store, term, backend), 1, "{backend:?}");
+    }
+}
+
+#[test]
+fn a_shared_result_takes_few_nodes() {
+    for options in settings() {
+        let store = &mut Store::new();
+        let term = parse(r"\x.60(\y.yy)x").to_store(store);
+        let before = store.node_count();
+        let normal = Machine::new().normalize(store, term, &options.with_share(true)).unwrap();
+        let size = store.fold(normal, |_, _, parts: &[u64]| Ok::<_, Error>(1 + parts.iter().sum::<u64>()));
+        assert_eq!((size, store.node_count() - before), (Ok(1 << 61), 61));
+    }
+}
+
+#[test]
+fn infinite_results_have_a_top() {
+    for options in settings() {
+        let options = options.with_depth(2);
+        assert_eq!(normalize(&format!("{Y}f"), &options), Ok(parse("f(f…)")));
+        assert_eq!(normalize(&format!(r"{Y}(\rx.xr)"), &options), Ok(parse(r"\x.x(\y.y…)")));
+    }
+}
+
+#[test]
+fn folded_definitions_and_opaque_constants_stay() {
+    for options in settings() {
+        let store = &mut Store::new();
+        let identity = parse(r"\x.x").to_store(store);
+        let [open, folded] = ["open", "folded"].map(|name| store.define(name, identity).unwrap());
+        let axiom = store.declare("axiom").unwrap();
+        let [a, b, c] = [open, folded, axiom].map(|constant| store.constant(constant));
+        let term = store.apply_all(a, &[b, c]).unwrap();
+        let stays = |constant| constant == folded;
+        let normal = Machine::new().normalize(store, term, &options.with_folded(&stays)).unwrap();
+        assert_eq!(store.view(normal), Ok(View::Apply(b, c)));
+    }
+}
+
+#[test]
+fn steps_depend_on_neither_the_back_end_nor_memory_nor_earlier_queries() {
+    let store = &mut Store::new();
+    let term = parse(r"9 3(\kb.b(k(\tf.f))(k(\tf.t)))(\b.b)(\tf.t)").to_store(store);
+    let (mut machine, mut counts) = (Machine::new(), Vec::new());
+    for backend in backends().filter(|&backend| backend != Backend::Kn) {
+        for memory in [1 << 30, 1 << 19] {
+            let limits = Limits::default().with_memory(memory);
+            let options = Options::default().with_backend(backend).with_limits(limits);
+            machine.normalize(store, term, &options).unwrap();
+            counts.push(machine.stats().steps);
+        }
+    }
+    assert!(counts[0] > 10_000 && counts.iter().all(|&count| count == counts[0]), "{counts:?}");
+}
