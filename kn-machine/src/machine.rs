@@ -250,6 +250,7 @@ fn on_compiled<T>(
     let machine = machine.get_or_insert_default();
     machine.reset(query, ties_knots)?;
     let outcome = work(machine, query);
+    query.parked = 0;
     machine.finish(query)?;
     if let Err(Halt::TooWide) = outcome {
         query.restart();

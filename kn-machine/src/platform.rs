@@ -4,6 +4,22 @@ use std::ops::{Deref, DerefMut};
 
 use crate::error::{Error, Result};
 
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Asks for huge pages, where one fault does the work of 512, for as much of `block` as they fit.
+pub(crate) fn advise_huge_pages<T>(block: &[T]) {
+    let start = block.as_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let bytes = size_of_val(block).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: these pages lie within `block`, and this advice changes nothing that is in them.
+        unsafe {
+            libc::madvise(start.add(skipped).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
 /// A block of words that costs nothing until it is touched, where the system allows.
 #[derive(Default)]
 pub(crate) struct Region(Option<system::Words>);
@@ -11,6 +27,16 @@ pub(crate) struct Region(Option<system::Words>);
 impl Region {
     pub fn new(words: usize) -> Result<Self> {
         system::Words::new(words).map(|words| Region(Some(words))).ok_or(Error::Exhausted)
+    }
+
+    /// Makes the block hold at least `words`, and keeps the first `kept` of them.
+    pub fn grow(&mut self, words: usize, kept: usize) -> Result<()> {
+        if words > self.len() && self.0.as_mut().and_then(|old| old.remap(words)).is_none() {
+            let mut new = Region::new(words)?;
+            new[..kept].copy_from_slice(&self[..kept]);
+            *self = new;
+        }
+        Ok(())
     }
 }
 
@@ -52,21 +78,36 @@ impl Executable {
 mod system {
     use memmap2::MmapMut;
 
-    const HUGE_PAGE: usize = 2 << 20;
+    use super::HUGE_PAGE;
+
+    /// Linux aligns a mapping to huge pages if it is a whole number of them.
+    fn bytes(words: usize) -> Option<usize> {
+        let bytes = words.checked_mul(size_of::<u32>())?;
+        if bytes < HUGE_PAGE { Some(bytes) } else { bytes.checked_next_multiple_of(HUGE_PAGE) }
+    }
 
     pub struct Words(MmapMut);
 
     impl Words {
         pub fn new(count: usize) -> Option<Self> {
-            let bytes = count.checked_mul(size_of::<u32>())?;
-            if bytes < HUGE_PAGE {
-                return MmapMut::map_anon(bytes).ok().map(Words);
-            }
-            // Linux aligns a whole number of huge pages, and then one fault does the work of 512.
-            let pages = MmapMut::map_anon(bytes.checked_next_multiple_of(HUGE_PAGE)?).ok()?;
-            #[cfg(target_os = "linux")]
-            let _only_advice = pages.advise(memmap2::Advice::HugePage);
+            let pages = MmapMut::map_anon(bytes(count)?).ok()?;
+            super::advise_huge_pages(&pages[..]);
             Some(Words(pages))
+        }
+
+        /// Grows without copying, or touching new pages for the old words.
+        #[cfg(target_os = "linux")]
+        pub fn remap(&mut self, count: usize) -> Option<()> {
+            let anywhere = memmap2::RemapOptions::new().may_move(true);
+            // SAFETY: the mapping is anonymous, so no file ends before it does.
+            unsafe { self.0.remap(bytes(count)?, anywhere).ok()? };
+            super::advise_huge_pages(&self.0[..]);
+            Some(())
+        }
+
+        #[cfg(not(target_os = "linux"))]
+        pub fn remap(&mut self, _: usize) -> Option<()> {
+            None
         }
 
         #[inline(always)]
@@ -93,6 +134,10 @@ mod system {
             words.try_reserve_exact(count).ok()?;
             words.resize(count, 0);
             Some(Words(words))
+        }
+
+        pub fn remap(&mut self, _: usize) -> Option<()> {
+            None
         }
 
         pub fn get(&self) -> &[u32] {

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 use super::Compiled;
+use super::budget::Charge;
 use super::code::Next;
 use super::heap::{BodyId, Header, Marker, Ref, is_ref};
 use super::program::{Part, Static};
@@ -111,11 +112,21 @@ impl Compiled {
         if header.is_thunk() {
             self.load_env(object, header, 0);
             self.heap.begin(object);
-        } else {
-            let operand = self.heap.stack.pop();
-            self.load_env(object, header, operand);
+            return Ok(self.run_body(header.body(), 0));
         }
-        Ok(self.run_body(header.body(), u32::from(!header.is_thunk())))
+        let operand = self.heap.stack.pop();
+        self.load_env(object, header, operand);
+        // A run of abstractions extends one environment, and so takes linear time.
+        let (mut id, mut steps) = (header.body(), 1);
+        while let Some(inner) = self.program.inner_lambda(id)
+            && is_ref(self.heap.stack.peek(0))
+            && self.program.body(inner).weight + steps < Charge::LARGEST as u32 / 2
+        {
+            let operand = self.heap.stack.pop();
+            self.env.extend(self.program.body(inner).has_parameter.then_some(operand));
+            (id, steps) = (inner, steps + 1);
+        }
+        Ok(self.run_body(id, steps))
     }
 
     /// Makes `env` that of a thunk, or of an abstraction that is applied to `operand`.
@@ -140,7 +151,7 @@ impl Compiled {
             let operand = self.program.build(operand, &self.env, &mut self.heap);
             self.heap.stack.push(operand);
         }
-        self.budget.spend(body.weight, steps);
+        self.budget.spend(body.weight + steps, steps);
         self.code.registers[0] = self.program.build(head, &self.env, &mut self.heap);
         Next::Enter
     }

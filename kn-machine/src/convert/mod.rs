@@ -14,7 +14,7 @@ mod eager;
 use agenda::Agenda;
 use careful::Careful;
 
-use crate::error::TryPush;
+use crate::error::{Error, TryPush};
 use crate::query::{Query, Run, Verdict};
 use crate::store::Term;
 use crate::value::Evaluator;
@@ -77,14 +77,23 @@ impl Converter {
         query.pause_at(u64::MAX);
         begin(machine, agenda, query, sides)?;
         schedule(query, careful, *budget);
-        eager::compare(machine, agenda, query, |query, bytes| {
+        let outcome = eager::compare(machine, agenda, query, |query, bytes| {
             query.parked = bytes;
             let verdict = careful.attempt(query, sides, *budget);
             query.parked = 0;
             *budget = budget.saturating_mul(4);
             schedule(query, careful, *budget);
             verdict
-        })
+        });
+        // The loop may lie in a part that both sides share, or in an operand that a guess skips.
+        while outcome == Err(Error::Diverges.into()) && *budget <= LONG_BUDGET {
+            query.parked = machine.bytes();
+            if let Some(verdict) = careful.attempt(query, sides, *budget)? {
+                return Ok(verdict);
+            }
+            *budget *= 4;
+        }
+        outcome
     }
 }
 

@@ -16,6 +16,7 @@ pub use term::{Constant, Name, Term, View};
 pub(crate) use term::{Node, tag};
 
 use crate::error::{Error, Result};
+use crate::platform::advise_huge_pages;
 
 /// Nodes that a store keeps room for when a scope ends, and may grow to by doubling.
 const SMALL: usize = 1 << 18;
@@ -218,6 +219,7 @@ impl Store {
         if used < SMALL || self.nodes.try_reserve_exact(left.min(used * 255)).is_err() {
             self.nodes.try_reserve_exact(left.min(used.max(256)))?;
         }
+        advise_huge_pages(self.nodes.spare_capacity_mut());
         Ok(())
     }
 

@@ -13,7 +13,12 @@ impl Store {
         self.shift_while(term, by, &mut |_| Ok(()))
     }
 
-    fn shift_while(&mut self, term: Term, by: u32, proceed: &mut impl FnMut(&Store) -> Result<()>) -> Result<Term> {
+    fn shift_while(
+        &mut self,
+        term: Term,
+        by: u32,
+        proceed: &mut impl FnMut(&Store) -> Result<()>,
+    ) -> Result<Term> {
         if by == 0 {
             return self.check(term);
         }

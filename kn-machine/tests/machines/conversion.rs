@@ -55,7 +55,8 @@ fn decides_without_normal_forms() {
 #[test]
 fn says_where_terms_differ() {
     for options in settings() {
-        let Ok(Verdict::Different(difference)) = convert(r"\x.fa(Kxa)", r"\x.fa(\y.y)", &options) else {
+        let Ok(Verdict::Different(difference)) = convert(r"\x.fa(Kxa)", r"\x.fa(\y.y)", &options)
+        else {
             panic!("they differ")
         };
         assert_eq!(difference.path, [Turn::Body, Turn::Operand(1)]);

@@ -49,7 +49,8 @@ fn another_thread_cancels_a_query() {
     for backend in backends() {
         let (store, cancel) = (&mut Store::new(), Cancel::new());
         let [term, other] = [ENDLESS, "a"].map(|text| parse(text).to_store(store));
-        let options = Options::default().with_backend(backend).with_limits(Limits::NONE.with_cancel(&cancel));
+        let options =
+            Options::default().with_backend(backend).with_limits(Limits::NONE.with_cancel(&cancel));
         std::thread::scope(|threads| {
             let query = threads.spawn(|| Machine::new().convert(store, term, other, &options));
             std::thread::sleep(Duration::from_millis(20));

@@ -17,17 +17,23 @@ fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
         start.parse().unwrap()..end.parse().unwrap()
     });
     let (mut bench, count) = (Bench::default(), seeds.end - seeds.start);
-    seeds.for_each(|seed| case(&mut bench, seed));
-    println!("{count} cases, {} checked against the reference, {} queries stopped", bench.checked, bench.stopped);
+    for seed in seeds {
+        bench.is_thorough = seed < quick / 10 || seed % 256 == 0;
+        case(&mut bench, seed);
+    }
+    println!(
+        "{count} cases, {} checked against the reference, {} queries stopped",
+        bench.checked, bench.stopped
+    );
     assert!(bench.checked > count / 2 && bench.stopped > count / 2, "the cases test too little");
 }
 
 #[test]
 fn random_terms_normalize_as_the_reference_does() {
-    for_seeds(3000, |bench, seed| bench.normalization(&mut random::seeded(seed)));
+    for_seeds(5000, |bench, seed| bench.normalization(&mut random::seeded(seed)));
 }
 
 #[test]
 fn random_equations_get_the_verdict_of_the_reference() {
-    for_seeds(2000, |bench, seed| bench.conversion(&mut random::seeded(seed)));
+    for_seeds(4000, |bench, seed| bench.conversion(&mut random::seeded(seed)));
 }

@@ -28,7 +28,11 @@ fn hot_loops_compute_the_right_numbers() {
     for options in settings() {
         let text = format!("{church}({ackermann}({scott}3)({scott}3))");
         assert_eq!(normalize(&text, &options), Ok(numeral(61)), "{options:?}");
-        assert_eq!(normalize(&format!("{subtract}(2 12)(3 5)"), &options), Ok(numeral(19)), "{options:?}");
+        assert_eq!(
+            normalize(&format!("{subtract}(2 12)(3 5)"), &options),
+            Ok(numeral(19)),
+            "{options:?}"
+        );
     }
 }
 
@@ -87,7 +91,8 @@ fn a_shared_result_takes_few_nodes() {
         let term = parse(r"\x.60(\y.yy)x").to_store(store);
         let before = store.node_count();
         let normal = Machine::new().normalize(store, term, &options.with_share(true)).unwrap();
-        let size = store.fold(normal, |_, _, parts: &[u64]| Ok::<_, Error>(1 + parts.iter().sum::<u64>()));
+        let size =
+            store.fold(normal, |_, _, parts: &[u64]| Ok::<_, Error>(1 + parts.iter().sum::<u64>()));
         assert_eq!((size, store.node_count() - before), (Ok(1 << 61), 61));
     }
 }

@@ -49,8 +49,8 @@ impl<F: FnMut() -> u32> Choices<F> {
     }
 
     /// A term, which is open one time in three.
-    pub fn term(&mut self) -> Tree {
-        let (size, is_open) = (3 + self.below(40), self.one_in(3));
+    pub fn term(&mut self, size: u32) -> Tree {
+        let (size, is_open) = (3 + self.below(size), self.one_in(3));
         self.term_of(size, 0, is_open)
     }
 
@@ -82,14 +82,18 @@ impl<F: FnMut() -> u32> Choices<F> {
             }
             // Recursion over a Scott numeral, which ends unless the step misuses it.
             8 => {
-                let (zero, step) = (self.term_of(1, depth + 2, is_open), self.term_of(split, depth + 3, is_open));
+                let (zero, step) =
+                    (self.term_of(1, depth + 2, is_open), self.term_of(split, depth + 3, is_open));
                 let again = apply(step, apply(Tree::Index(2), Tree::Index(0)));
                 let function = lambda(lambda(apply(apply(Tree::Index(0), zero), lambda(again))));
                 let count = apply(self.piece(14..15), numeral(self.below(6)));
                 apply(apply(self.piece(5..8), function), count)
             }
             9 => apply(numeral(2 + self.below(4)), self.term_of(size - 1, depth, is_open)),
-            _ => apply(self.term_of(split, depth, is_open), self.term_of(size - split, depth, is_open)),
+            _ => apply(
+                self.term_of(split, depth, is_open),
+                self.term_of(size - split, depth, is_open),
+            ),
         }
     }
 
@@ -101,7 +105,8 @@ impl<F: FnMut() -> u32> Choices<F> {
 
     /// Builds `tree` with some of its closed subterms as definitions, and some repeated ones shared.
     pub fn build(&mut self, store: &mut Store, tree: &Tree) -> Term {
-        let (rarity, mut built) = ([1000, 8, 3][self.below(3) as usize], Vec::<(Tree, Term)>::new());
+        let (rarity, mut built) =
+            ([1000, 8, 3][self.below(3) as usize], Vec::<(Tree, Term)>::new());
         tree.build(store, &mut |store, tree, mut term| {
             if term.is_leaf() || !self.one_in(rarity) {
                 return term;
@@ -123,7 +128,7 @@ impl<F: FnMut() -> u32> Choices<F> {
             (0, _) => self.term_of(2, 0, true),
             (1, _) => lambda(apply(tree.shift(1), Tree::Index(0))),
             (2, _) => apply(lambda(tree.shift(1)), self.term_of(3, 0, true)),
-            (3, _) => tree.normalize().map_or_else(|| tree.clone(), |(normal, _)| normal),
+            (3, _) => tree.normalize(600).map_or_else(|| tree.clone(), |(normal, _)| normal),
             (_, Tree::Lambda(body)) => lambda(self.relative(body)),
             (4..=7, Tree::Apply(f, a)) => apply(self.relative(f), Tree::clone(a)),
             (_, Tree::Apply(f, a)) => apply(Tree::clone(f), self.relative(a)),

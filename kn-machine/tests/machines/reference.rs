@@ -127,9 +127,9 @@ impl Tree {
         }
     }
 
-    /// The normal form and the steps of normal order, unless the term takes too long or grows too big.
-    pub fn normalize(&self) -> Option<(Tree, u64)> {
-        let mut reducer = Reducer { steps: 0, nodes_left: 60_000 };
+    /// The normal form and the steps of normal order, unless that means building over `nodes` nodes.
+    pub fn normalize(&self, nodes: u64) -> Option<(Tree, u64)> {
+        let mut reducer = Reducer { steps: 0, nodes_left: nodes };
         Some((reducer.normalize(self, 0)?, reducer.steps))
     }
 
@@ -151,7 +151,8 @@ impl Tree {
                 store.lambda(kn_machine::Name::ANONYMOUS, body)
             }
             Apply(operator, operand) => {
-                let (operator, operand) = (operator.build(store, replace), operand.build(store, replace));
+                let (operator, operand) =
+                    (operator.build(store, replace), operand.build(store, replace));
                 store.apply(operator, operand)
             }
         };

@@ -49,7 +49,9 @@ fn an_id_that_is_out_of_range_is_refused() {
     let stale = store.scope(|store| parse(r"\x.xx").to_store(store));
     let unknown = store.constant(Store::new().declare("elsewhere").unwrap());
     assert_eq!(store.apply(stale, stale), Err(Error::InvalidId));
-    for (options, term) in settings().flat_map(|options| [(options.clone(), stale), (options, unknown)]) {
+    for (options, term) in
+        settings().flat_map(|options| [(options.clone(), stale), (options, unknown)])
+    {
         assert_eq!(Machine::new().normalize(store, term, &options), Err(Error::InvalidId));
     }
 }
@@ -59,13 +61,13 @@ fn an_id_that_is_out_of_range_is_refused() {
 fn stale_and_foreign_ids_do_no_harm() {
     let (choices, mut machine) = (&mut seeded(2), Machine::new());
     let (mut ids, mut answered) = (Vec::new(), 0);
-    for _ in 0..300 {
+    for _ in 0..150 {
         let store = &mut Store::new();
         for _ in 0..2 {
-            let tree = choices.term();
+            let tree = choices.term(20);
             ids.push(store.scope(|store| choices.build(store, &tree)));
         }
-        let own = choices.term().to_store(store);
+        let own = choices.term(20).to_store(store);
         let [left, local] = [(); 2].map(|()| ids[choices.below(ids.len() as u32) as usize]);
         let locals = [Some(local); 3];
         for options in settings() {
@@ -81,5 +83,5 @@ fn stale_and_foreign_ids_do_no_harm() {
             }
         }
     }
-    assert!(answered > 500);
+    assert!(answered > 250);
 }

@@ -4,7 +4,6 @@ use super::copy::Copier;
 use super::{Heap, Ref, Spaces, WORD};
 use crate::compiled::tune;
 use crate::error::{Error, Result};
-use crate::platform::Region;
 use crate::query::Query;
 use crate::value::Roots;
 
@@ -12,15 +11,14 @@ const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
 /// The nursery grows to this while much of it survives, and further only beside a deep stack.
-const LARGE_NURSERY: usize = 8 * MIB;
 const LARGEST_NURSERY: usize = 128 * MIB;
 const FIRST_STATICS: usize = 16 * KIB;
 /// The least that the old space grows between major collections.
 const LEAST_OLD_GROWTH: usize = 2 * MIB;
 /// What 32-bit offsets reach, less the copier's overrun.
-const LARGEST_REGION: usize = u32::MAX as usize - MIB + 1;
-/// The largest stack that is kept for the next query, in words.
-const KEPT_STACK: usize = 256 * KIB;
+const LARGEST_REGION: u64 = (1 << 32) - MIB as u64;
+/// The largest region that is kept for the next query.
+const KEPT_WORDS: usize = 2 * MIB;
 
 /// What the collector needs from the rest of the machine.
 pub(crate) struct Reachable<'a> {
@@ -39,8 +37,6 @@ pub(super) struct Pace {
     /// How large the old space may grow before a major collection.
     old_limit: usize,
     collections: u64,
-    /// Whether the first region of the query has been replaced.
-    moved: bool,
 }
 
 impl Spaces {
@@ -55,6 +51,7 @@ impl Spaces {
             old_start,
             half_start: young_start,
             survivors_end: young_start,
+            tenured_end: young_start,
             young_end: young_start,
             old_end: old_start,
         }
@@ -78,12 +75,10 @@ impl Heap {
     pub fn reset(&mut self, query: &Query, words: usize) -> Result<()> {
         let memory = query.meter.memory_limit();
         let nursery = (tune!(NURSERY, 256) * KIB).min(memory / 16) & !(WORD as usize - 1);
-        let half_size = nursery + 2 * words * WORD as usize;
+        let half_size = nursery + nursery / 4 + 2 * words * WORD as usize;
         let old_limit = LEAST_OLD_GROWTH.min(memory / 8);
         let needed = (FIRST_STATICS + 3 * half_size + old_limit) / WORD as usize;
-        if self.words.len() < needed {
-            self.words = Region::new(needed)?;
-        }
+        self.words.grow(needed, 0)?;
         self.spaces = Spaces::new(FIRST_STATICS, half_size);
         self.pace = Pace { nursery, wanted_nursery: nursery, old_limit, ..Pace::default() };
         self.stack.truncate(0);
@@ -94,14 +89,15 @@ impl Heap {
 
     /// Gives back what a large query made it take.
     pub fn shrink(&mut self) {
-        if self.pace.moved || self.stack.capacity() > KEPT_STACK {
+        if self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS {
             *self = Heap::default();
         }
     }
 
-    /// The memory that the heap needs, with what copying the old space or the stack would take.
+    /// The memory that the heap needs, with what copying its objects or its stack would take.
     pub fn bytes(&self) -> usize {
-        let copied = self.spaces.old_bytes() + self.stack.len() * WORD as usize;
+        let survivors = (self.spaces.survivors_end - self.spaces.half_start) as usize;
+        let copied = survivors + self.spaces.old_bytes() + self.stack.len() * WORD as usize;
         self.spaces.statics_end as usize + 2 * (self.pace.nursery + copied)
     }
 
@@ -157,12 +153,14 @@ impl Heap {
         // A collection should cost little beside the allocation that led to it.
         let copied = self.spaces.young_bytes() + (self.spaces.old_end - from.old_end) as usize;
         let nursery = self.pace.nursery;
-        let too_much_survives = copied > nursery / tune!(SURVIVAL, 8)
-            && nursery < LARGE_NURSERY.min(tune!(LARGE, 8) * MIB);
-        if (too_much_survives || self.root_count(reachable) > nursery / 2)
-            && 2 * nursery <= LARGEST_NURSERY.min(memory / 16)
+        let is_dear = copied > nursery / tune!(SURVIVAL, 8);
+        let most = LARGEST_NURSERY.min(memory / 16);
+        if is_dear && 2 * nursery <= (tune!(LARGE, 8192) * KIB).min(most)
+            || self.root_count(reachable) > nursery / 2 && 2 * nursery <= most
         {
             self.pace.wanted_nursery = 2 * nursery;
+        } else if is_dear || query.options.stress && self.pace.collections % 8 >= 3 {
+            self.spaces.tenured_end = self.spaces.survivors_end;
         }
         Ok(())
     }
@@ -178,32 +176,36 @@ impl Heap {
         let nursery = self.pace.wanted_nursery;
         let statics = statics.next_power_of_two().max(from.young_start as usize);
         let half_size = from.young_bytes().max(nursery + bytes) + nursery + bytes;
-        let most_live = from.old_bytes() + from.young_bytes();
-        // The last half is for what a minor collection promotes when the old space is at its limit.
-        let fixed = (half_size as u64 * 3).saturating_add(statics as u64);
-        if fixed + most_live as u64 > LARGEST_REGION as u64 {
-            return Err(Error::Exhausted);
-        }
-        let fixed = fixed as usize;
-        let region = |old: usize| Region::new((fixed + old) / WORD as usize).map(|new| (new, old));
-        let ample = old_limit(most_live).min(LARGEST_REGION - fixed);
-        let (words, old_room) = region(ample).or_else(|_| region(most_live))?;
-
+        let old_start = statics as u64 + 2 * half_size as u64;
+        // Beyond the old objects there is room to promote a whole half.
+        let words_for = |old: usize| match old_start + old as u64 + half_size as u64 {
+            bytes if bytes <= LARGEST_REGION => Ok((bytes / u64::from(WORD)) as usize),
+            _ => Err(Error::Exhausted),
+        };
+        self.scratch.grow(words_for(from.old_bytes())?, 0)?;
         let to = Spaces { statics_end: from.statics_end, ..Spaces::new(statics, half_size) };
-        self.pace.moved = true;
-        self.spaces = Copier::major(self, words, to, reachable, &mut query.meter)?;
+        let to = Copier::major(self, to, reachable, &mut query.meter)?;
 
-        let live = self.spaces.old_bytes();
-        self.pace.nursery = nursery;
-        self.pace.old_limit = old_limit(live).min(old_room);
-        // A heap that is nearly full would spend all its time collecting.
-        if self.bytes() / 8 * 9 > memory {
-            Err(Error::Memory)
-        } else if self.pace.old_limit < live / 8 * 9 {
-            Err(Error::Exhausted)
-        } else {
-            Ok(())
+        let live = to.old_bytes();
+        let mut limit = old_limit(live);
+        while let Err(refusal) = words_for(limit).and_then(|words| self.words.grow(words, 0)) {
+            limit = live + (limit - live) / 2;
+            if limit <= live / 8 * 9 + KIB {
+                return Err(refusal);
+            }
         }
+        for space in [0..to.statics_end, to.half_start..to.young_end, to.old_start..to.old_end] {
+            let space = (space.start / WORD) as usize..(space.end / WORD) as usize;
+            for (target, source) in
+                self.words[space.clone()].chunks_mut(MIB).zip(self.scratch[space].chunks(MIB))
+            {
+                target.copy_from_slice(source);
+                query.meter.poll()?;
+            }
+        }
+        (self.spaces, self.pace.nursery, self.pace.old_limit) = (to, nursery, limit);
+        // A heap that is nearly full would spend all its time collecting.
+        if self.bytes() / 8 * 9 > memory { Err(Error::Memory) } else { Ok(()) }
     }
 }
 

@@ -3,7 +3,6 @@
 use super::pile::Pile;
 use super::{Header, Heap, Reachable, Ref, Spaces, WORD};
 use crate::error::Result;
-use crate::platform::Region;
 use crate::query::Meter;
 
 /// Marks a reference in place of a header as the object's new place.
@@ -55,32 +54,29 @@ impl<'a> Copier<'a> {
         copier.finish(heap, from.old_end, reachable, meter)
     }
 
-    /// Moves every object to `words`, which is laid out as `to`, and makes that the heap's region.
+    /// Moves every object to the scratch region, which is laid out as `to`.
     pub fn major(
         heap: &mut Heap,
-        mut words: Region,
         to: Spaces,
         reachable: &mut Reachable<'a>,
         meter: &mut Meter,
     ) -> Result<Spaces> {
-        let from = heap.spaces;
+        let (from, statics) = (heap.spaces, heap.statics());
         let young = from.young_end - from.half_start;
         let most = to.old_start as usize + (from.old_end - from.old_start + young + CHUNK) as usize;
-        assert!(most <= size_of_val(&words[..]) && young <= to.half_size, "everything fits");
-        words[..heap.statics()].copy_from_slice(&heap.words[..heap.statics()]);
+        assert!(most <= size_of_val(&heap.scratch[..]) && young <= to.half_size, "everything fits");
+        heap.scratch[..statics].copy_from_slice(&heap.words[..statics]);
         heap.remembered.truncate(0);
         let copier = Copier {
             source: heap.words.as_mut_ptr().cast(),
-            target: words.as_mut_ptr().cast(),
+            target: heap.scratch.as_mut_ptr().cast(),
             from,
             to,
             first: from.young_start,
             span: (from.old_end - from.young_start) / WORD,
             sizes: reachable.sizes,
         };
-        let spaces = copier.finish(heap, to.old_start, reachable, meter)?;
-        heap.words = words;
-        Ok(spaces)
+        copier.finish(heap, to.old_start, reachable, meter)
     }
 
     /// Moves the roots and all that they reach. Old objects from `old_scanned` on are new there.
@@ -109,7 +105,7 @@ impl<'a> Copier<'a> {
             meter.poll()?;
         }
         reachable.roots.sweep(|object| self.follow(object).ok())?;
-        Ok(Spaces { survivors_end: self.to.young_end, ..self.to })
+        Ok(Spaces { tenured_end: self.to.half_start, survivors_end: self.to.young_end, ..self.to })
     }
 
     /// Scans one stride of the old space from `at`, and gives its end.
@@ -167,8 +163,9 @@ impl<'a> Copier<'a> {
             Err(unmoved) => unmoved,
         };
         let bytes = (1 + self.sizes[header.index()]) * WORD;
-        let is_new = (self.from.survivors_end..self.from.young_end).contains(&object);
-        let end = if is_new && !promote { &mut self.to.young_end } else { &mut self.to.old_end };
+        let stays_young = (self.from.tenured_end..self.from.young_end).contains(&object);
+        let end =
+            if stays_young && !promote { &mut self.to.young_end } else { &mut self.to.old_end };
         let copy = *end;
         *end += bytes;
         // SAFETY: each object is copied once, and either space of the target has room for all that

@@ -4,10 +4,10 @@
 //! | statics | young half | young half | old →
 //! ```
 //!
-//! Objects are born in one young half. A minor collection copies those that live to the other half,
-//! and those that have already survived once to the old space. Waiting one turn matters: a thunk
-//! that is promoted and then evaluated keeps all of its stream alive, dead or not. A major collection
-//! copies everything to a new region, and is the only time that the spaces change size.
+//! Objects are born in one young half, and a minor collection copies those that live to the other.
+//! They stay young for as long as that is cheap, because promotion has a lasting price: an old thunk
+//! that is evaluated keeps its value alive, even when it is dead itself, and that value may be a whole
+//! stream. A major collection copies everything, and is the only time that the spaces change size.
 
 mod collect;
 mod copy;
@@ -30,6 +30,8 @@ struct Spaces {
     /// The half in use begins here, with the objects that have survived a collection.
     half_start: u32,
     survivors_end: u32,
+    /// The survivors before this are to be promoted.
+    tenured_end: u32,
     young_end: u32,
     old_end: u32,
 }
@@ -37,6 +39,8 @@ struct Spaces {
 #[derive(Default)]
 pub(crate) struct Heap {
     words: Region,
+    /// Where a major collection builds the heap, before that is copied back.
+    scratch: Region,
     spaces: Spaces,
     pub stack: Pile,
     /// The words of the old space that may refer to young objects.

@@ -14,9 +14,7 @@ impl Pile {
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<()> {
         if self.len + more > self.words.len() {
-            let mut words = Region::new(2 * (self.len + more))?;
-            words[..self.len].copy_from_slice(self.as_mut_slice());
-            self.words = words;
+            self.words.grow(2 * (self.len + more), self.len)?;
         }
         Ok(())
     }

@@ -118,6 +118,19 @@ impl Program {
         (&self.parts[first..head], self.parts[head])
     }
 
+    /// The abstraction that is the whole of a body, if its captures are the body's environment.
+    #[inline(always)]
+    pub fn inner_lambda(&self, id: BodyId) -> Option<BodyId> {
+        match self.parts(self.body(id)) {
+            ([], Part::Closure(header, _))
+                if !header.is_thunk() && !self.body(header.body()).has_self =>
+            {
+                Some(header.body())
+            }
+            _ => None,
+        }
+    }
+
     /// The slots that a [`Part::Closure`] copies.
     #[inline(always)]
     pub fn captured(&self, header: Header, first: u32) -> &[u32] {

@@ -31,7 +31,7 @@ const FREE_EFFORT: usize = 2000;
 const BYTES_PER_EFFORT: usize = 32;
 
 fn is_large(program: &Program, header: Header) -> bool {
-    program.body(header.body()).weight > LARGE
+    program.body(header.body()).weight > LARGE.min(tune!(WIDE, 128) as u32)
 }
 
 struct Site {
