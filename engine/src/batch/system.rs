@@ -1,7 +1,10 @@
 //! What the operating system says about memory. Where it is not Linux, it says nothing.
 
-use std::fs;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
+
+const TABLE_BYTES: usize = 4096;
 
 /// The most memory that this process has held so far, in bytes, where the system tells.
 pub fn peak_memory() -> Option<usize> {
@@ -15,7 +18,10 @@ pub fn default_total_memory() -> usize {
 }
 
 fn read(path: impl AsRef<Path>) -> Option<String> {
-    cfg!(target_os = "linux").then(|| fs::read_to_string(path).ok()).flatten()
+    let file = cfg!(target_os = "linux").then(|| File::open(path))?.ok()?;
+    // These files claim to be empty, so without room they would be read in many small calls.
+    let mut text = String::with_capacity(TABLE_BYTES);
+    file.take(u64::MAX).read_to_string(&mut text).ok().map(|_| text)
 }
 
 fn usable_memory(read: impl Fn(&Path) -> Option<String>) -> Option<usize> {

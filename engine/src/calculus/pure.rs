@@ -18,6 +18,9 @@ use crate::trace::{Semantics, trace};
 /// The names that a store may gather before it is emptied, so that memory is flat in the corpus.
 const KEPT_NAMES: usize = 1 << 16;
 
+/// More text than a node of a typical result takes.
+const BYTES_PER_NODE: usize = 4;
+
 /// The untyped λ-calculus.
 ///
 /// A name whose definition failed is no free variable: every item that uses it fails too.
@@ -247,6 +250,14 @@ impl Engine {
         match (self.output, size) {
             (OutputFormat::Size, Some(size)) => {
                 out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes());
+            }
+            (OutputFormat::Lam | OutputFormat::DeBruijn | OutputFormat::Blc, Some(size)) => {
+                // Untouched room costs nothing, whereas growing copies the text. It is only a guess,
+                // so a refusal is no error.
+                let room =
+                    usize::try_from(size).unwrap_or(usize::MAX).saturating_mul(BYTES_PER_NODE);
+                let _ = out.try_reserve(room.min(meter.memory_limit()));
+                self.printer.print(store, result, out, &mut meter)?;
             }
             _ => self.printer.print(store, result, out, &mut meter)?,
         }

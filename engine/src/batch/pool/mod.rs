@@ -45,7 +45,7 @@ pub(super) fn run<C: Calculus>(
     alone(Some(HEAD_START));
     if let Some(queries) = shared.most_queries_left() {
         let jobs = batch.jobs.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-        let jobs = jobs.min(queries).min(memory / MIN_SHARE).max(1);
+        let jobs = jobs.min(queries).min(memory / MIN_SHARE);
         // A thread that waits for a pipe must not keep a core from the queries already read.
         let spare = usize::from(jobs > 1 && shared.is_input_live());
         match start_threads(jobs + spare) {
@@ -58,7 +58,8 @@ pub(super) fn run<C: Calculus>(
 
 /// As many of the `wanted` threads as the system gives.
 fn start_threads(wanted: usize) -> Option<ThreadPool> {
-    std::iter::successors(Some(wanted), |&threads| (threads > 1).then_some(threads / 2))
+    std::iter::successors(Some(wanted), |threads| Some(threads / 2))
+        .take_while(|&threads| threads > 0)
         .find_map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().ok())
 }
 

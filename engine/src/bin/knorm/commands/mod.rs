@@ -30,6 +30,7 @@ pub struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Answer every query, in parallel, one line each, in input order
     #[command(visible_aliases = ["normalise", "nf"])]

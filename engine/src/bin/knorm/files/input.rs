@@ -45,6 +45,8 @@ pub struct Input {
     /// Its bytes as they are stored.
     pub(super) bytes: Bytes,
     pub origin: Origin,
+    /// All the bytes of a pipe that has been duplicated.
+    copy: Option<Arc<[u8]>>,
 }
 
 impl Input {
@@ -57,12 +59,24 @@ impl Input {
         };
         let size = size(&origin).map_err(about(&name))?;
         let (format, bytes) = (SourceFormat::Text(InputFormat::Lam), read(&origin));
-        Ok(Input { name, format, lines: false, first_line: 1, size, bytes, origin })
+        Ok(Input { name, format, lines: false, first_line: 1, size, bytes, origin, copy: None })
     }
 
     /// This input, which adds to `count` the stored bytes that are read from it.
     pub fn counted(self, count: &Arc<AtomicU64>) -> Input {
         Input { bytes: Box::new(Counted(self.bytes, count.clone())), ..self }
+    }
+
+    /// A second input with the same bytes. Those of a pipe are read into memory for that.
+    pub fn duplicate(&mut self) -> io::Result<Input> {
+        if self.reread().is_none() {
+            let mut bytes = Vec::new();
+            self.bytes.read_to_end(&mut bytes).map_err(about(&self.name))?;
+            self.copy = Some(bytes.into());
+        }
+        let Input { name, origin, copy, .. } = self;
+        let (name, origin, copy) = (name.clone(), origin.clone(), copy.clone());
+        Ok(Input { bytes: self.reread().expect("it has a copy"), name, origin, copy, ..*self })
     }
 
     pub fn into_source(self) -> Source<'static> {
@@ -75,6 +89,9 @@ impl Input {
 
     /// The stored bytes from the start, if they can be read without using them up.
     pub(super) fn reread(&self) -> Option<Bytes> {
+        if let Some(copy) = &self.copy {
+            return Some(Box::new(Cursor::new(copy.clone())));
+        }
         (self.size.is_some() && !matches!(self.origin, Origin::Stdin)).then(|| read(&self.origin))
     }
 

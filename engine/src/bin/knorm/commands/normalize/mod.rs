@@ -104,6 +104,9 @@ impl Job for (&Normalize, CalculusName) {
         let mut inputs = command.language.libraries()?;
         let libraries = inputs.len();
         inputs.extend(command.inputs.open()?);
+        // The libraries are loaded before the output is touched, and then go into its record.
+        let copies = inputs[..libraries].iter_mut().map(Input::duplicate);
+        let scope = Language::scope_of(copies.collect::<io::Result<_>>()?, &calculus)?;
 
         let (mut answered, mut failed) = (0, 0);
         let mut destination = Destination::stdout();
@@ -121,7 +124,6 @@ impl Job for (&Normalize, CalculusName) {
         }
 
         let mut queries = inputs.split_off(libraries);
-        let scope = Language::scope_of(inputs, &calculus)?;
         if !command.run.no_progress {
             (destination.progress, queries) = Progress::watch(queries, answered, path.is_none());
         }
