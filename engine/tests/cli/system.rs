@@ -1,0 +1,38 @@
+//! A system that refuses memory, threads or output gets an answer or an error, and no abort.
+
+#![cfg(target_os = "linux")]
+
+use crate::support::Folder;
+
+#[test]
+fn a_small_address_space_fails_only_the_heavy_queries() {
+    let folder = Folder::new();
+    folder.write("in", "a\n40 2\nb\n40 2\nc\n");
+    for options in ["-j 1", "-j 64", "-j 2 --total-memory 1T --memory none"] {
+        let run = folder.shell(&format!("ulimit -v 200000; knorm nf in {options}"));
+        run.assert(1, &["a", "!memory", "b", "!memory", "c"]);
+    }
+}
+
+#[test]
+fn a_run_that_gets_no_threads_does_the_work_alone() {
+    let folder = Folder::new();
+    folder.write("in", "3 3\n".repeat(5000));
+    // No stack of this size can be mapped, so every thread fails to start.
+    let run = folder.shell("RUST_MIN_STACK=1000000000000000 knorm nf in --as nat -j 4");
+    run.assert(0, &["27"; 5000]);
+}
+
+#[test]
+fn full_and_closed_streams_cause_no_panic() {
+    let folder = Folder::new();
+    for command in
+        ["nf -e a", "equal a a", "generate all --bits 4", "completions bash", "split -e a"]
+    {
+        folder.shell(&format!("knorm {command} >/dev/full")).assert(2, &[]).says("No space");
+    }
+    folder.shell("knorm nf -e ')' --stats 2>/dev/full").assert(1, &["!syntax"]);
+    for command in ["yes a | knorm nf", "knorm generate all --bits 99", "yes a | knorm split"] {
+        assert_eq!(folder.shell(&format!("{command} | head -1")).err, "");
+    }
+}
