@@ -24,7 +24,7 @@ struct Binder {
 
 impl Bindings {
     /// Enters a binder.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, name: Name) -> Result<()> {
         self.push_tentative(name)?;
         self.depth += 1;
@@ -32,11 +32,10 @@ impl Bindings {
     }
 
     /// Enters a binder that takes no index, only to learn whether its name is used.
-    #[inline]
+    #[inline(always)]
     pub fn push_tentative(&mut self, name: Name) -> Result<()> {
         if name.index() >= self.innermost.len() {
-            self.innermost.try_reserve(name.index() + 1 - self.innermost.len())?;
-            self.innermost.resize(name.index() + 1, 0);
+            self.make_room_for(name)?;
         }
         let innermost = &mut self.innermost[name.index()];
         let binder = Binder { name, shadowed: *innermost, level: self.depth, is_used: false };
@@ -87,5 +86,12 @@ impl Bindings {
     /// Leaves every binder.
     pub fn clear(&mut self) {
         while self.pop().is_some() {}
+    }
+
+    #[cold]
+    fn make_room_for(&mut self, name: Name) -> Result<()> {
+        self.innermost.try_reserve(name.index() + 1 - self.innermost.len())?;
+        self.innermost.resize(name.index() + 1, 0);
+        Ok(())
     }
 }

@@ -18,19 +18,22 @@ pub(super) fn parse(mut builder: Builder, text: &str, stack: &mut Vec<Unfinished
     let (mut bits, mut depth) = (Bits { text, at: 0 }, 0);
     stack.clear();
     loop {
-        builder.tick(size_of_val(&stack[..]))?;
-        if !bits.take()? {
-            let is_application = bits.take()?;
-            depth += u32::from(!is_application);
-            stack.try_push(if is_application { Unfinished::Operator } else { Unfinished::Body })?;
-            continue;
-        }
-        let (start, mut index) = (bits.at - 1, 0);
-        while bits.take()? {
-            index += 1;
-        }
-        let mut term = builder.index(index, depth, Span::new(start, bits.at))?;
+        builder.tick(|| size_of_val(&stack[..]))?;
+        let start = bits.at;
+        let mut term = match bits.code()? {
+            Code::Node { is_application } => {
+                depth += u32::from(!is_application);
+                stack.try_push(if is_application {
+                    Unfinished::Operator
+                } else {
+                    Unfinished::Body
+                })?;
+                continue;
+            }
+            Code::Index(index) => builder.index(index, depth, Span::new(start, bits.at))?,
+        };
         loop {
+            builder.tick(|| size_of_val(&stack[..]))?;
             term = match stack.pop() {
                 Some(Unfinished::Body) => {
                     depth -= 1;
@@ -44,12 +47,42 @@ pub(super) fn parse(mut builder: Builder, text: &str, stack: &mut Vec<Unfinished
     }
 }
 
+enum Code {
+    Node { is_application: bool },
+    Index(usize),
+}
+
 struct Bits<'a> {
     text: &'a str,
     at: usize,
 }
 
 impl Bits<'_> {
+    /// Takes a node's code. Where it is plain and short, it does so in one go.
+    #[inline(always)]
+    fn code(&mut self) -> Result<Code> {
+        if let Some(&window) = self.text.as_bytes()[self.at..].first_chunk::<8>() {
+            if let [b'0', second @ (b'0' | b'1'), ..] = window {
+                self.at += 2;
+                return Ok(Code::Node { is_application: second == b'1' });
+            }
+            let others = u64::from_le_bytes(window) ^ u64::from_le_bytes([b'1'; 8]);
+            let ones = others.trailing_zeros() as usize / 8;
+            if ones > 0 && window.get(ones) == Some(&b'0') {
+                self.at += ones + 1;
+                return Ok(Code::Index(ones - 1));
+            }
+        }
+        if !self.take()? {
+            return Ok(Code::Node { is_application: self.take()? });
+        }
+        let mut index = 0;
+        while self.take()? {
+            index += 1;
+        }
+        Ok(Code::Index(index))
+    }
+
     #[inline(always)]
     fn take(&mut self) -> Result<bool> {
         if !matches!(self.text.as_bytes().get(self.at), Some(b'0' | b'1')) && !self.find_bit()? {

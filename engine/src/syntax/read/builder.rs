@@ -13,43 +13,49 @@ pub(super) struct Builder<'a, 'm> {
     /// Whether a free variable is an error.
     pub closed: bool,
     nodes_before: usize,
+    ticks: u8,
 }
 
 impl<'a, 'm> Builder<'a, 'm> {
     pub fn new(store: &'a mut Store, meter: &'a mut Meter<'m>, closed: bool) -> Self {
-        Builder { nodes_before: store.node_count(), store, meter, closed }
+        Builder { nodes_before: store.node_count(), store, meter, closed, ticks: 0 }
     }
 
-    /// Checks the limits, for a parser that holds `scratch` bytes beside the nodes.
+    /// Now and then checks the limits, for a parser that holds `scratch` bytes beside the nodes.
     #[inline(always)]
-    pub fn tick(&mut self, scratch: usize) -> Result<()> {
+    pub fn tick(&mut self, scratch: impl FnOnce() -> usize) -> Result<()> {
+        self.ticks = self.ticks.wrapping_add(1);
+        if self.ticks == 0 {
+            self.afford(scratch())?;
+            self.meter.poll()?;
+        }
+        Ok(())
+    }
+
+    fn afford(&self, more: usize) -> Result<()> {
         let nodes = self.store.node_count() - self.nodes_before;
-        self.meter.check_memory((nodes * NODE_BYTES).saturating_add(scratch))?;
-        Ok(self.meter.tick()?)
+        Ok(self.meter.check_memory((nodes * NODE_BYTES).saturating_add(more))?)
     }
 
     /// `operand`, as the next of an application if one has begun.
     #[inline(always)]
     pub fn extend(&mut self, operator: Option<Term>, operand: Term) -> Result<Term> {
-        Ok(operator.map_or(Ok(operand), |operator| self.store.apply(operator, operand))?)
+        let Some(operator) = operator else { return Ok(operand) };
+        Ok(self.store.apply(operator, operand)?)
     }
 
     /// A de Bruijn index that was written out, under `depth` binders.
-    #[inline]
+    #[inline(always)]
     pub fn index(&mut self, index: usize, depth: u32, span: Span) -> Result<Term> {
-        if index > Term::MAX_INDEX as usize {
-            Err(Error::syntax(span, format!("an index can be at most {}", Term::MAX_INDEX)))
-        } else if self.closed && index >= depth as usize {
-            Err(Error::syntax(span, format!("index {index} is not bound")))
-        } else {
-            Ok(self.store.variable(index as u32)?)
+        if index > Term::MAX_INDEX as usize || self.closed && index >= depth as usize {
+            return Err(bad_index(index, span));
         }
+        Ok(self.store.variable(index as u32)?)
     }
 
-    /// The Church numeral with these digits. One that cannot fit is refused before it is built.
-    pub fn numeral(&mut self, digits: &str) -> Result<Term> {
-        let count = digits.parse().unwrap_or(usize::MAX);
-        self.tick(count.saturating_mul(NODE_BYTES))?;
+    /// A Church numeral. One that cannot fit is refused before it is built.
+    pub fn numeral(&mut self, count: usize) -> Result<Term> {
+        self.afford(count.saturating_mul(NODE_BYTES))?;
         if count > Term::MAX_INDEX as usize {
             return Err(kn_machine::Error::Exhausted.into());
         }
@@ -76,5 +82,14 @@ impl<'a, 'm> Builder<'a, 'm> {
     fn lambda(&mut self, hint: &str, body: Term) -> Result<Term> {
         let hint = self.store.name(hint)?;
         Ok(self.store.lambda(hint, body)?)
+    }
+}
+
+#[cold]
+fn bad_index(index: usize, span: Span) -> Error {
+    if index > Term::MAX_INDEX as usize {
+        Error::syntax(span, format!("an index can be at most {}", Term::MAX_INDEX))
+    } else {
+        Error::syntax(span, format!("index {index} is not bound"))
     }
 }

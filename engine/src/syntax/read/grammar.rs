@@ -7,9 +7,10 @@
 use kn_machine::{Name, Term};
 
 use super::builder::Builder;
+use super::scope::Lookups;
 use super::{Bindings, InputFormat, Notice, Scope, Statement, letters};
 use crate::syntax::error::TryPush;
-use crate::syntax::text::{is_numeral, quote};
+use crate::syntax::text::{Memo, is_numeral, quote};
 use crate::syntax::{Dialect, Error, Kind, Lexer, Result, Span, Token};
 
 /// How many binders are searched for signs of textbook notation.
@@ -20,6 +21,8 @@ const NEARBY_BINDERS: usize = 6;
 pub(super) struct Scratch {
     frames: Vec<Frame>,
     bindings: Bindings,
+    names: Memo,
+    lookups: Lookups,
     /// For each definition of the item, in order, whether it was seen to mention itself.
     recursive: Vec<bool>,
     pub notice: Option<Notice>,
@@ -77,6 +80,7 @@ impl<'a, 'm> Reader<'a, 'm> {
     pub fn item(&mut self) -> Result<Statement> {
         self.scratch.frames.clear();
         self.scratch.bindings.clear();
+        self.scratch.names.clear();
         self.scratch.recursive.clear();
         let start = self.lexer;
         let statement = self.statement()?;
@@ -157,7 +161,7 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     #[inline(always)]
     fn tick(&mut self) -> Result<()> {
-        self.builder.tick(size_of_val(&self.scratch.frames[..]) + self.scratch.bindings.bytes())
+        self.builder.tick(|| size_of_val(&self.scratch.frames[..]) + self.scratch.bindings.bytes())
     }
 
     #[inline(always)]
@@ -215,6 +219,7 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     #[inline(always)]
     fn abstraction(&mut self, body: Term) -> Result<Term> {
+        self.tick()?;
         let (hint, _) = self.scratch.bindings.pop().expect("a frame has its binders");
         Ok(self.builder.store.lambda(hint, body)?)
     }
@@ -257,17 +262,37 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     #[inline(always)]
     fn bind(&mut self, token: Token) -> Result<()> {
-        let word = self.lexer.name(token);
         if self.format == InputFormat::Letters {
-            return letters::split(&word).try_for_each(|letter| self.bind_name(letter));
+            return self.bind_letters(token);
         }
-        self.bind_name(&word)
+        let name = self.intern(token)?;
+        self.bind_name(name)
+    }
+
+    #[inline(never)]
+    fn bind_letters(&mut self, token: Token) -> Result<()> {
+        letters::split(&self.lexer.name(token)).try_for_each(|letter| {
+            let name = self.builder.store.name(letter)?;
+            self.bind_name(name)
+        })
     }
 
     #[inline(always)]
-    fn bind_name(&mut self, text: &str) -> Result<()> {
+    fn bind_name(&mut self, name: Name) -> Result<()> {
         self.tick()?;
-        Ok(self.scratch.bindings.push(self.builder.store.name(text)?)?)
+        Ok(self.scratch.bindings.push(name)?)
+    }
+
+    #[inline(always)]
+    fn intern(&mut self, token: Token) -> Result<Name> {
+        self.scratch.names.get(self.lexer.bytes(token)).map_or_else(|| self.intern_anew(token), Ok)
+    }
+
+    #[inline(never)]
+    fn intern_anew(&mut self, token: Token) -> Result<Name> {
+        let name = self.builder.store.name(&self.lexer.name(token))?;
+        self.scratch.names.insert(self.lexer.bytes(token), name);
+        Ok(name)
     }
 
     /// Reads the `name =` or the `in` that follows a `let` or a `;`.
@@ -288,7 +313,7 @@ impl<'a, 'm> Reader<'a, 'm> {
         if sign.kind != Kind::Define {
             return Err(self.lexer.expected("`=`", sign).into());
         }
-        let (name, number) = (self.builder.store.name(&self.lexer.name(name))?, self.definitions);
+        let (name, number) = (self.intern(name)?, self.definitions);
         self.definitions += 1;
         let Scratch { bindings, recursive, .. } = self.scratch;
         if recursive.len() == number as usize {
@@ -312,28 +337,30 @@ impl<'a, 'm> Reader<'a, 'm> {
     /// `outer` applied to what the name `token` stands for.
     #[inline(always)]
     fn operand(&mut self, outer: Option<Term>, token: Token) -> Result<Term> {
-        let word = self.lexer.name(token);
-        let operand = match self.format {
-            InputFormat::DeBruijn if is_numeral(&word) => {
-                let depth = self.scratch.bindings.depth();
-                self.builder.index(word.parse().unwrap_or(usize::MAX), depth, token.span)?
-            }
-            InputFormat::Letters if !self.is_defined_word(&word) => {
-                return self.letters(outer, &word, token.span);
-            }
-            _ => self.name(&word, token.span)?,
+        let operand = if self.format == InputFormat::DeBruijn
+            && let Some(index) = decimal(self.lexer.bytes(token))
+        {
+            self.builder.index(index, self.scratch.bindings.depth(), token.span)?
+        } else if self.format == InputFormat::Letters && !self.is_defined_word(token) {
+            return self.letters(outer, token);
+        } else {
+            let name = self.intern(token)?;
+            self.meaning(name, token.span)?
         };
         self.builder.extend(outer, operand)
     }
 
-    fn letters(&mut self, mut outer: Option<Term>, word: &str, span: Span) -> Result<Term> {
+    #[inline(never)]
+    fn letters(&mut self, mut outer: Option<Term>, token: Token) -> Result<Term> {
+        let (word, span) = (self.lexer.name(token), token.span);
         // A word that NFC has changed is pointed at whole.
         let (mut end, is_as_written) = (span.start, word.len() == span.end - span.start);
-        for letter in letters::split(word) {
+        for letter in letters::split(&word) {
             self.tick()?;
             end += letter.len();
             let span = if is_as_written { Span::new(end - letter.len(), end) } else { span };
-            let operand = self.name(letter, span)?;
+            let name = self.builder.store.name(letter)?;
+            let operand = self.meaning(name, span)?;
             outer = Some(self.builder.extend(outer, operand)?);
         }
         Ok(outer.expect("a word has a letter"))
@@ -341,7 +368,9 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     /// Among letters, a word such as `SUCC` is one name if it is defined, unless all its letters
     /// are bound.
-    fn is_defined_word(&self, word: &str) -> bool {
+    #[inline(never)]
+    fn is_defined_word(&self, token: Token) -> bool {
+        let word = &*self.lexer.name(token);
         let is_bound = |text| {
             self.builder.store.find_name(text).is_some_and(|name| self.scratch.bindings.binds(name))
         };
@@ -349,23 +378,23 @@ impl<'a, 'm> Reader<'a, 'm> {
     }
 
     #[inline(always)]
-    fn name(&mut self, text: &str, span: Span) -> Result<Term> {
-        let name = self.builder.store.find_name(text);
-        match name.and_then(|name| self.scratch.bindings.resolve(name)) {
+    fn meaning(&mut self, name: Name, span: Span) -> Result<Term> {
+        match self.scratch.bindings.resolve(name) {
             Some(index) => Ok(self.builder.store.variable(index)?),
-            None => self.unbound_name(text, span),
+            None => self.unbound_name(name, span),
         }
     }
 
     #[inline(never)]
-    fn unbound_name(&mut self, text: &str, span: Span) -> Result<Term> {
-        if let Some(constant) = self.scope.resolve(text) {
-            return Ok(self.builder.store.constant(constant));
-        } else if is_numeral(text) {
-            return self.builder.numeral(text);
+    fn unbound_name(&mut self, name: Name, span: Span) -> Result<Term> {
+        let Scratch { bindings, lookups, notice, has_noticed, .. } = self.scratch;
+        let store = &*self.builder.store;
+        let text = store.text(name)?;
+        if let Some(constant) = lookups.resolve(self.scope, text) {
+            return Ok(store.constant(constant));
+        } else if let Some(count) = decimal(text.as_bytes()) {
+            return self.builder.numeral(count);
         }
-        let Builder { store, closed, .. } = &mut self.builder;
-        let Scratch { bindings, notice, has_noticed, .. } = self.scratch;
         let binders = bindings.names().filter_map(|name| store.text(name).ok());
         if !*has_noticed
             && self.format == InputFormat::Lam
@@ -373,14 +402,21 @@ impl<'a, 'm> Reader<'a, 'm> {
         {
             (*notice, *has_noticed) = (Some(Notice::LooksLikeLetters(text.into())), true);
         }
-        if *closed {
+        if self.builder.closed {
             let advice = self.scope.nearest(text, binders);
             let advice = advice.map(|name| format!("; did you mean {}?", quote(&name)));
             let message = format!("{} is not defined{}", quote(text), advice.unwrap_or_default());
             return Err(Error::syntax(span, message));
         }
-        drop(binders);
-        let name = store.name(text)?;
         Ok(store.free(name)?)
     }
+}
+
+/// The number that a name of digits alone spells, or `usize::MAX` if that is less.
+#[inline(always)]
+fn decimal(name: &[u8]) -> Option<usize> {
+    name.iter().try_fold(0usize, |number, &byte| {
+        let digit = char::from(byte).to_digit(10)?;
+        Some(number.saturating_mul(10).saturating_add(digit as usize))
+    })
 }

@@ -1,6 +1,6 @@
 //! The top-level names in force at an item.
 
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, Weak};
 
 use hashbrown::{HashMap, HashSet};
 use kn_machine::Constant;
@@ -146,6 +146,34 @@ impl<T: Clone> Scope<T> {
 
     fn write(&self) -> RwLockWriteGuard<'_, Table<T>> {
         self.table.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// One thread's memory of its lookups, so that threads do not queue at a scope's lock.
+#[derive(Debug, Default)]
+pub(super) struct Lookups {
+    table: Weak<RwLock<Table<Constant>>>,
+    /// What each name stood for, when so many entries were visible.
+    known: HashMap<String, (usize, Option<Constant>)>,
+}
+
+impl Lookups {
+    /// [`Scope::resolve`].
+    pub fn resolve(&mut self, scope: &Scope, name: &str) -> Option<Constant> {
+        if self.table.as_ptr() != Arc::as_ptr(&scope.table) || self.known.len() == WATCHED_NAMES {
+            self.table = Arc::downgrade(&scope.table);
+            self.known.clear();
+        }
+        match self.known.get(name) {
+            Some(&(visible, constant)) if visible == scope.visible => constant,
+            _ => {
+                let constant = scope.resolve(name);
+                if name.len() <= WATCHED_BYTES {
+                    self.known.entry_ref(name).insert((scope.visible, constant));
+                }
+                constant
+            }
+        }
     }
 }
 

@@ -105,6 +105,12 @@ impl<'a> Lexer<'a> {
         &self.source[token.span.start..token.span.end]
     }
 
+    /// The same as bytes, which are quicker to get at.
+    #[inline(always)]
+    pub fn bytes(&self, token: Token) -> &'a [u8] {
+        &self.source.as_bytes()[token.span.start..token.span.end]
+    }
+
     /// The token in NFC, as names are compared.
     #[inline(always)]
     pub fn name(&self, token: Token) -> Cow<'a, str> {
@@ -123,19 +129,24 @@ impl<'a> Lexer<'a> {
     pub fn next(&mut self) -> Token {
         let (bytes, previous_end) = (self.source.as_bytes(), self.at);
         loop {
-            let start = self.at;
+            // One space or none is a toss-up, so it takes no branch.
+            let start = self.at + usize::from(*bytes.get(self.at).unwrap_or(&0) == b' ');
             let Some(&byte) = bytes.get(start) else {
                 self.at = previous_end;
                 return Token { kind: Kind::End, span: Span::new(previous_end, previous_end) };
             };
-            self.at += 1;
+            self.at = start + 1;
             let kind = match byte {
-                b' ' => continue,
                 _ if is_name_byte(byte) => self.word(start),
+                b' ' => continue,
                 b'(' => Kind::Open,
                 b')' => Kind::Close,
                 b'\\' => Kind::Lambda,
                 b'.' => Kind::Dot,
+                _ if bytes[start..].starts_with("λ".as_bytes()) => {
+                    self.at += 1;
+                    Kind::Lambda
+                }
                 _ => match self.rare(start) {
                     Some(kind) => kind,
                     None => continue,

@@ -4,6 +4,7 @@ mod decoder;
 mod diagnostic;
 mod dialect;
 mod lexer;
+mod memo;
 mod splitter;
 
 pub use decoder::Decoder;
@@ -12,6 +13,7 @@ pub use diagnostic::{Diagnostic, Position, Span};
 pub use dialect::Dialect;
 pub(crate) use dialect::Role;
 pub(crate) use lexer::{Kind, Lexer, Token, is_numeral};
+pub(crate) use memo::Memo;
 pub use splitter::{Framing, Item, ItemKind, Splitter};
 
 /// The longest item, in bytes of UTF-8.

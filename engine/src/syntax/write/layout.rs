@@ -63,12 +63,13 @@ pub(super) fn write<T: Notation>(
     out: &mut Output,
 ) -> Result<Option<Range<usize>>> {
     let (mut node, mut marked, mut in_let) = (root, None, false);
+    let mut shape = notation.shape(root)?;
     tasks.clear();
     loop {
         out.tick(|| size_of_val(&tasks[..]) + notation.bytes())?;
-        match notation.shape(node)? {
+        let mut operand = match shape {
             Shape::Lambda(body) => {
-                node = binders(notation, node, body, out)?;
+                (node, shape) = binders(notation, node, body, out)?;
                 continue;
             }
             Shape::Apply(operator, operand) => {
@@ -76,18 +77,18 @@ pub(super) fn write<T: Notation>(
                     marked = Some(out.bytes.len()..0);
                     tasks.try_push(Task::EndMark)?;
                 }
-                tasks.try_push(Task::Operand(operand))?;
-                node = operator;
-                match notation.shape(operator)? {
-                    Shape::Leaf => notation.leaf(operator, out)?,
-                    Shape::Apply(..) => {
-                        out.meter.tick()?;
-                        continue;
+                (node, shape) = (operator, notation.shape(operator)?);
+                if let Shape::Leaf = shape {
+                    notation.leaf(operator, out)?;
+                    Some(operand)
+                } else {
+                    tasks.try_push(Task::Operand(operand))?;
+                    match shape {
+                        // Nothing is written on the way down a spine, so the output does not tick.
+                        Shape::Apply(..) => out.meter.tick()?,
+                        _ => open(notation.depth(), "(", tasks, out)?,
                     }
-                    Shape::Lambda(_) | Shape::Let(..) => {
-                        open(notation.depth(), tasks, out)?;
-                        continue;
-                    }
+                    continue;
                 }
             }
             Shape::Let(value, rest) => {
@@ -95,22 +96,23 @@ pub(super) fn write<T: Notation>(
                 notation.enter(node, out)?;
                 out.put(" = ")?;
                 tasks.try_push(Task::Scope { depth: notation.depth(), rest })?;
-                node = value;
+                (node, shape) = (value, notation.shape(value)?);
                 continue;
             }
-            Shape::Leaf => notation.leaf(node, out)?,
-        }
-        node = loop {
-            match tasks.pop() {
-                Some(Task::Operand(operand)) => {
-                    out.put(" ")?;
-                    if !matches!(notation.shape(operand)?, Shape::Leaf) {
-                        open(notation.depth(), tasks, out)?;
-                        break operand;
-                    }
-                    notation.leaf(operand, out)?;
-                    out.tick(|| size_of_val(&tasks[..]) + notation.bytes())?;
+            Shape::Leaf => notation.leaf(node, out).map(|()| None)?,
+        };
+        loop {
+            if let Some(operand) = operand.take() {
+                (node, shape) = (operand, notation.shape(operand)?);
+                if !matches!(shape, Shape::Leaf) {
+                    break open(notation.depth(), " (", tasks, out)?;
                 }
+                out.put(" ")?;
+                notation.leaf(operand, out)?;
+                out.tick(|| size_of_val(&tasks[..]) + notation.bytes())?;
+            }
+            match tasks.pop() {
+                Some(Task::Operand(next)) => operand = Some(next),
                 Some(Task::Close { depth, count }) => {
                     notation.leave_to(depth);
                     match count as usize {
@@ -120,14 +122,14 @@ pub(super) fn write<T: Notation>(
                 }
                 Some(Task::Scope { depth, rest }) => {
                     notation.leave_to(depth);
-                    in_let = matches!(notation.shape(rest)?, Shape::Let(..));
-                    out.put(if in_let { "; " } else { " in " })?;
-                    break rest;
+                    (node, shape) = (rest, notation.shape(rest)?);
+                    in_let = matches!(shape, Shape::Let(..));
+                    break out.put(if in_let { "; " } else { " in " })?;
                 }
                 Some(Task::EndMark) => marked = marked.map(|range| range.start..out.bytes.len()),
                 None => return Ok(marked),
             }
-        };
+        }
     }
 }
 
@@ -138,26 +140,26 @@ fn binders<T: Notation>(
     mut node: T::Node,
     mut body: T::Node,
     out: &mut Output,
-) -> Result<T::Node> {
+) -> Result<(T::Node, Shape<T::Node>)> {
     let [before, between, after] = T::BINDERS;
     out.put(before)?;
     loop {
         notation.enter(node, out)?;
-        let Shape::Lambda(inner) = notation.shape(body)? else { break };
-        (node, body) = (body, inner);
+        match notation.shape(body)? {
+            Shape::Lambda(inner) => (node, body) = (body, inner),
+            shape => return out.put(after).map(|()| (body, shape)),
+        }
         out.put(between)?;
         out.tick(|| notation.bytes())?;
     }
-    out.put(after)?;
-    Ok(body)
 }
 
 /// Parentheses that close together share a task, so a numeral is written in constant space.
 #[inline(always)]
-fn open<N>(depth: u32, tasks: &mut Vec<Task<N>>, out: &mut Output) -> Result<()> {
+fn open<N>(depth: u32, text: &str, tasks: &mut Vec<Task<N>>, out: &mut Output) -> Result<()> {
     match tasks.last_mut() {
         Some(Task::Close { count, .. }) => *count += 1,
         _ => tasks.try_push(Task::Close { depth, count: 1 })?,
     }
-    out.put("(")
+    out.put(text)
 }

@@ -6,7 +6,9 @@
 
 use kn_machine::{Name, Store};
 
+use super::output::{put, put_prefix};
 use crate::syntax::error::TryPush;
+use crate::syntax::text::Memo;
 use crate::syntax::{Dialect, Lexer, Result};
 
 /// No occurrence, or no binder.
@@ -21,6 +23,7 @@ pub(crate) struct Namer {
     dialect: &'static Dialect,
     /// The interner of spellings. Its names index `symbols`.
     spellings: Store,
+    recent: Memo,
     symbols: Vec<Symbol>,
     /// The symbols that this term has changed.
     touched: Vec<Name>,
@@ -83,6 +86,7 @@ impl Namer {
         Namer {
             dialect,
             spellings: Store::new(),
+            recent: Memo::default(),
             symbols: Vec::new(),
             touched: Vec::new(),
             defaults: Vec::new(),
@@ -129,7 +133,7 @@ impl Namer {
     /// Enters a binder and writes its name. A hint that is no name, such as "", gets a default.
     #[inline]
     pub fn enter(&mut self, hint: &str, out: &mut Vec<u8>) -> Result<()> {
-        let mut hint = self.intern(hint)?;
+        let mut hint = if hint.is_empty() { self.default_hint()? } else { self.intern(hint)? };
         if !self.symbols[hint.index()].is_name {
             hint = self.default_hint()?;
         }
@@ -274,10 +278,16 @@ impl Namer {
 
     #[inline(always)]
     fn intern(&mut self, text: &str) -> Result<Name> {
+        self.recent.get(text.as_bytes()).map_or_else(|| self.intern_anew(text), Ok)
+    }
+
+    #[inline(never)]
+    fn intern_anew(&mut self, text: &str) -> Result<Name> {
         let name = self.spellings.name(text)?;
         if name.index() >= self.symbols.len() {
             self.add_symbol(name, text)?;
         }
+        self.recent.insert(text.as_bytes(), name);
         Ok(name)
     }
 
@@ -307,16 +317,16 @@ impl Namer {
     #[inline(always)]
     fn write(&self, short: Short, name: Name, out: &mut Vec<u8>) -> Result<()> {
         if short.length == 0 {
-            let text = self.spellings.text(name)?;
-            out.try_reserve(text.len())?;
-            out.extend_from_slice(text.as_bytes());
-        } else {
-            let end = out.len() + usize::from(short.length);
-            out.try_reserve(short.bytes.len())?;
-            out.extend_from_slice(&short.bytes);
-            out.truncate(end);
+            return self.write_long(name, out);
         }
-        Ok(())
+        // The length goes along as padding, which makes the copy one store.
+        let [a, b, c, d, e, f, g] = short.bytes;
+        put_prefix(out, &[a, b, c, d, e, f, g, short.length], short.length.into())
+    }
+
+    #[inline(never)]
+    fn write_long(&self, name: Name, out: &mut Vec<u8>) -> Result<()> {
+        put(out, self.spellings.text(name)?.as_bytes())
     }
 
     fn reset(&mut self) {

@@ -37,6 +37,7 @@ impl<'a> Named<'a> {
     }
 
     /// Writes a leaf that no binder of the term binds. An index counts from the root.
+    #[inline(never)]
     pub fn unbound(&mut self, view: View, out: &mut Output) -> Result<()> {
         match view {
             View::Variable(index) => {

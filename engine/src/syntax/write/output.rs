@@ -35,19 +35,12 @@ impl<'a, 'm> Output<'a, 'm> {
 
     #[inline(always)]
     pub fn put(&mut self, text: &str) -> Result<()> {
-        self.bytes.try_reserve(text.len())?;
-        self.bytes.extend_from_slice(text.as_bytes());
-        Ok(())
+        put(self.bytes, text.as_bytes())
     }
 
-    /// Writes the first `length` bytes of `padded`: one store, where a loop would mispredict.
     #[inline(always)]
     pub fn put_prefix<const N: usize>(&mut self, padded: &[u8; N], length: usize) -> Result<()> {
-        let end = self.bytes.len() + length;
-        self.bytes.try_reserve(N)?;
-        self.bytes.extend_from_slice(padded);
-        self.bytes.truncate(end);
-        Ok(())
+        put_prefix(self.bytes, padded, length)
     }
 
     pub fn repeat(&mut self, byte: u8, count: usize) -> Result<()> {
@@ -100,6 +93,36 @@ impl<'a, 'm> Output<'a, 'm> {
         }
         self.afford(scratch)
     }
+}
+
+#[inline(always)]
+pub(super) fn put(out: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+    if bytes.len() <= out.capacity() - out.len() {
+        // This is inlined to a store, where `extend_from_slice` ends up calling `memcpy`.
+        out.extend(bytes.iter().copied());
+        return Ok(());
+    }
+    Ok(grow_and_put(out, bytes)?)
+}
+
+/// Writes the first `length` bytes of `padded`: one store, where a loop would mispredict.
+#[inline(always)]
+pub(super) fn put_prefix<const N: usize>(
+    out: &mut Vec<u8>,
+    padded: &[u8; N],
+    length: usize,
+) -> Result<()> {
+    let end = out.len() + length;
+    put(out, padded)?;
+    out.truncate(end);
+    Ok(())
+}
+
+#[cold]
+fn grow_and_put(out: &mut Vec<u8>, bytes: &[u8]) -> kn_machine::Result<()> {
+    out.try_reserve(bytes.len())?;
+    out.extend_from_slice(bytes);
+    Ok(())
 }
 
 /// The fewest bytes that one node adds to the text.
