@@ -5,13 +5,28 @@
 
 use kn_machine::{Error, Meter, Result};
 
-use crate::syntax::TryPush;
-
 /// The place of a cell. A collection changes it.
 pub(crate) type Id = u32;
 
 /// Cells that may be added between two collections, however few are alive.
 const NURSERY: usize = 1 << 14;
+
+/// Entries up to which a vector grows by doubling.
+const SMALL: usize = 1 << 16;
+
+/// Adds to a vector that may come to fill the memory limit.
+#[inline]
+pub(crate) fn push<T>(vector: &mut Vec<T>, item: T) -> Result<()> {
+    let used = vector.len();
+    // Untouched pages cost nothing, whereas each move holds the vector twice.
+    if used == vector.capacity()
+        && (used < SMALL || vector.try_reserve_exact(used.saturating_mul(127)).is_err())
+    {
+        vector.try_reserve(1)?;
+    }
+    vector.push(item);
+    Ok(())
+}
 
 /// Something that refers to cells.
 pub(crate) trait Links {
@@ -48,7 +63,7 @@ impl<T: Copy + Links> Arena<T> {
     #[inline]
     pub fn add(&mut self, cell: T) -> Result<Id> {
         let id = Id::try_from(self.cells.len()).map_err(|_| Error::Exhausted)?;
-        self.cells.try_push(cell).map(|()| id)
+        push(&mut self.cells, cell).map(|()| id)
     }
 
     /// Whether enough cells were added to pay for a collection from a stack of this many frames.

@@ -2,11 +2,10 @@
 
 use kn_machine::{Error, Meter, Name, Result, Store, Term};
 
-use super::arena::{Id, Links};
+use super::arena::{Id, Links, push};
 use super::graph::{Form, Graph, Shape, is_redex};
 use super::template::{IDENTITY, Stage, Strategy, Template};
 use super::transfer::Export;
-use crate::syntax::TryPush;
 
 /// The premise that is being derived, and what its rule still needs.
 #[derive(Clone, Copy)]
@@ -193,7 +192,7 @@ impl Reduction {
     #[inline]
     fn premise(&mut self, frame: Frame, stage: Stage, subterm: Id) -> Result<()> {
         (self.stage, self.focus) = (stage, subterm);
-        self.stack.try_push(frame)
+        push(&mut self.stack, frame)
     }
 
     #[inline]
