@@ -207,7 +207,7 @@ impl Configuration for Stepper {
         self.focus
     }
 
-    fn frames(&self) -> impl ExactSizeIterator<Item = Frame<Id>> {
+    fn frames(&self) -> impl DoubleEndedIterator<Item = Frame<Id>> + ExactSizeIterator {
         self.context.iter().rev().copied()
     }
 

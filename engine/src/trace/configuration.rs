@@ -39,7 +39,7 @@ pub(super) trait Configuration {
 
     fn focus(&self) -> Self::Closure;
     /// The context, from the inside out.
-    fn frames(&self) -> impl ExactSizeIterator<Item = Frame<Self::Closure>>;
+    fn frames(&self) -> impl DoubleEndedIterator<Item = Frame<Self::Closure>> + ExactSizeIterator;
     fn view(&self, closure: Self::Closure) -> Closure<Self::Closure, Self::Environment>;
     /// The first binding and the others, unless there are none.
     fn split(&self, environment: Self::Environment) -> Option<(Self::Closure, Self::Environment)>;
@@ -72,8 +72,7 @@ pub(super) fn flatten(
     meter: &mut Meter,
 ) -> Result<(Term, Option<Term>)> {
     let mut sigma = Sigma { state, store, out, meter, nodes_left: MAX_NODES, applied: None };
-    let frames: Vec<_> = state.frames().collect();
-    Ok((sigma.context(&mut frames.into_iter().rev(), 0)?, sigma.applied))
+    Ok((sigma.context(&mut state.frames().rev(), 0)?, sigma.applied))
 }
 
 /// Every call spends a node before it recurses, so the native stack is bounded by [`MAX_NODES`].

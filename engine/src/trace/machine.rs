@@ -40,7 +40,7 @@ impl<'a> Configuration for Transition<'a> {
         Transition::focus(self)
     }
 
-    fn frames(&self) -> impl ExactSizeIterator<Item = Frame<Item<'a>>> {
+    fn frames(&self) -> impl DoubleEndedIterator<Item = Frame<Item<'a>>> + ExactSizeIterator {
         self.stack().map(|item| match item {
             Item::Binder(hint) => Frame::Binder(hint),
             Item::Ground(_) => Frame::Operator(item),
