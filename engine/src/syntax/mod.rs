@@ -20,13 +20,15 @@ mod write;
 
 pub(crate) use error::TryPush;
 pub use error::{Error, Result};
-pub(crate) use read::Bindings;
 pub use read::{InputFormat, Notice, Parser, Scope, Statement, parse_program, parse_term};
 pub use text::{
     Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Position, Span, Splitter,
 };
-pub(crate) use text::{Kind, Lexer, Role, Token};
-#[allow(unused_imports, reason = "only the optional calculi use these from outside")]
-pub(crate) use text::{is_numeral, quote};
+pub(crate) use text::{Kind, Lexer, Token};
 pub(crate) use write::Namer;
 pub use write::{DataType, OutputFormat, Printer, print};
+#[allow(unused_imports, reason = "only the optional calculi use these from outside")]
+pub(crate) use {
+    read::Bindings,
+    text::{Role, is_numeral, quote},
+};

@@ -29,6 +29,16 @@ fn each_encoding_is_read() {
 }
 
 #[test]
+fn eta_reduced_forms_are_read_on_request() {
+    let data_type = "list:nat".parse::<DataType>().unwrap();
+    for (text, expected) in [(r"\c. c \s. s", "[1]"), (r"\p. p (\s. s) \p. p 2 0", "[1, 2]")] {
+        let read =
+            |eta| translate(InputFormat::Lam, text, OutputFormat::Data(data_type.with_eta(eta)));
+        assert_eq!((read(true).as_deref(), read(false).is_err()), (Ok(expected), true));
+    }
+}
+
+#[test]
 fn anything_else_is_refused() {
     for (text, data_type, message) in [
         (r"\x. x", "nat", "the result is not a Church numeral"),

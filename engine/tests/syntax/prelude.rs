@@ -166,7 +166,8 @@ fn lists(bench: &mut Bench) {
     bench.check("take 2 (repeat 7)", &numbers(&[7, 7]));
     bench.unary("concat", &list(LISTS.map(numbers).into_iter()), numbers(&LISTS.concat()));
     for items in LISTS {
-        let (text, each, is_even) = (numbers(items), || items.iter(), |n: &u32| n % 2 == 0);
+        let (text, each, is_even) =
+            (numbers(items), || items.iter(), |n: &u32| n.is_multiple_of(2));
         let element = |at: usize| items.get(at).map_or(numbers(&[]), |&n| church(n));
         bench.unary("cons 9", &text, numbers([9].iter().chain(items)));
         bench.unary("isnil", &text, boolean(items.is_empty()));

@@ -58,6 +58,9 @@ impl Decoding<'_, '_, '_> {
     }
 
     fn church_numeral(&mut self, term: Term) -> Result<bool> {
+        if self.reduced_body(term).and_then(|body| self.index(body)) == Some(0) {
+            return self.out.number(1).map(|()| true);
+        }
         let Some(mut body) = self.under_two(term) else { return Ok(false) };
         let mut count = 0;
         while let Some(rest) = self.operand_of(1, body) {
@@ -79,6 +82,11 @@ impl Decoding<'_, '_, '_> {
     }
 
     fn list(&mut self, term: Term, inner_lists: u8) -> Result<bool> {
+        if let Some(only) = self.reduced_body(term).and_then(|body| self.operand_of(0, body)) {
+            self.out.put("[")?;
+            self.value(only, inner_lists)?;
+            return self.out.put("]").map(|()| true);
+        }
         let (encoding, mut rest) = match self.under_two(term) {
             None => (List::Pairs, term),
             Some(body) if self.index(body) == Some(1) || self.cell(0, body).is_some() => {
@@ -111,6 +119,11 @@ impl Decoding<'_, '_, '_> {
     fn under(&self, term: Term) -> Option<Term> {
         let Ok(View::Lambda(_, body)) = self.store.view(term) else { return None };
         Some(body)
+    }
+
+    /// η takes the second binder from a Church numeral or list of length one.
+    fn reduced_body(&self, term: Term) -> Option<Term> {
+        self.under(term).filter(|_| self.data_type.eta)
     }
 
     fn under_two(&self, term: Term) -> Option<Term> {

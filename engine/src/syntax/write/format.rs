@@ -31,6 +31,14 @@ pub struct DataType {
     /// How many lists are around the element.
     pub(super) lists: u8,
     pub(super) element: Element,
+    pub(super) eta: bool,
+}
+
+impl DataType {
+    /// This type, for normal forms that are η-reduced or not. Reduced, the numeral 1 is `\s. s`.
+    pub fn with_eta(self, eta: bool) -> Self {
+        DataType { eta, ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,7 +61,7 @@ impl FromStr for DataType {
         let &(_, element) = ELEMENTS.iter().find(|entry| entry.0 == name).ok_or_else(|| {
             Error::format(format!("{} is not nat, scott-nat, bool or list:T", quote(name)))
         })?;
-        Ok(DataType { lists, element })
+        Ok(DataType { lists, element, eta: false })
     }
 }
 

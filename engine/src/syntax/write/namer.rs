@@ -240,10 +240,8 @@ impl Namer {
         if let Some(known) = self.symbols[name.index()].successor {
             return Ok(known);
         }
-        let text = self.spellings.text(name)?.trim_end_matches(|c: char| c.is_ascii_digit());
-        let stem =
-            self.intern(&if text.is_empty() || text == "…" { "x" } else { text }.to_owned())?;
-        let mut text = self.spellings.text(stem)?.to_owned();
+        let stem = self.spellings.text(name)?.trim_end_matches(|c: char| c.is_ascii_digit());
+        let mut text = String::from(if matches!(stem, "" | "…") { "x" } else { stem });
         let stem_length = text.len();
         // The stem with a 0 counts the suffixes tried, so that none is tried twice.
         text.push('\0');
