@@ -45,11 +45,11 @@ impl Session {
         }
         Ok(Session {
             libraries: settings.language.libraries()?,
+            transcript: Transcript::new(Look::of(ColorChoice::Auto), settings.calculus),
             settings,
             limits: limits.with_cancel(&cancel),
             cancel,
             prompt,
-            transcript: Transcript::new(Look::of(ColorChoice::Auto)),
             definitions: Vec::new(),
             has_failed: false,
             has_ended: false,

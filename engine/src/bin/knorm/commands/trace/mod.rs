@@ -66,7 +66,11 @@ impl Trace {
             results: &Results { to: self.to, ..Results::default() },
         };
         let machine = self.machine.map(|TracedMachine::Kn| Semantics::Machine);
-        dispatch(setup, machine.or(self.closures.then_some(Semantics::Closures)), &self)
+        dispatch(
+            setup,
+            machine.or(self.closures.then_some(Semantics::Closures)),
+            (&self, setup.name),
+        )
     }
 }
 
@@ -81,14 +85,16 @@ pub fn dispatch(setup: Setup, semantics: Option<Semantics>, job: impl Job) -> io
     }
 }
 
-impl Job for &Trace {
+impl Job for (&Trace, CalculusName) {
     fn run<C: Calculus>(self, mut calculus: C) -> io::Result<ExitCode> {
-        let (inputs, limits) = (self.inputs.open()?, self.limits.limits());
+        let (command, name) = self;
+        let (inputs, limits) = (command.inputs.open()?, command.limits.limits());
         guard_stdout(&inputs)?;
         let sources = inputs.into_iter().map(Input::into_source).collect();
-        let mut reader = Reader::new(&calculus, self.language.scope(&calculus)?, sources, &limits);
-        let look = if self.json { Look::Json } else { Look::of(self.color) };
-        let (mut transcript, mut has_failed) = (Transcript::new(look), false);
+        let mut reader =
+            Reader::new(&calculus, command.language.scope(&calculus)?, sources, &limits);
+        let look = if command.json { Look::Json } else { Look::of(command.color) };
+        let (mut transcript, mut has_failed) = (Transcript::new(look, name), false);
         while let Some(block) = reader.next_block(&mut say)? {
             for query in block.queries() {
                 transcript.begin_query()?;

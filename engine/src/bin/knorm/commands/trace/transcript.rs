@@ -13,6 +13,8 @@ use knorm::trace::{State, Step};
 use serde::Serialize;
 use serde_json::json;
 
+use crate::options::CalculusName;
+
 const REDEX: Style = AnsiColor::Red.on_default().bold().underline();
 const RULE: Style = AnsiColor::Cyan.on_default();
 const NUMBER: Style = Style::new().dimmed();
@@ -45,13 +47,14 @@ pub struct Transcript {
     look: Look,
     /// The number of the current query, from 0.
     index: Option<u64>,
-    /// The width of the column of rules. It grows to fit.
+    /// The width of the column of rules, for steps that show a term.
     rule_width: usize,
 }
 
 impl Transcript {
-    pub fn new(look: Look) -> Self {
-        Transcript { out: AutoStream::always(io::stdout()), look, index: None, rule_width: 0 }
+    pub fn new(look: Look, calculus: CalculusName) -> Self {
+        let rule_width = if calculus == CalculusName::Pure { 1 } else { 8 };
+        Transcript { out: AutoStream::always(io::stdout()), look, index: None, rule_width }
     }
 
     /// Sets what follows apart from the query before.
@@ -69,7 +72,6 @@ impl Transcript {
         query: Request,
     ) -> Outcome {
         let (mut count, mut written) = (0, Ok(()));
-        self.rule_width = 1;
         let outcome = calculus.trace(scope, query, &mut |step| {
             written = self.step(count, &step);
             count += 1;
@@ -126,20 +128,21 @@ impl Transcript {
         if self.look == Look::Json {
             return self.json(&Record::new(self.index, number, step));
         }
-        let (body, longest_rule) = match &step.state {
-            None => (self.mark(step.term, &step.redex), "β"),
+        let (body, width) = match &step.state {
+            None => (self.mark(step.term, &step.redex), self.rule_width),
             Some(State { closure, redex, stack: None, .. }) => {
-                (self.mark(closure, redex), "unfold")
+                (self.mark(closure, redex), "unfold".len())
             }
             Some(State { closure, stack: Some(stack), level, .. }) => {
                 let stack: String = stack.iter().flat_map(|entry| [entry, " : "]).collect();
                 let focus = step.redex.as_ref().map(|_| 0..closure.len());
-                (format!("({}, {stack}ε, {level})", self.mark(closure, &focus)), "application")
+                (
+                    format!("({}, {stack}ε, {level})", self.mark(closure, &focus)),
+                    "application".len(),
+                )
             }
         };
         let rule = step.rule.unwrap_or_default();
-        let width = self.rule_width.max(rule.chars().count()).max(longest_rule.chars().count());
-        self.rule_width = width;
         match self.look {
             Look::Coloured => {
                 writeln!(
