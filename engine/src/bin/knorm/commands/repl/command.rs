@@ -17,7 +17,7 @@ TERM               Reduce a term
 TERM == TERM       Decide an equation
 :load FILE         Take the definitions of a file
 :names             List what is defined
-:strategy [NAME]   Reduce by a strategy, or by `default`; alone, show the choices
+:strategy [NAME]   Reduce by a strategy, or by `default`; alone, show the present one
 :trace TERM        Show the steps of one term
 :trace [MODE]      Trace every term: on, off, kn or closures; alone, switch on or off
 :as TYPE           Print results as nat, scott-nat, bool, list:T or `term`
@@ -31,7 +31,7 @@ Ctrl-C stops a query, and keeps the definitions.";
 pub enum Command<'a> {
     Load(PathBuf),
     Names,
-    Strategies,
+    Strategy,
     Trace(&'a str),
     Change(Box<Settings>),
     Help,
@@ -55,7 +55,7 @@ impl<'a> Command<'a> {
             (":quit", "") => return Ok(Command::Quit),
             (":names", "") => return Ok(Command::Names),
             (name @ (":quit" | ":names"), _) => return Err(misuse(format!("{name} stands alone"))),
-            (":strategy", "") => return Ok(Command::Strategies),
+            (":strategy", "") => return Ok(Command::Strategy),
             (":trace", "") => new.is_tracing = !new.is_tracing,
             (name, "") => return Err(misuse(format!("{name} needs an argument; see :help"))),
             (":load", path) => return Ok(Command::Load(file(path))),

@@ -129,10 +129,9 @@ impl<C: Calculus> Desk<'_, C> {
             Command::Names => {
                 writeln!(io::stdout(), "{}", Vec::from_iter(self.names()).join(" "))?;
             }
-            Command::Strategies => {
+            Command::Strategy => {
                 let current = session.settings.evaluation.strategy.as_deref().unwrap_or("default");
-                let choices = [&["default"], &session.prompt.completion().strategies[..]].concat();
-                writeln!(io::stdout(), "{current} (of {})", choices.join(" "))?;
+                writeln!(io::stdout(), "{current}")?;
             }
             Command::Trace(term) => self.enter(term, true)?,
             Command::Load(path) => {
