@@ -198,8 +198,9 @@ fn a_saved_race_is_compared_if_its_version_is_known() {
     folder.write("b.lam", "5");
     folder.write("d.lam", "6");
     let report = folder.race(". --peers none --compare saved.json").stdout;
-    let changes = report.split("saved race").nth(1).unwrap().lines().skip(4);
-    for (line, change) in changes.zip(["-100%", "edited", "time-out →", "new"]) {
+    let mut changes = report.split("saved race").nth(1).unwrap().lines().skip(4);
+    for change in ["-100%", "edited", "time-out →", "new"] {
+        let line = changes.next().unwrap();
         assert!(line.contains(change), "{change} is not in {line}");
     }
     saved["version"] = json!(2);

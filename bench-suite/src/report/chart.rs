@@ -95,7 +95,16 @@ pub fn draw(record: &Record) -> Result<String> {
         write(&canvas, &shorten(line.peer), (PEER_COLUMN, line.y), 13, line.colour, HPos::Right)?;
     }
     PANELS.iter().try_for_each(|panel| panel.draw(&canvas, &lines, y))?;
-    write(&canvas, &record.hardware, (10, y + FOOTER / 2), 13, INK, HPos::Left)?;
+    let unchecked = lines.iter().any(|line| line.result.is_ok_and(|finish| !finish.checked));
+    let key = if unchecked { " A ? marks an answer that could not be checked." } else { "" };
+    write(
+        &canvas,
+        &format!("{}.{key}", record.hardware),
+        (10, y + FOOTER / 2),
+        13,
+        INK,
+        HPos::Left,
+    )?;
     canvas.present()?;
     drop(canvas);
     Ok(svg)

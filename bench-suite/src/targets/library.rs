@@ -1,6 +1,6 @@
 //! Targets for `kn-machine` as a library, measured in this process.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use knorm::kn_machine::{Backend, Options};
@@ -13,26 +13,41 @@ use crate::workloads::{ARITHMETIC, LIGHT_QUERIES, Library, Session, machines};
 /// Short measurements are repeated this many times for each run of a long one.
 const REPEATS: u32 = 15;
 
-fn seconds_each(count: usize, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+fn window(effort: Effort) -> Duration {
+    effort.pick(Duration::from_millis(5), Duration::ZERO)
+}
+
+fn seconds_to_add(library: &mut Library, count: usize) -> Result<f64> {
     let start = Instant::now();
-    (0..count).try_for_each(|_| work())?;
+    library.extend(count)?;
     Ok(start.elapsed().as_secs_f64() / count as f64)
+}
+
+/// The time of one `work`, which is repeated in doubling batches until `window` has passed.
+fn seconds_within(window: Duration, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let (start, mut done) = (Instant::now(), 0u32);
+    while done == 0 || start.elapsed() < window {
+        (0..=done).try_for_each(|_| work())?;
+        done = 2 * done + 1;
+    }
+    Ok(start.elapsed().as_secs_f64() / f64::from(done))
 }
 
 pub fn embedding(effort: Effort) -> Result<Vec<Target>> {
     let (many, batch) = effort.pick((100_000, 1000), (100, 10));
     let (runs, options) = (effort.runs * REPEATS, Options::default());
     let queries = in_turns(runs, &mut [Session::among(many)?, Session::among(10)?], |session| {
-        Ok(seconds_each(5 * batch, || session.answer(&options))? / session.queries.len() as f64)
+        Ok(seconds_within(window(effort), || session.answer(&options))?
+            / session.queries.len() as f64)
     })?;
     let [among_many, among_few] = [0, 1].map(|side| median(&queries[side]));
 
     let (mut first, mut last) = (Vec::new(), Vec::new());
     for _ in 0..runs {
         let mut library = Library::default();
-        first.push(seconds_each(batch, || library.extend(1))?);
+        first.push(seconds_to_add(&mut library, batch)?);
         library.extend(many - 2 * batch)?;
-        last.push(seconds_each(batch, || library.extend(1))?);
+        last.push(seconds_to_add(&mut library, batch)?);
     }
     let adding = [median(&last), median(&first)];
     Ok(vec![
@@ -66,7 +81,7 @@ pub fn auto(effort: Effort) -> Result<Vec<Target>> {
         let side = |backend| Ok((Session::new(&text)?, Options::default().with_backend(backend)));
         let mut sides = backends.into_iter().map(side).collect::<Result<Vec<_>>>()?;
         let samples = in_turns(effort.runs * REPEATS, &mut sides, |(session, options)| {
-            seconds_each(effort.pick(200_000 / steps as usize, 1), || session.answer(options))
+            seconds_within(window(effort), || session.answer(options))
         })?;
         let mut times: Vec<_> = samples.iter().map(|samples| median(samples)).zip(names).collect();
         let (auto, _) = times.pop().expect("auto is the last side");
