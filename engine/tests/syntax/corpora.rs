@@ -3,10 +3,14 @@
 use std::path::Path;
 
 use knorm::kn_machine::{Backend, Error, Limits, Machine, Options, Store};
-use knorm::syntax::{InputFormat, OutputFormat, print};
+use knorm::syntax::{InputFormat, OutputFormat, Scope, Statement, parse_program, print};
+use sha2::{Digest, Sha256};
 
 use crate::generators;
 use crate::support::read;
+
+/// Without optimisation, larger results take long to print: only their size is checked.
+const HASHED_NODES: u64 = if cfg!(debug_assertions) { 1 << 20 } else { u64::MAX };
 
 fn file(name: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora").join(name))
@@ -49,6 +53,25 @@ fn check_generated(name: &str, generated: Vec<String>) {
                     }
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn every_program() {
+    for row in rows(&file("programs/expected.tsv")) {
+        let [name, _, nodes, _, digest] = row[..] else { panic!("{row:?} has not five columns") };
+        let (mut store, mut machine) = (Store::new(), Machine::new());
+        let text = file(&format!("programs/{name}.lam"));
+        let queries = parse_program(&mut store, &mut Scope::new(), &text).unwrap();
+        let [Statement::Term(term)] = queries[..] else { panic!("{name} has not one query") };
+        let normal = machine.normalize(&mut store, term, &Options::default()).unwrap();
+        assert_eq!(print(&store, normal, OutputFormat::Size).unwrap(), nodes, "{name}");
+        if nodes.parse::<u64>().unwrap() <= HASHED_NODES {
+            let bits = print(&store, normal, OutputFormat::Blc).unwrap();
+            let hex: String =
+                Sha256::digest(bits).iter().map(|byte| format!("{byte:02x}")).collect();
+            assert_eq!(hex, digest, "{name}");
         }
     }
 }
