@@ -7,7 +7,7 @@ use crate::convert::Converter;
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
 use crate::query::{Backend, Halt, Options, Query, Run, Verdict};
-use crate::readback::{Reach, eta_reduce, read_graph, read_tree};
+use crate::readback::{Reach, eta_reduce, read_graph};
 use crate::store::{Store, Term};
 use crate::value::Evaluator;
 
@@ -197,7 +197,13 @@ impl Machine {
                 &mut self.compiled,
                 query,
                 reach != Reach::WeakHead,
-                |compiled, query| read(compiled, query, term, reach),
+                |compiled, query| {
+                    let value = compiled.load(query, term)?;
+                    if reach != Reach::Everything || query.options.share {
+                        return Ok((read_graph(compiled, query, value, reach)?, None));
+                    }
+                    compiled.read_tree(query, value).map(|(normal, size)| (normal, Some(size)))
+                },
             )?
         {
             return Ok(answer);
@@ -213,7 +219,8 @@ impl Machine {
     ) -> Run<(Term, Option<u64>)> {
         if reach != Reach::Everything || query.options.share {
             self.kn.reset(query);
-            return read(&mut self.kn, query, term, reach);
+            let closure = self.kn.load(query, term)?;
+            return Ok((read_graph(&mut self.kn, query, closure, reach)?, None));
         }
         self.kn.start(query, term);
         loop {
@@ -257,18 +264,4 @@ fn on_compiled<T>(
         return Ok(None);
     }
     outcome.map(Some)
-}
-
-fn read<E: Evaluator>(
-    machine: &mut E,
-    query: &mut Query,
-    term: Term,
-    reach: Reach,
-) -> Run<(Term, Option<u64>)> {
-    let value = machine.load(query, term)?;
-    if reach == Reach::Everything && !query.options.share {
-        read_tree(machine, query, value).map(|(normal, size)| (normal, Some(size)))
-    } else {
-        Ok((read_graph(machine, query, value, reach)?, None))
-    }
 }

@@ -22,17 +22,13 @@ pub(crate) fn advise_huge_pages<T>(block: &[T]) {
 
 /// A block of words that costs nothing until it is touched, where the system allows.
 #[derive(Default)]
-pub(crate) struct Region(Option<system::Words>);
+pub(crate) struct Region(system::Words);
 
 impl Region {
-    pub fn new(words: usize) -> Result<Self> {
-        system::Words::new(words).map(|words| Region(Some(words))).ok_or(Error::Exhausted)
-    }
-
     /// Makes the block hold at least `words`, and keeps the first `kept` of them.
     pub fn grow(&mut self, words: usize, kept: usize) -> Result<()> {
-        if words > self.len() && self.0.as_mut().and_then(|old| old.remap(words)).is_none() {
-            let mut new = Region::new(words)?;
+        if words > self.len() && self.0.remap(words).is_none() {
+            let mut new = Region(system::Words::new(words).ok_or(Error::Exhausted)?);
             new[..kept].copy_from_slice(&self[..kept]);
             *self = new;
         }
@@ -45,14 +41,14 @@ impl Deref for Region {
 
     #[inline(always)]
     fn deref(&self) -> &[u32] {
-        self.0.as_ref().map_or(&[], system::Words::get)
+        self.0.get()
     }
 }
 
 impl DerefMut for Region {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u32] {
-        self.0.as_mut().map_or(&mut [], system::Words::get_mut)
+        self.0.get_mut()
     }
 }
 
@@ -76,6 +72,8 @@ impl Executable {
 
 #[cfg(unix)]
 mod system {
+    use std::ptr::NonNull;
+
     use memmap2::MmapMut;
 
     use super::HUGE_PAGE;
@@ -86,13 +84,33 @@ mod system {
         if bytes < HUGE_PAGE { Some(bytes) } else { bytes.checked_next_multiple_of(HUGE_PAGE) }
     }
 
-    pub struct Words(MmapMut);
+    /// Private pages, and all of them as words: the machines index these at every step.
+    pub struct Words {
+        pages: Option<MmapMut>,
+        words: NonNull<[u32]>,
+    }
+
+    // SAFETY: `words` points into pages that this owns, as a `Box` would.
+    unsafe impl Send for Words {}
+    // SAFETY: likewise.
+    unsafe impl Sync for Words {}
+
+    impl Default for Words {
+        fn default() -> Self {
+            Words { pages: None, words: NonNull::from(&mut [][..]) }
+        }
+    }
 
     impl Words {
         pub fn new(count: usize) -> Option<Self> {
-            let pages = MmapMut::map_anon(bytes(count)?).ok()?;
+            MmapMut::map_anon(bytes(count)?).ok().map(Words::of)
+        }
+
+        fn of(mut pages: MmapMut) -> Self {
             super::advise_huge_pages(&pages[..]);
-            Some(Words(pages))
+            let (start, count) =
+                (NonNull::from(&mut pages[..]).cast(), pages.len() / size_of::<u32>());
+            Words { pages: Some(pages), words: NonNull::slice_from_raw_parts(start, count) }
         }
 
         /// Grows without copying, or touching new pages for the old words.
@@ -100,8 +118,8 @@ mod system {
         pub fn remap(&mut self, count: usize) -> Option<()> {
             let anywhere = memmap2::RemapOptions::new().may_move(true);
             // SAFETY: the mapping is anonymous, so no file ends before it does.
-            unsafe { self.0.remap(bytes(count)?, anywhere).ok()? };
-            super::advise_huge_pages(&self.0[..]);
+            unsafe { self.pages.as_mut()?.remap(bytes(count)?, anywhere).ok()? };
+            *self = Words::of(self.pages.take()?);
             Some(())
         }
 
@@ -112,20 +130,21 @@ mod system {
 
         #[inline(always)]
         pub fn get(&self) -> &[u32] {
-            // SAFETY: the mapping is page-aligned and initialised, and any bits are a `u32`.
-            unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), self.0.len() / 4) }
+            // SAFETY: the pages are mapped, aligned and initialised, and any bits are a `u32`.
+            unsafe { self.words.as_ref() }
         }
 
         #[inline(always)]
         pub fn get_mut(&mut self) -> &mut [u32] {
-            // SAFETY: as for `get`; the mapping is private, and borrowed exclusively.
-            unsafe { std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), self.0.len() / 4) }
+            // SAFETY: likewise, and they are borrowed exclusively.
+            unsafe { self.words.as_mut() }
         }
     }
 }
 
 #[cfg(not(unix))]
 mod system {
+    #[derive(Default)]
     pub struct Words(Vec<u32>);
 
     impl Words {

@@ -1,12 +1,10 @@
 //! Runs compiled code on whichever back end has it.
 
-use super::budget::Budget;
 use super::code::{Next, Pc};
 #[cfg(native)]
 use super::native::Native;
 use super::{Compiled, bytecode};
 use crate::error::Result;
-use crate::query::Query;
 
 #[derive(Default)]
 pub(super) enum Engine {
@@ -18,10 +16,11 @@ pub(super) enum Engine {
 
 impl Engine {
     /// The native back end, if it can run here.
-    pub fn native() -> Option<Engine> {
+    #[cfg_attr(not(native), expect(unused_variables))]
+    pub fn native(is_eager: bool) -> Option<Engine> {
         #[cfg(native)]
         if Native::is_available() {
-            return Some(Engine::Native(Native::default()));
+            return Some(Engine::Native(Native::new(is_eager)));
         }
         None
     }
@@ -42,34 +41,33 @@ impl Compiled {
 
     /// Runs the unit at `pc`, which must have been compiled for the machine's present state.
     #[inline(always)]
-    pub(super) fn execute(&mut self, query: &Query, pc: Pc) -> Result<Next> {
-        self.execute_from(query, pc, true)
+    pub(super) fn execute(&mut self, pc: Pc) -> Next {
+        #[cfg(native)]
+        if let Compiled { code, heap, budget, engine: Engine::Native(native), .. } = self
+            && let Some(start) = native.start(pc)
+        {
+            // SAFETY: as below.
+            return heap.lend(|heap| unsafe { native.run(code, heap, budget, start) });
+        }
+        self.interpret_code(pc)
     }
 
-    /// The same for any code. Machine code is entered only at the start of a unit.
-    #[inline(always)]
-    #[cfg_attr(not(native), expect(unused_variables))]
-    pub(super) fn execute_from(&mut self, query: &Query, pc: Pc, is_start: bool) -> Result<Next> {
+    /// The same for an arm of a site, where machine code cannot be entered.
+    #[inline]
+    pub(super) fn interpret_code(&mut self, pc: Pc) -> Next {
         let Compiled { code, heap, budget, engine, .. } = self;
-        debug_assert!(!Budget::is_spent(*budget));
+        debug_assert!(!budget.is_spent());
+        let run = match engine {
+            Engine::Bytecode => bytecode::run::<true>,
+            #[cfg(native)]
+            Engine::Native(native) => {
+                native.catch_up(code, self.compiler.revision);
+                bytecode::run::<false>
+            }
+        };
         // SAFETY: the runtime takes `pc` from the table for the header, marker, body or site at hand. It
         // extends the tables whenever the program grows, and makes room whenever it grants a budget.
-        unsafe {
-            match engine {
-                Engine::Bytecode => {
-                    Ok(heap.lend(|heap| bytecode::run::<true>(code, heap, budget, pc)))
-                }
-                #[cfg(native)]
-                Engine::Native(native) if is_start && native.has(pc) => {
-                    Ok(heap.lend(|heap| native.run(code, heap, budget, pc)))
-                }
-                #[cfg(native)]
-                Engine::Native(native) => {
-                    native.catch_up(code, self.compiler.revision, query.options.stress)?;
-                    Ok(heap.lend(|heap| bytecode::run::<false>(code, heap, budget, pc)))
-                }
-            }
-        }
+        heap.lend(|heap| unsafe { run(code, heap, budget, pc) })
     }
 
     /// Extends every table to the program as it is now.
@@ -78,7 +76,7 @@ impl Compiled {
         self.compiler.cover(self.program.body_count())?;
         #[cfg(native)]
         if let Engine::Native(native) = &mut self.engine {
-            native.cover(&self.code)?;
+            native.cover(&self.code);
         }
         Ok(())
     }

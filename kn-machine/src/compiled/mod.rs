@@ -14,12 +14,13 @@ mod native;
 mod program;
 mod run;
 mod trace;
+mod tree;
 mod values;
 
 use budget::{Budget, Charge};
 use code::{Code, Next};
 use engine::Engine;
-use heap::{BodyId, Header, Heap, Marker, Reachable, Ref};
+use heap::{BodyId, Header, Heap, Reachable, Ref, word_for};
 use program::{Lowering, Part, Program, Static};
 use trace::Compiler;
 
@@ -60,7 +61,7 @@ pub(crate) struct Compiled {
 }
 
 pub(crate) fn is_native_available() -> bool {
-    Engine::native().is_some()
+    Engine::native(false).is_some()
 }
 
 impl Compiled {
@@ -68,15 +69,15 @@ impl Compiled {
     pub fn reset(&mut self, query: &Query, ties_knots: bool) -> Result<()> {
         self.engine = match query.options.backend {
             Backend::Bytecode => Engine::Bytecode,
-            Backend::Native => Engine::native().ok_or(Error::Unavailable)?,
-            _ => Engine::native().unwrap_or_default(),
+            Backend::Native => Engine::native(query.options.stress).ok_or(Error::Unavailable)?,
+            _ => Engine::native(query.options.stress).unwrap_or_default(),
         };
         self.program.reset();
         self.lowering.ties_knots = ties_knots;
         self.roots.clear();
         self.code.reset();
         self.compiler.reset();
-        (self.next, self.code.registers[0]) = (Next::Enter, Marker::STOP.0);
+        self.forget_focus();
         (self.budget, self.granted) = (Budget::new(0), 0);
         self.heap.reset(query, Budget::LARGEST + Self::SLACK)
     }
@@ -100,6 +101,20 @@ impl Compiled {
     #[inline(always)]
     fn set_focus(&mut self, object: Ref) {
         self.code.registers[0] = object;
+    }
+
+    /// Tells the collector that no register is live.
+    fn forget_focus(&mut self) {
+        self.next = Next::Enter;
+        self.set_focus(word_for(0));
+    }
+
+    /// Enforces the limits, for a client that holds `extra` bytes. Garbage does not break them.
+    fn enforce_limits(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        if self.held_bytes() + extra > query.memory_left() {
+            self.make_room(query, 0, extra)?;
+        }
+        query.checkpoint(self.held_bytes() + extra)
     }
 
     fn own_bytes(&self) -> usize {

@@ -20,8 +20,26 @@ macro_rules! target {
 }
 
 impl Compiled {
-    /// Runs until a value meets the client's frame.
+    /// Evaluates a thunk, if compiled code does all of that. Otherwise says how to go on.
     #[inline(always)]
+    pub(super) fn force_quickly(&mut self, thunk: Ref, header: Header) -> Result<Ref, Next> {
+        self.set_focus(thunk);
+        self.heap.stack.push(Marker::STOP.0);
+        let Some(pc) = self.code.entries[header.index()].get().filter(|_| !self.budget.is_spent())
+        else {
+            return Err(Next::Enter);
+        };
+        match self.execute(pc) {
+            Next::Return if Marker(self.heap.stack.peek(0)) == Marker::STOP => {
+                self.heap.stack.pop();
+                Ok(self.focus())
+            }
+            next => Err(next),
+        }
+    }
+
+    /// Runs until a value meets the client's frame.
+    #[inline(never)]
     pub(super) fn run(&mut self, query: &mut Query, mut next: Next) -> Run<Ref> {
         loop {
             if self.budget.is_spent() {
@@ -37,7 +55,7 @@ impl Compiled {
                         return Ok(self.focus());
                     }
                     Marker::UPDATE => self.update(),
-                    marker => self.execute(query, self.code.frames[marker.index()])?,
+                    marker => self.execute(self.code.frames[marker.index()]),
                 },
                 next => self.go_on(query, next)?,
             };
@@ -49,7 +67,7 @@ impl Compiled {
         let (object, header) = self.heap.resolve(self.focus());
         self.set_focus(object);
         match self.code.entries[header.index()].get() {
-            Some(pc) => Ok(self.execute(query, pc)?),
+            Some(pc) => Ok(self.execute(pc)),
             None => self.interpret(query, header),
         }
     }
@@ -63,7 +81,7 @@ impl Compiled {
                     None => self.compiler.jump(target!(self), body, query)?,
                 };
                 if let Some(pc) = compiled {
-                    return Ok(self.execute(query, pc)?);
+                    return Ok(self.execute(pc));
                 }
                 self.env.clear();
                 self.env.extend(&self.code.registers[..self.program.body(body).slots() as usize]);
@@ -71,15 +89,14 @@ impl Compiled {
             }
             Next::Branch(site) => {
                 let arm = self.compiler.branch(target!(self), site, query)?;
-                Ok(self.execute_from(query, arm, false)?)
+                Ok(self.interpret_code(arm))
             }
             _ => Err(Error::Diverges.into()),
         }
     }
 
     fn update(&mut self) -> Next {
-        self.heap.stack.pop();
-        let thunk = self.heap.stack.pop();
+        let [thunk, _] = self.heap.stack.pop_all();
         self.heap.update(thunk, self.focus());
         self.budget.spend(1, 0);
         Next::Enter

@@ -4,7 +4,7 @@
 
 use super::Compiled;
 use super::code::Next;
-use super::heap::{BodyId, Header, Marker, Ref};
+use super::heap::{BodyId, Header, Ref, word_for};
 use super::program::Static;
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run};
@@ -21,13 +21,13 @@ impl Compiled {
         }
         let mut operands = 0;
         while header == Header::NEUTRAL {
-            let &[operator, operand] = self.heap.fields(object, 2) else { unreachable!() };
+            let [operator, operand] = self.heap.pair(object);
             self.roots.stack.try_push(operand)?;
             (object, header) = self.heap.resolve(operator);
             operands += 1;
         }
         let head = match header {
-            Header::LEVEL => Head::Level(self.heap.field(object, 0) >> 1),
+            Header::LEVEL => Head::Level(self.heap.level(object)),
             _ => {
                 Head::Symbol(self.symbol(object).expect("a neutral value has a variable for head"))
             }
@@ -35,22 +35,17 @@ impl Compiled {
         Ok(Shape::Neutral(head, operands))
     }
 
-    fn symbol(&self, object: Ref) -> Option<Term> {
+    #[inline(always)]
+    pub(super) fn symbol(&self, object: Ref) -> Option<Term> {
         match self.heap.is_static(object).then(|| self.program.static_at(object)) {
             Some(Static::Symbol(symbol)) => Some(symbol),
             _ => None,
         }
     }
 
-    #[inline(always)]
-    fn finish_run(&mut self, query: &mut Query, next: Next) -> Run<Shape> {
-        let value = self.run(query, next)?;
-        Ok(self.shape(value, Header(self.heap.word(value)))?)
-    }
-
     /// Makes `value` the focus, with room to instantiate `body` and a little more.
     #[inline(always)]
-    fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
+    pub(super) fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
         self.set_focus(value);
         self.next = Next::Enter;
         if self.budget.is_spent() {
@@ -63,7 +58,7 @@ impl Compiled {
 
     #[inline(always)]
     fn level(&mut self, level: u32) -> Ref {
-        self.heap.allocate(Header::LEVEL, [level << 1 | 1].into_iter())
+        self.heap.allocate(Header::LEVEL, [word_for(level)].into_iter())
     }
 }
 
@@ -83,17 +78,17 @@ impl Evaluator for Compiled {
 
     #[inline(always)]
     fn evaluate(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
-        let (object, header) = self.heap.resolve(value);
-        if !header.is_thunk() {
-            return Ok(self.shape(object, header)?);
+        let (mut object, mut header) = self.heap.resolve(value);
+        if header.is_thunk() {
+            object = self.force_quickly(object, header).or_else(|next| self.run(query, next))?;
+            header = Header(self.heap.word(object));
         }
-        self.set_focus(object);
-        self.heap.stack.push(Marker::STOP.0);
-        self.finish_run(query, Next::Enter)
+        Ok(self.shape(object, header)?)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
-        self.finish_run(query, self.next)
+        let value = self.run(query, self.next)?;
+        Ok(self.shape(value, Header(self.heap.word(value)))?)
     }
 
     fn expose(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
@@ -153,10 +148,7 @@ impl Evaluator for Compiled {
     }
 
     fn checkpoint(&mut self, query: &mut Query, extra: usize) -> Run<()> {
-        if self.held_bytes() + extra > query.memory_left() {
-            (self.next, self.code.registers[0]) = (Next::Enter, Marker::STOP.0);
-            self.make_room(query, 0, extra)?;
-        }
-        query.checkpoint(self.held_bytes() + extra)
+        self.forget_focus();
+        self.enforce_limits(query, extra)
     }
 }

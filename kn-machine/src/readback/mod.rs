@@ -4,8 +4,6 @@
 
 mod eta;
 mod graph;
-mod tree;
 
 pub(crate) use eta::eta_reduce;
 pub(crate) use graph::{Reach, read_graph};
-pub(crate) use tree::read_tree;

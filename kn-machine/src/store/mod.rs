@@ -203,21 +203,32 @@ impl Store {
         Ok(Term::new(tag, index as u32))
     }
 
-    /// Completes a node that was pushed before its body or operand was known.
+    /// Adds nodes that are to be written through [`words_mut`](Self::words_mut).
+    pub(crate) fn push_blanks(&mut self, count: usize) -> Result<()> {
+        while self.nodes.capacity() - self.nodes.len() < count {
+            self.grow()?;
+        }
+        self.nodes.resize(self.nodes.len() + count, [0; 2]);
+        Ok(())
+    }
+
+    /// The nodes, two words each.
     #[inline(always)]
-    pub(crate) fn fill(&mut self, parent: Term, child: Term) {
-        self.nodes[parent.payload() as usize][1] = child.bits();
+    pub(crate) fn words_mut(&mut self) -> &mut [u32] {
+        self.nodes.as_flattened_mut()
     }
 
     #[cold]
     fn grow(&mut self) -> Result<()> {
-        let (used, left) = (self.nodes.len(), Term::CAPACITY - self.nodes.len());
-        if left == 0 {
+        let (room, used) = (self.nodes.capacity(), self.nodes.len());
+        if room >= Term::CAPACITY {
             return Err(Error::Exhausted);
         }
+        let mut grow_to =
+            |room: usize| self.nodes.try_reserve_exact(room.min(Term::CAPACITY) - used);
         // Untouched pages cost nothing, whereas each move copies the store and doubles its peak.
-        if used < SMALL || self.nodes.try_reserve_exact(left.min(used * 255)).is_err() {
-            self.nodes.try_reserve_exact(left.min(used.max(256)))?;
+        if room < SMALL || grow_to(room.saturating_mul(256)).is_err() {
+            grow_to((2 * room).max(256))?;
         }
         advise_huge_pages(self.nodes.spare_capacity_mut());
         Ok(())

@@ -15,7 +15,7 @@ mod object;
 mod pile;
 
 pub(crate) use collect::Reachable;
-pub(crate) use object::{BodyId, Header, Marker, Ref, WORD, is_ref};
+pub(crate) use object::{BodyId, Header, Marker, Ref, WORD, is_ref, number_in, word_for};
 use pile::Pile;
 
 use crate::platform::Region;
@@ -73,13 +73,21 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub fn field(&self, object: Ref, field: u32) -> u32 {
-        self.word(object + (1 + field) * WORD)
+    pub fn level(&self, variable: Ref) -> u32 {
+        number_in(self.fields(variable, 1)[0])
+    }
+
+    /// The operator and the operand of a neutral application.
+    #[inline(always)]
+    pub fn pair(&self, neutral: Ref) -> [Ref; 2] {
+        let fields = self.fields(neutral, 2);
+        [fields[0], fields[1]]
     }
 
     #[inline(always)]
     pub fn fields(&self, object: Ref, count: u32) -> &[Ref] {
-        &self.words[(object / WORD) as usize + 1..][..count as usize]
+        let first = (object / WORD) as usize + 1;
+        &self.words[first..first + count as usize]
     }
 
     /// Follows evaluated thunks to an object with a header.

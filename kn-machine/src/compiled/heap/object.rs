@@ -15,6 +15,17 @@ pub(crate) const fn is_ref(word: u32) -> bool {
     word & 1 == 0
 }
 
+/// A number as a word that the collector will not take for a reference.
+#[inline(always)]
+pub(crate) const fn word_for(number: u32) -> u32 {
+    number << 1 | 1
+}
+
+#[inline(always)]
+pub(crate) const fn number_in(word: u32) -> u32 {
+    word >> 1
+}
+
 /// The number of a body of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BodyId(pub u32);
@@ -47,7 +58,7 @@ pub(crate) struct Header(pub u32);
 impl Header {
     pub const THUNK_BIT: u32 = 2;
 
-    /// The variable of a binder that read-back has gone under. Its field is `2 × level + 1`.
+    /// The variable of a binder that read-back has gone under. Its field is its level.
     pub const LEVEL: Header = BodyId(0).value();
     /// A thunk under evaluation. It has no fields, so it keeps nothing alive.
     pub const BLACK_HOLE: Header = BodyId(0).thunk();
@@ -76,7 +87,7 @@ impl Header {
     /// A dense number for side tables: two for each body.
     #[inline(always)]
     pub const fn index(self) -> usize {
-        (self.0 >> 1) as usize
+        number_in(self.0) as usize
     }
 }
 
@@ -93,11 +104,11 @@ impl Marker {
     pub const RESERVED: usize = 2;
 
     pub const fn new(index: usize) -> Marker {
-        Marker((index as u32) << 1 | 1)
+        Marker(word_for(index as u32))
     }
 
     #[inline(always)]
     pub const fn index(self) -> usize {
-        (self.0 >> 1) as usize
+        number_in(self.0) as usize
     }
 }

@@ -31,6 +31,19 @@ impl Pile {
         self.words[self.len]
     }
 
+    #[inline(always)]
+    pub fn push_all<const N: usize>(&mut self, words: [u32; N]) {
+        self.words[self.len..self.len + N].copy_from_slice(&words);
+        self.len += N;
+    }
+
+    #[inline(always)]
+    pub fn pop_all<const N: usize>(&mut self) -> [u32; N] {
+        self.len -= N;
+        let words = &self.words[self.len..self.len + N];
+        std::array::from_fn(|at| words[at])
+    }
+
     /// The word with `above` others on top of it.
     #[inline(always)]
     pub fn peek(&self, above: usize) -> u32 {

@@ -10,9 +10,8 @@ use std::sync::OnceLock;
 
 use super::budget::Budget;
 use super::code::{Code, Next, Pc, SiteId};
-use super::heap::{BodyId, Raw};
+use super::heap::{BodyId, Marker, Raw};
 use super::tune;
-use crate::error::Result;
 use crate::platform::Executable;
 
 /// What the machine code reads on entry and writes on exit.
@@ -40,6 +39,7 @@ mod exit {
 #[derive(Default)]
 pub(crate) struct Native {
     pages: Option<Executable>,
+    address: usize,
     /// For each [`Pc`] at which a unit begins, the offset of its machine code. Else 0.
     offsets: Vec<u32>,
     gates: gates::Gates,
@@ -48,9 +48,15 @@ pub(crate) struct Native {
     revision: u64,
     /// How many units have been interpreted since.
     interpreted: usize,
+    /// For tests: whether to assemble small programs at every change.
+    is_eager: bool,
 }
 
 impl Native {
+    pub fn new(is_eager: bool) -> Self {
+        Native { is_eager, ..Native::default() }
+    }
+
     /// Whether the system grants executable pages.
     pub fn is_available() -> bool {
         static IS_AVAILABLE: OnceLock<bool> = OnceLock::new();
@@ -63,55 +69,69 @@ impl Native {
             + size_of_val(&self.entries[..])
     }
 
-    /// Whether the unit at `pc` has machine code.
+    /// The address of the unit at `pc`, if it has been assembled.
     #[inline(always)]
-    pub fn has(&self, pc: Pc) -> bool {
-        self.offsets.get(pc.0 as usize).is_some_and(|&offset| offset != 0)
+    pub fn start(&self, pc: Pc) -> Option<usize> {
+        let offset = self.offsets.get(pc.0 as usize).filter(|&&offset| offset != 0)?;
+        Some(self.address + *offset as usize)
     }
 
     /// Notes that bytecode had to be interpreted, and assembles it if that has gone on long enough.
-    pub fn catch_up(&mut self, code: &Code, revision: u64, at_once: bool) -> Result<()> {
+    #[inline(never)]
+    pub fn catch_up(&mut self, code: &Code, revision: u64) {
         self.interpreted += 1;
         let cost = (code.ops.len() + code.entries.len() / 32) * tune!(ASSEMBLE, 4) / 4 + 256;
-        if revision != self.revision && (self.interpreted > cost || at_once && cost < 512) {
+        if revision != self.revision && (self.interpreted > cost || self.is_eager && cost < 512) {
             let (bytes, offsets, gates) = assemble::assemble(code);
+            *self = Native { revision, ..Native::new(self.is_eager) };
             // If the pages are refused, the interpreter goes on.
-            *self = match Executable::new(&bytes) {
-                Some(pages) => Native { pages: Some(pages), offsets, gates, ..Native::default() },
-                None => Native::default(),
-            };
-            self.revision = revision;
+            if let Some(pages) = Executable::new(&bytes) {
+                self.address = pages.code().as_ptr().expose_provenance();
+                (self.pages, self.offsets, self.gates) = (Some(pages), offsets, gates);
+            }
         }
-        self.cover(code)
+        self.cover(code);
     }
 
-    /// Extends the tables to the headers and markers that the program has now.
-    pub fn cover(&mut self, code: &Code) -> Result<()> {
-        let Some(pages) = &self.pages else { return Ok(()) };
-        let address = |offset: u32| pages.code().as_ptr().expose_provenance() + offset as usize;
+    /// Extends the tables to the headers and markers that the program has now, or else drops the code.
+    pub fn cover(&mut self, code: &Code) {
+        if self.pages.is_none()
+            || (self.entries.len(), self.frames.len()) == (code.entries.len(), code.frames.len())
+        {
+            return;
+        }
+        let (mut entries, mut frames) =
+            (std::mem::take(&mut self.entries), std::mem::take(&mut self.frames));
         for (table, units, gate) in [
-            (&mut self.entries, &code.entries, self.gates.leave_to_enter),
-            (&mut self.frames, &code.frames, self.gates.leave_to_return),
+            (&mut entries, &code.entries, self.gates.leave_to_enter),
+            (&mut frames, &code.frames, self.gates.leave_to_return),
         ] {
-            table.try_reserve(units.len() - table.len())?;
-            table.extend(units[table.len()..].iter().map(|pc| {
-                let offset = self.offsets.get(pc.0 as usize).filter(|&&offset| offset != 0);
-                address(offset.copied().unwrap_or(gate))
-            }));
+            let new = &units[table.len()..];
+            if table.try_reserve(new.len()).is_err() {
+                return *self = Native::new(self.is_eager);
+            }
+            table.extend(
+                new.iter().map(|&pc| self.start(pc).unwrap_or(self.address + gate as usize)),
+            );
         }
-        self.frames[super::heap::Marker::UPDATE.index()] = address(self.gates.update);
-        Ok(())
+        frames[Marker::UPDATE.index()] = self.address + self.gates.update as usize;
+        (self.entries, self.frames) = (entries, frames);
     }
 
-    /// Runs the unit at `pc` and those that follow it.
+    /// Runs the unit at `start` and those that follow it.
     ///
     /// # Safety
     ///
-    /// As for [`bytecode::run`](super::bytecode::run). Also this must [have](Self::has) the unit, and
-    /// [cover](Self::cover) `code`.
+    /// As for [`bytecode::run`](super::bytecode::run). Also `start` must be from [`Self::start`], and the
+    /// tables must [cover](Self::cover) `code`.
     #[inline(always)]
-    pub unsafe fn run(&self, code: &mut Code, heap: &mut Raw, budget: &mut Budget, pc: Pc) -> Next {
-        let start = self.pages.as_ref().expect("it has the unit").code().as_ptr();
+    pub unsafe fn run(
+        &self,
+        code: &mut Code,
+        heap: &mut Raw,
+        budget: &mut Budget,
+        start: usize,
+    ) -> Next {
         let mut context = Context {
             heap: *heap,
             budget: *budget,
@@ -122,9 +142,9 @@ impl Native {
         // SAFETY: the pages begin with a function of this type, which restores the registers that it
         // must. Each instruction does what the interpreter does for it, so the same promise suffices.
         let outcome = unsafe {
-            let enter: extern "sysv64" fn(&mut Context, *const u8) -> u32 =
-                std::mem::transmute(start);
-            enter(&mut context, start.add(self.offsets[pc.0 as usize] as usize))
+            let enter: extern "sysv64" fn(&mut Context, usize) -> u32 =
+                std::mem::transmute(std::ptr::with_exposed_provenance::<u8>(self.address));
+            enter(&mut context, start)
         };
         (*heap, *budget) = (context.heap, context.budget);
         match outcome % (1 << exit::BITS) {

@@ -153,7 +153,7 @@ impl Lowering {
                 }
                 query.store.variable((index - place.depth).saturating_add(self.offset))?
             }
-            View::Free(_) | View::Constant(_) => term,
+            View::Free(_) | View::Constant(_) => query.store.check(term)?,
         };
         self.pieces.push(Piece::Static(program.symbol(symbol)?).into());
         Ok(())
