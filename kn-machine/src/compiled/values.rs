@@ -9,7 +9,7 @@ use super::program::Static;
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run};
 use crate::store::Term;
-use crate::value::{Evaluator, Head, Roots, Shape};
+use crate::value::{Evaluator, Forced, Head, Paired, Roots, Shape};
 
 impl Compiled {
     /// Takes apart an object that is no thunk.
@@ -135,6 +135,48 @@ impl Evaluator for Compiled {
         let neutral = self.hold(query, value, Header::NEUTRAL.body())?;
         let fields = [neutral, self.level(level)];
         Ok(self.heap.allocate(Header::NEUTRAL, fields.into_iter()))
+    }
+
+    #[inline(always)]
+    fn force(&mut self, value: &mut Ref) -> Forced {
+        let header;
+        (*value, header) = self.heap.resolve(*value);
+        if !header.is_thunk() {
+            return Forced::Unchanged;
+        }
+        match self.force_quickly(*value, header) {
+            Ok(evaluated) => *value = evaluated,
+            Err(next) => {
+                self.next = next;
+                return Forced::Unfinished;
+            }
+        }
+        Forced::Evaluated
+    }
+
+    #[inline(always)]
+    fn pair_up(&mut self, [mut left, mut right]: [Ref; 2]) -> Result<Paired<Ref>> {
+        let (height, mut paired) = (self.roots.stack.len(), Paired::Equal);
+        loop {
+            match [left, right].map(|object| Header(self.heap.word(object))) {
+                [Header::NEUTRAL, Header::NEUTRAL] => {
+                    if let Paired::Operands([left, right]) = paired {
+                        self.roots.stack.try_push(right)?;
+                        self.roots.stack.try_push(left)?;
+                    }
+                    let ([f, a], [g, b]) = (self.heap.pair(left), self.heap.pair(right));
+                    (left, right, paired) = (f, g, Paired::Operands([a, b]));
+                }
+                [Header::LEVEL, Header::LEVEL] if self.heap.level(left) == self.heap.level(right) => {
+                    return Ok(paired);
+                }
+                [Header::SYMBOL, Header::SYMBOL] if left == right => return Ok(paired),
+                _ => {
+                    self.roots.stack.truncate(height);
+                    return Ok(Paired::Unknown);
+                }
+            }
+        }
     }
 
     #[inline(always)]

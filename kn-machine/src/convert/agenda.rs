@@ -2,7 +2,7 @@
 
 use crate::error::{Result, TryPush};
 use crate::query::{Difference, Outline, Query, Run, Turn};
-use crate::value::{Evaluator, Pending, Shape, next_level};
+use crate::value::{Evaluator, Forced, Paired, Pending, Shape, next_level};
 
 /// Where a pair stands in the two normal forms.
 #[derive(Clone, Copy)]
@@ -16,11 +16,19 @@ pub(super) struct Place {
 
 impl Place {
     pub const ROOT: Place = Place { binders: 0, turn: Turn::Body, depth: 0 };
+
+    #[inline(always)]
+    fn operand(self, position: u32) -> Place {
+        Place { turn: Turn::Operand(position), depth: self.depth + 1, ..self }
+    }
 }
 
 /// A pair is remembered if showing it equal took this much effort that no other entry accounts
 /// for. So the table stays small, and comparing a pair again costs no more than this.
 const WORTH_REMEMBERING: u32 = 48;
+
+/// The pairs that may be skimmed, without a look at the table, for each that is new.
+const SKIM_CREDIT: u32 = 32;
 
 /// A stack of pairs. Their values lie in the machine's roots, two to each place, the left on top.
 #[derive(Default)]
@@ -67,12 +75,58 @@ impl Agenda {
     /// The place of the next pair, whose values are on top of the roots.
     #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<Place> {
-        let place = self.places.pop()?;
+        self.places.pop().inspect(|&place| self.arrive(place))
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, place: Place) {
         if place.depth.wrapping_sub(1) < Difference::MAX_PATH as u64 {
             self.path.truncate(place.depth as usize - 1);
             self.path.push(place.turn);
         }
-        Some(place)
+    }
+
+    /// Hurries through the pairs above `height` for as long as they are neutral and new, since nothing
+    /// can be known of those. Says whether it has left an evaluation unfinished.
+    #[inline(always)]
+    pub(super) fn skim<E: Evaluator>(&mut self, machine: &mut E, height: usize) -> Result<bool> {
+        let mut credit = SKIM_CREDIT;
+        'pairs: while self.places.len() > height
+            && let Some(mut place) = self.pop()
+        {
+            let mut pair = [machine.roots().pop(), machine.roots().pop()];
+            let is_unfinished = 'chain: loop {
+                if pair[0] == pair[1] {
+                    continue 'pairs;
+                }
+                for value in &mut pair {
+                    match machine.force(value) {
+                        Forced::Unchanged => {}
+                        Forced::Evaluated => credit = SKIM_CREDIT,
+                        Forced::Unfinished => break 'chain true,
+                    }
+                }
+                if credit == 0 {
+                    break false;
+                }
+                (credit, self.effort) = (credit - 1, self.effort.wrapping_add(1));
+                let before = machine.roots().stack.len();
+                match machine.pair_up(pair)? {
+                    Paired::Equal => continue 'pairs,
+                    Paired::Unknown => break false,
+                    Paired::Operands(first) => pair = first,
+                }
+                let later = (machine.roots().stack.len() - before) as u32 / 2;
+                (1..later + 1).rev().try_for_each(|at| self.places.try_push(place.operand(at)))?;
+                place = place.operand(0);
+                self.arrive(place);
+            };
+            self.places.try_push(place)?;
+            machine.roots().stack.try_push(pair[1])?;
+            machine.roots().stack.try_push(pair[0])?;
+            return Ok(is_unfinished);
+        }
+        Ok(false)
     }
 
     /// Whether the pair on top of the roots is known to be equal. If not, its comparison begins.
@@ -119,11 +173,7 @@ impl Agenda {
             (left..left + count).for_each(|at| stack.extend([stack[at + count], stack[at]]));
             stack.drain(left - spent..left + 2 * count);
         }
-        for position in (0..count as u32).rev() {
-            let turn = Turn::Operand(position);
-            self.places.try_push(Place { turn, depth: place.depth + 1, ..place })?;
-        }
-        Ok(())
+        (0..count as u32).rev().try_for_each(|at| self.places.try_push(place.operand(at)))
     }
 
     /// Compares the tops of two weak head normal forms, and schedules their parts.

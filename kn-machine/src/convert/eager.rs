@@ -31,7 +31,7 @@ pub(super) fn compare<E: Evaluator>(
         if query.advance(1) {
             finish!(machine.checkpoint(query, agenda.bytes()), Ok(()));
         }
-        let pair = machine.roots().stack.len() - 2;
+        let (pair, height) = (machine.roots().stack.len() - 2, agenda.height());
         if agenda.recall(machine)? {
             machine.roots().stack.truncate(pair);
             continue;
@@ -43,6 +43,11 @@ pub(super) fn compare<E: Evaluator>(
         debug_assert_eq!(machine.roots().stack.len(), pair + 2 + parts(left) + parts(right));
         if !agenda.decompose(machine, query, place, (left, right))? {
             return Ok(Verdict::Different(agenda.difference(query, place, (left, right))?));
+        }
+        if agenda.skim(machine, height)? {
+            let roots = machine.roots().stack.len();
+            finish!(machine.resume(query), machine.resume(query));
+            machine.roots().stack.truncate(roots);
         }
     }
 }

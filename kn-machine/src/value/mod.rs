@@ -41,6 +41,27 @@ pub(crate) enum Shape {
     Application(usize),
 }
 
+/// What came of [`Evaluator::force`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Forced {
+    /// Nothing was reduced.
+    Unchanged,
+    Evaluated,
+    /// The evaluation has begun, and must be [resumed](Evaluator::resume).
+    Unfinished,
+}
+
+/// What came of [`Evaluator::pair_up`].
+pub(crate) enum Paired<V> {
+    /// They are the same variable or constant.
+    Equal,
+    /// They have the same head, and these first operands. Their other operands have been pushed on the
+    /// roots in pairs: the last first, and the left one on top.
+    Operands([V; 2]),
+    /// They need a closer look.
+    Unknown,
+}
+
 /// A machine that reduces to weak head normal form.
 ///
 /// Any method that takes `&mut self` may collect garbage: afterwards only the values that it
@@ -67,6 +88,16 @@ pub(crate) trait Evaluator {
 
     /// `value` applied to the variable of `level`.
     fn expand(&mut self, query: &mut Query, value: Self::Value, level: u32) -> Run<Self::Value>;
+
+    /// A short cut: evaluates `value` in place, without collecting garbage, if the machine can.
+    fn force(&mut self, _value: &mut Self::Value) -> Forced {
+        Forced::Unchanged
+    }
+
+    /// A short cut: matches two forced values, if they are neutral.
+    fn pair_up(&mut self, _values: [Self::Value; 2]) -> Result<Paired<Self::Value>> {
+        Ok(Paired::Unknown)
+    }
 
     /// The key of `value` in a memo table, or `None` if it cannot have been evaluated before.
     fn identity(&self, value: Self::Value) -> Option<Self::Value>;
