@@ -120,7 +120,7 @@ impl<'a> Typing<'a> {
             Form::Let(name, value, body) => {
                 let (value, ty) = self.infer(value)?;
                 let (term, ty) = self.under(name, ty, Some(value), |t| t.infer(body))?;
-                Ok((self.store.instantiate(term, value)?, self.store.instantiate(ty, value)?))
+                Ok((self.instantiate(term, value)?, self.instantiate(ty, value)?))
             }
             Form::Annotated(term, annotation) => {
                 let ty = self.classifier(annotation)?;
@@ -149,7 +149,7 @@ impl<'a> Typing<'a> {
             Form::Let(name, value, body) => {
                 let ((value, ty), expected) = (self.infer(value)?, self.store.shift(expected, 1)?);
                 let body = self.under(name, ty, Some(value), |t| t.check(body, expected))?;
-                Ok(self.store.instantiate(body, value)?)
+                self.instantiate(body, value)
             }
             _ => {
                 let (term, found) = self.infer(expr)?;
@@ -186,7 +186,7 @@ impl<'a> Typing<'a> {
             };
             let operand = self.check(operand, domain)?;
             term = self.store.apply(term, operand)?;
-            ty = self.store.instantiate(codomain, operand)?;
+            ty = self.instantiate(codomain, operand)?;
         }
         Ok((term, ty))
     }
@@ -241,6 +241,11 @@ impl<'a> Typing<'a> {
         Ok(outcome)
     }
 
+    fn instantiate(&mut self, body: Term, operand: Term) -> Result<Term> {
+        self.obey_limits()?;
+        Ok(self.machine.instantiate(self.store, body, operand, &self.options)?)
+    }
+
     fn whnf(&mut self, term: Term) -> Result<Term> {
         Ok(self.machine.whnf(self.store, term, &self.options.clone().with_locals(&self.values))?)
     }
@@ -264,7 +269,7 @@ impl<'a> Typing<'a> {
         }
     }
 
-    /// Substitution takes no limits, so the checker looks at them between one and the next.
+    /// A query counts only its own memory, so the checker adds up that of the whole declaration.
     fn obey_limits(&mut self) -> Result<()> {
         self.meter.check_memory(self.store.bytes())?;
         Ok(self.meter.poll()?)

@@ -1,6 +1,6 @@
 //! Terms and type errors, for people.
 
-use kn_machine::{Difference, Name, Outline, Result, Store, Term, Turn, View};
+use kn_machine::{Difference, Name, Outline, Result, Store, Term, View};
 
 use crate::encoding::{Encoding, Product};
 
@@ -36,10 +36,9 @@ impl Explainer<'_> {
     /// A variable that is bound inside the types is shown as its de Bruijn index.
     fn outline(&self, difference: &Difference, outline: Outline) -> Result<String> {
         let Outline::Neutral { head, operands } = outline else { return Ok("fun _ => _".into()) };
-        let binders = difference.path.iter().filter(|&&turn| turn == Turn::Body).count() as u32;
-        let is_whole_path = difference.path.len() as u64 == difference.depth;
+        let binders = difference.binders;
         let head = match self.store.view(head)? {
-            View::Variable(index) if is_whole_path && index >= binders => {
+            View::Variable(index) if index >= binders => {
                 self.show(self.store.variable(index - binders)?)?
             }
             View::Variable(index) => format!("#{index}"),
