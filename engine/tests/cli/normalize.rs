@@ -99,6 +99,7 @@ fn json_lines_keep_their_ids_and_point_at_their_faults() {
 fn options_reach_the_calculus() {
     knorm("nf --strategy bn", r"(\x y. x) ((\z. z) a)").assert(0, &[r"\y. (\z. z) a"]);
     knorm("nf --eta", "\\x. f x\n\\x. f x == f").assert(0, &["f", "true"]);
+    knorm("nf --eta --as nat", "1").assert(0, &["1"]);
     knorm("nf --depth 2", r"(\x. f (x x)) (\x. f (x x))").assert(0, &["f (f …)"]);
     knorm("nf --share --to size", r"\x. 60 (\y. y y) x").assert(0, &["2305843009213693952"]);
     knorm("nf --lines", "(a\n b").assert(1, &["!syntax", "b"]);

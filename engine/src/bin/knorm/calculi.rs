@@ -97,7 +97,10 @@ impl Setup<'_> {
         Ok(Pure::new()
             .with_options(options)
             .with_strategy(strategy)
-            .with_output(results.format())
+            .with_output(match results.format() {
+                OutputFormat::Data(data) => OutputFormat::Data(data.with_eta(evaluation.eta)),
+                notation => notation,
+            })
             .with_closed(language.closed))
     }
 }
