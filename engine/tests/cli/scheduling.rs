@@ -129,7 +129,7 @@ fn queries_run_side_by_side_while_a_pipe_is_silent() {
 
 #[test]
 fn heavy_queries_wait_for_memory_and_only_the_impossible_fail() {
-    let (total, granted) = (256 * MIB, AtomicUsize::new(0));
+    let (total, granted) = (512 * MIB, AtomicUsize::new(0));
     let script = |query: Request| {
         let (need, limit) =
             (query.text.parse::<usize>().unwrap() * MIB, query.limits.memory.unwrap());
@@ -140,11 +140,11 @@ fn heavy_queries_wait_for_memory_and_only_the_impossible_fail() {
         Ok(query.text.into())
     };
     let (text, mut lines, mut batch) =
-        ("1\n200\n40\n300\n1\n256\n".repeat(40), Vec::new(), batch(8));
+        ("1\n400\n80\n600\n1\n512\n".repeat(40), Vec::new(), batch(8));
     batch.total_memory = Some(total);
     let totals = run(&batch, Scripted(&script), text.as_bytes(), &mut lines).unwrap();
     assert_eq!(totals.failures(FailureKind::Memory), 40);
-    let expected = text.replace("300", "error: memory: the memory limit was reached");
+    let expected = text.replace("600", "error: memory: the memory limit was reached");
     assert_eq!(String::from_utf8(lines).unwrap(), expected);
 }
 

@@ -9,10 +9,10 @@ fn a_small_address_space_fails_only_the_heavy_queries() {
     let folder = Folder::new();
     folder.write("in", "a\n40 2\nb\n40 2\nc\n");
     for options in ["-j 1", "-j 64", "-j 2 --memory none"] {
-        let run = folder.shell(&format!("ulimit -v 200000; knorm nf in {options}"));
+        let run = folder.shell(&format!("ulimit -v 300000; knorm nf in {options}"));
         run.assert(1, &["a", "!memory", "b", "!memory", "c"]);
     }
-    let refused = folder.shell("ulimit -v 200000; knorm nf -e '40 2' --total-memory 1T");
+    let refused = folder.shell("ulimit -v 300000; knorm nf -e '40 2' --total-memory 1T");
     assert_eq!(refused.out, "error: memory: no more memory can be had\n");
 }
 

@@ -26,8 +26,8 @@ use crate::calculus::Calculus;
 /// The work that the calling thread does alone: about what starting threads would cost.
 const HEAD_START: Duration = Duration::from_millis(1);
 
-/// The least share of the memory that is worth a thread.
-const MIN_SHARE: usize = 16 << 20;
+/// The least share of the memory that is worth a thread, whose idle buffers take some too.
+const MIN_SHARE: usize = 64 << 20;
 
 /// Answers the queries of `reader`, which may take `memory` bytes together.
 pub(super) fn run<C: Calculus>(
