@@ -175,20 +175,16 @@ impl Careful {
     ) -> Run<(Shape, Option<u32>)> {
         let closure = self.kn.roots().stack[slot];
         let shape = self.kn.reduce(query, closure, unfoldings)?;
-        let rank = match shape {
-            Shape::Neutral(Head::Symbol(symbol), operands) => {
-                self.kn.roots().stack[slot] = self.kn.pack(symbol, operands)?;
-                match (query.definition(symbol)?, query.store.view(symbol)?) {
-                    (Some(_), View::Constant(constant)) => Some(constant.0),
-                    (Some(_), View::Variable(index)) => Some(u32::MAX - index),
-                    _ => None,
-                }
-            }
-            Shape::Lambda(_) => {
-                let stack = &mut self.kn.roots().stack;
-                stack[slot] = stack[stack.len() - 1];
-                None
-            }
+        let Shape::Neutral(head, operands) = shape else {
+            let stack = &mut self.kn.roots().stack;
+            stack[slot] = stack[stack.len() - 1];
+            return Ok((shape, None));
+        };
+        self.kn.roots().stack[slot] = self.kn.pack(head, operands)?;
+        let Head::Symbol(symbol) = head else { return Ok((shape, None)) };
+        let rank = match (query.definition(symbol)?, query.store.view(symbol)?) {
+            (Some(_), View::Constant(constant)) => Some(constant.0),
+            (Some(_), View::Variable(index)) => Some(u32::MAX - index),
             _ => None,
         };
         Ok((shape, rank))

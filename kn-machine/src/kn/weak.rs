@@ -68,9 +68,16 @@ impl Kn {
         }
     }
 
-    /// `symbol` applied to the `operands` closures on top of the roots, which it leaves there.
-    pub fn pack(&mut self, symbol: Term, operands: usize) -> Result<Closure> {
-        let mut list = self.cells.bind(Closure::Proper(symbol, Env::EMPTY), Env::EMPTY)?;
+    /// `head` applied to the `operands` closures on top of the roots, which it leaves there.
+    pub fn pack(&mut self, head: Head, operands: usize) -> Result<Closure> {
+        let head = match head {
+            Head::Level(level) => Closure::Level(level),
+            Head::Symbol(symbol) => Closure::Proper(symbol, Env::EMPTY),
+        };
+        if operands == 0 {
+            return Ok(head);
+        }
+        let mut list = self.cells.bind(head, Env::EMPTY)?;
         for &operand in self.roots.stack.iter().rev().take(operands) {
             list = self.cells.bind(operand, list)?;
         }

@@ -93,7 +93,11 @@ impl Store {
                     _ => (term, 2),
                 };
                 built += 1;
-                if built > UNREMEMBERED {
+                if built == UNREMEMBERED {
+                    // What has been built so far shares nothing, so it is built again.
+                    (tasks, terms) = (SmallVec::from_slice(&[(root, 0, false)]), SmallVec::new());
+                    continue;
+                } else if built > UNREMEMBERED {
                     known.try_reserve(1)?;
                     known.insert((term, depth), rebuilt);
                 }

@@ -1,6 +1,6 @@
 //! Equations that comparing normal forms could not decide.
 
-use kn_machine::{Error, Limits, Machine, Options, Outline, Store, Turn, Verdict};
+use kn_machine::{Backend, Error, Limits, Machine, Options, Outline, Store, Turn, Verdict};
 
 use crate::differential::{backends, settings};
 use crate::normalization::Y;
@@ -49,6 +49,15 @@ fn decides_without_normal_forms() {
         }
         let with_eta = convert("T60", r"\x.T60x", &options.with_eta(true));
         assert_eq!(with_eta, Ok(Verdict::Equal), "{backend:?}");
+    }
+}
+
+#[test]
+fn a_side_that_reaches_a_variable_keeps_its_progress() {
+    for backend in [Backend::Auto, Backend::Kn] {
+        let options = Options::default().with_backend(backend).with_limits(Limits::NONE.with_fuel(30));
+        assert_eq!(convert(r"\sz.K(sz)a", r"\sz.K(K(sz)a)(Kaa)", &options), Ok(Verdict::Equal));
+        assert_eq!(convert(r"\s.Ksa", r"\s.M(\x.x)(\x.x)(Ks)a", &options), Ok(Verdict::Equal));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The store: its rewriting against the reference, its sharing between threads, and ids that are wrong.
 
-use kn_machine::{Definitions, Error, Limits, Machine, Options, Store};
+use kn_machine::{Definitions, Error, Limits, Machine, Options, Store, Term};
 
 use crate::differential::settings;
 use crate::random::seeded;
@@ -19,6 +19,21 @@ fn shifting_and_instantiation_match_the_reference() {
         assert_eq!(Tree::from_store(store, instance), body.instantiate(&operand));
         assert_eq!(store.alpha_equal(b, shifted), Ok(body == body.shift(3)));
     }
+}
+
+#[test]
+fn instantiation_keeps_sharing() {
+    let store = &mut Store::new();
+    let x = store.variable(0).unwrap();
+    let twice = store.apply(x, x).unwrap();
+    let term = (0..200).fold(x, |body, _| store.instantiate(body, twice).unwrap());
+    let mut distinct = 0;
+    let count = |term: Term, _, _: &[()]| {
+        distinct += u32::from(!term.is_leaf());
+        Ok::<_, Error>(())
+    };
+    store.fold(term, count).unwrap();
+    assert_eq!(distinct, 200);
 }
 
 #[test]
