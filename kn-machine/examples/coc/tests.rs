@@ -106,6 +106,14 @@ fn deep_input_gets_an_answer_or_the_limit() {
 }
 
 #[test]
+fn local_definitions_stay_shared() {
+    let doublings = "let x := f x x in ".repeat(500);
+    let text = format!("axiom A : Prop axiom f : A -> A -> A def t (x : A) := {doublings} x");
+    let options = Options::default().with_limits(Limits::NONE.with_memory(16 << 20));
+    assert_eq!(last(options, &text), "t : A -> A");
+}
+
+#[test]
 fn long_applications_and_deep_normal_forms_have_no_limit() {
     let axioms = "def T := forall (A : Prop), A axiom t : T axiom f : T -> T";
     for text in [format!("eval t{}", " T".repeat(50_000)), "eval 1000000 T f t".into()] {
