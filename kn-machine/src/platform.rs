@@ -4,22 +4,6 @@ use std::ops::{Deref, DerefMut};
 
 use crate::error::{Error, Result};
 
-const HUGE_PAGE: usize = 2 << 20;
-
-/// Asks for huge pages, where one fault does the work of 512, for as much of `block` as they fit.
-pub(crate) fn advise_huge_pages<T>(block: &[T]) {
-    let start = block.as_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE_PAGE);
-    let bytes = size_of_val(block).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if bytes > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: these pages lie within `block`, and this advice changes nothing that is in them.
-        unsafe {
-            libc::madvise(start.add(skipped).cast_mut().cast(), bytes, libc::MADV_HUGEPAGE);
-        }
-    }
-}
-
 /// A block of words that costs nothing until it is touched, where the system allows.
 #[derive(Default)]
 pub(crate) struct Region(system::Words);
@@ -76,14 +60,6 @@ mod system {
 
     use memmap2::MmapMut;
 
-    use super::HUGE_PAGE;
-
-    /// Linux aligns a mapping to huge pages if it is a whole number of them.
-    fn bytes(words: usize) -> Option<usize> {
-        let bytes = words.checked_mul(size_of::<u32>())?;
-        if bytes < HUGE_PAGE { Some(bytes) } else { bytes.checked_next_multiple_of(HUGE_PAGE) }
-    }
-
     /// Private pages, and all of them as words: the machines index these at every step.
     pub struct Words {
         pages: Option<MmapMut>,
@@ -103,11 +79,10 @@ mod system {
 
     impl Words {
         pub fn new(count: usize) -> Option<Self> {
-            MmapMut::map_anon(bytes(count)?).ok().map(Words::of)
+            MmapMut::map_anon(count.checked_mul(size_of::<u32>())?).ok().map(Words::of)
         }
 
         fn of(mut pages: MmapMut) -> Self {
-            super::advise_huge_pages(&pages[..]);
             let (start, count) =
                 (NonNull::from(&mut pages[..]).cast(), pages.len() / size_of::<u32>());
             Words { pages: Some(pages), words: NonNull::slice_from_raw_parts(start, count) }
@@ -118,7 +93,9 @@ mod system {
         pub fn remap(&mut self, count: usize) -> Option<()> {
             let anywhere = memmap2::RemapOptions::new().may_move(true);
             // SAFETY: the mapping is anonymous, so no file ends before it does.
-            unsafe { self.pages.as_mut()?.remap(bytes(count)?, anywhere).ok()? };
+            unsafe {
+                self.pages.as_mut()?.remap(count.checked_mul(size_of::<u32>())?, anywhere).ok()?
+            };
             *self = Words::of(self.pages.take()?);
             Some(())
         }

@@ -1,7 +1,7 @@
 //! The portable back end: an interpreter for [`Op`]s.
 
 use super::budget::Budget;
-use super::code::{Code, Next, Op, Pc, Reg, Words};
+use super::code::{Branch, Code, Next, Op, Pc, Reg, Words};
 use super::heap::{Header, Marker, Raw, Ref, WORD, is_ref};
 
 /// Runs from `pc` until there is no code to go on with, or the budget is spent. Unless `CHAINS`, it
@@ -54,12 +54,21 @@ impl State {
                 }
             };
         }
+        macro_rules! switch {
+            ($object:expr, $to:expr, $branch:expr) => {{
+                let header = self.resolve($object, $to);
+                if header == $branch.first.0 {
+                    op = ops.add($branch.first.1.0 as usize);
+                    continue;
+                }
+                let arms = code.sites.get_unchecked($branch.site.0 as usize);
+                go!(arms.choose(header), else Next::Branch($branch.site))
+            }};
+        }
         loop {
             match *op {
                 Op::Move { to, from } => self.set(to, self.get(from)),
-                Op::Load { to, object, field } => {
-                    self.set(to, self.word(self.get(object)).add(1 + field as usize).read());
-                }
+                Op::Load { to, object, field } => self.set(to, self.field(object, field)),
                 Op::Write(ref words) => self.write(words),
                 Op::Allocate { to, ref words, size } => {
                     self.write(words);
@@ -78,21 +87,21 @@ impl State {
                 Op::Begin(thunk) => self.begin(self.get(thunk)),
                 Op::BlackHole(thunk) => self.word(self.get(thunk)).write(Header::BLACK_HOLE.0),
                 Op::Update { thunk, value } => self.update(self.get(thunk), self.get(value)),
-                Op::Switch { object, site } => {
-                    let header = self.resolve(self.get(object), object);
-                    let arms = code.sites.get_unchecked(site.0 as usize);
-                    go!(arms.choose(header), else Next::Branch(site));
+                Op::Switch { object, ref branch } => switch!(self.get(object), object, branch),
+                Op::SwitchField { to, object, field, ref branch } => {
+                    switch!(self.field(object, field), to, branch);
                 }
-                Op::Take { to, site } => {
-                    let (arms, top) = (code.sites.get_unchecked(site.0 as usize), self.peek(0));
+                Op::Take { to, branch: Branch { site, first: (_, operand) } } => {
+                    let top = self.peek(0);
                     if !is_ref(top) {
+                        let arms = code.sites.get_unchecked(site.0 as usize);
                         go!(arms.for_stack(false), else Next::Branch(site));
                     }
-                    if arms.for_stack(true) != Pc::NONE {
+                    if operand != Pc::NONE {
                         self.heap.stack_end = self.heap.stack_end.sub(1);
                         self.set(to, top);
                     }
-                    go!(arms.for_stack(true), else Next::Branch(site));
+                    go!(operand, else Next::Branch(site));
                 }
                 Op::Enter { object, charge } => {
                     let header = self.resolve(self.get(object), Reg::FIRST);
@@ -136,6 +145,11 @@ impl State {
     #[inline(always)]
     unsafe fn word(&self, at: Ref) -> *mut u32 {
         self.heap.base.add(at as usize).cast()
+    }
+
+    #[inline(always)]
+    unsafe fn field(&self, object: Reg, field: u16) -> u32 {
+        self.word(self.get(object)).add(1 + usize::from(field)).read()
     }
 
     #[inline(always)]

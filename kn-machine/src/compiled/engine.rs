@@ -3,6 +3,7 @@
 use super::code::{Next, Pc};
 #[cfg(native)]
 use super::native::Native;
+use super::output::Output;
 use super::{Compiled, bytecode};
 use crate::error::Result;
 
@@ -40,14 +41,17 @@ impl Compiled {
     pub(super) const SLACK: usize = super::budget::Charge::LARGEST + 16;
 
     /// Runs the unit at `pc`, which must have been compiled for the machine's present state.
+    ///
+    /// Machine code may go on to write the value, and operands that wait, to `output`.
     #[inline(always)]
-    pub(super) fn execute(&mut self, pc: Pc) -> Next {
+    #[cfg_attr(not(native), expect(unused_variables))]
+    pub(super) fn execute(&mut self, pc: Pc, output: Option<&mut Output>) -> Next {
         #[cfg(native)]
         if let Compiled { code, heap, budget, engine: Engine::Native(native), .. } = self
             && let Some(start) = native.start(pc)
         {
             // SAFETY: as below.
-            return heap.lend(|heap| unsafe { native.run(code, heap, budget, start) });
+            return heap.lend(|heap| unsafe { native.run(code, heap, budget, start, output) });
         }
         self.interpret_code(pc)
     }

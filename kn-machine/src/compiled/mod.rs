@@ -11,7 +11,9 @@ mod engine;
 mod heap;
 #[cfg(native)]
 mod native;
+mod output;
 mod program;
+mod release;
 mod run;
 mod trace;
 mod tree;
@@ -28,16 +30,6 @@ use crate::error::{Error, Result};
 use crate::query::{Backend, Query, Run};
 use crate::store::Term;
 use crate::value::Roots;
-
-macro_rules! tune {
-    ($name:ident, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| {
-            std::env::var(stringify!($name)).map_or($default, |it| it.parse().unwrap())
-        })
-    }};
-}
-pub(crate) use tune;
 
 /// The most memory that is kept for the next query, beside the heap.
 const KEPT_BYTES: usize = 1 << 20;
@@ -193,6 +185,13 @@ impl Compiled {
             sizes: &self.program.sizes,
         };
         let words = words + Budget::LARGEST + Self::SLACK;
-        self.heap.make_room(query, reachable, (words, self.program.statics.len()), memory)
+        let statics = self.program.statics.len();
+        // The estimate needs every static object to be in place.
+        if self.heap.make_room(query, reachable, (words, statics), memory)?
+            && statics == self.heap.statics()
+        {
+            self.release_cells(live, &mut query.meter)?;
+        }
+        Ok(())
     }
 }

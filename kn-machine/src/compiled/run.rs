@@ -8,6 +8,7 @@ use super::Compiled;
 use super::budget::Charge;
 use super::code::Next;
 use super::heap::{BodyId, Header, Marker, Ref, is_ref};
+use super::output::Output;
 use super::program::{Part, Static};
 use super::trace::Target;
 use crate::error::Error;
@@ -22,14 +23,19 @@ macro_rules! target {
 impl Compiled {
     /// Evaluates a thunk, if compiled code does all of that. Otherwise says how to go on.
     #[inline(always)]
-    pub(super) fn force_quickly(&mut self, thunk: Ref, header: Header) -> Result<Ref, Next> {
+    pub(super) fn force_quickly(
+        &mut self,
+        thunk: Ref,
+        header: Header,
+        output: Option<&mut Output>,
+    ) -> Result<Ref, Next> {
         self.set_focus(thunk);
         self.heap.stack.push(Marker::STOP.0);
         let Some(pc) = self.code.entries[header.index()].get().filter(|_| !self.budget.is_spent())
         else {
             return Err(Next::Enter);
         };
-        match self.execute(pc) {
+        match self.execute(pc, output) {
             Next::Return if Marker(self.heap.stack.peek(0)) == Marker::STOP => {
                 self.heap.stack.pop();
                 Ok(self.focus())
@@ -55,7 +61,7 @@ impl Compiled {
                         return Ok(self.focus());
                     }
                     Marker::UPDATE => self.update(),
-                    marker => self.execute(self.code.frames[marker.index()]),
+                    marker => self.execute(self.code.frames[marker.index()], None),
                 },
                 next => self.go_on(query, next)?,
             };
@@ -67,7 +73,7 @@ impl Compiled {
         let (object, header) = self.heap.resolve(self.focus());
         self.set_focus(object);
         match self.code.entries[header.index()].get() {
-            Some(pc) => Ok(self.execute(pc)),
+            Some(pc) => Ok(self.execute(pc, None)),
             None => self.interpret(query, header),
         }
     }
@@ -81,7 +87,7 @@ impl Compiled {
                     None => self.compiler.jump(target!(self), body, query)?,
                 };
                 if let Some(pc) = compiled {
-                    return Ok(self.execute(pc));
+                    return Ok(self.execute(pc, None));
                 }
                 self.env.clear();
                 self.env.extend(&self.code.registers[..self.program.body(body).slots() as usize]);

@@ -1,130 +1,156 @@
-//! KN's strong half on the compiled machines: writes the whole normal form, as a tree.
+//! KN's strong half on the compiled machines: writes the whole normal form.
 //!
 //! A node is written before its children, which fill its holes later. So a result that nests to the
 //! right, like a numeral or a list, needs no stack. Other operands wait on the machine's own.
+//!
+//! A branching neutral value that is met again is written once more, to measure it, and shared from
+//! then on. The memory limit still counts every copy, so that a client can walk the result as a tree.
 
 #![forbid(unsafe_code)]
 
+use hashbrown::HashMap;
+
 use super::Compiled;
 use super::code::Next;
-use super::heap::{Header, Ref, number_in, word_for};
+use super::heap::{Header, Ref, is_ref, number_in, word_for};
+use super::output::{Cursor, Output};
 use crate::error::{Error, Result};
 use crate::query::{Query, Run};
-use crate::store::{Term, tag};
+use crate::store::{Node, Term, tag};
 use crate::value::{Evaluator, next_level};
 
-/// The most nodes that are written between two looks at the limits.
-const BATCH: usize = 1 << 12;
-
-struct Cursor {
-    value: Ref,
-    /// The word of the store that is to hold the value's normal form, under so many binders.
-    hole: usize,
-    depth: u32,
-    next_node: usize,
-    waiting: usize,
-}
+/// The lowest word of the stack, and the word above a value that is being measured and four numbers.
+const BOTTOM: u32 = word_for(0);
+const MEASURING: u32 = word_for(1);
 
 /// Why writing neutral terms cannot go on.
 enum Obstacle {
     Lambda(Header),
+    /// A neutral value that has probably been written before.
+    Repeated,
     /// An evaluation that compiled code has not finished.
     Machine(Next),
     /// The batch of nodes, or the budget, is used up.
     Limits,
-    Done,
+    /// The hole is filled, and no operand is on top of the stack.
+    Filled,
+}
+
+#[derive(Default)]
+struct Tally {
+    lambdas: u32,
+    /// The applications that sharing has saved, and how many each shared term stands for.
+    saved: u32,
+    applications: HashMap<Term, u32>,
+    /// The heap's count when the cursor last forgot what it had seen.
+    collections: u64,
 }
 
 impl Compiled {
-    /// The normal form of `value`, and its size.
-    pub fn read_tree(&mut self, query: &mut Query, value: Ref) -> Run<(Term, u64)> {
+    /// The normal form of `value`, and its size as a tree.
+    pub fn read_tree(&mut self, query: &mut Query, mut value: Ref) -> Run<(Term, u64)> {
         // The first node only holds the root.
-        let first = query.store.node_count();
+        let first = query.store.node_count() as u32;
         query.store.push_blanks(16)?;
-        let mut at = Cursor { value, hole: 2 * first, depth: 0, next_node: first + 1, waiting: 0 };
-        let mut lambdas = 0;
+        let (at, tally) = (&mut Cursor::new(2 * first, first + 1), &mut Tally::default());
+        self.heap.stack.push(BOTTOM);
         loop {
-            match self.write_neutrals(query.store.words_mut(), &mut at)? {
+            let mut obstacle =
+                self.write_neutrals(Output::new(query.store.words_mut(), at), &mut value)?;
+            if let Obstacle::Repeated = obstacle
+                && self.share(query, at, tally, value)?
+            {
+                obstacle = Obstacle::Filled;
+            }
+            match obstacle {
                 Obstacle::Lambda(header) => {
-                    let hint = self.program.body(header.body()).hint;
-                    at.begin_node(query.store.words_mut(), tag::LAMBDA);
-                    at.fill_first(query.store.words_mut(), hint.0);
+                    let mut out = Output::new(query.store.words_mut(), at);
+                    out.begin_node(tag::LAMBDA);
+                    out.fill(self.program.body(header.body()).hint.0);
                     at.depth = next_level(at.depth)?;
-                    at.value = self.open(query, at.value, at.depth)?;
-                    lambdas += 1;
+                    value = self.open(query, value, at.depth)?;
+                    tally.lambdas += 1;
                 }
-                Obstacle::Machine(next) => at.value = self.run(query, next)?,
+                Obstacle::Repeated => {}
+                Obstacle::Machine(next) => value = self.run(query, next)?,
                 Obstacle::Limits => {
-                    if at.next_node == query.store.node_count() {
-                        query.store.push_blanks((query.nodes() / 8).clamp(16, BATCH))?;
+                    if at.next_node as usize == query.store.node_count() {
+                        query.store.push_blanks((query.nodes() / 8).clamp(16, Output::BATCH))?;
                     }
-                    at.value = self.hold(query, at.value, Header::NEUTRAL.body())?;
-                    self.enforce_limits(query, 0)?;
-                    at.value = self.focus();
+                    self.renew(query, value)?;
+                    self.enforce_limits(query, tally.applications.allocation_size())?;
+                    value = self.focus();
                 }
-                Obstacle::Done => break,
+                Obstacle::Filled => {
+                    while self.heap.stack.peek(0) == MEASURING {
+                        self.end_measuring(at, tally)?;
+                    }
+                    let Some(operand) = self.next_operand(at) else { break };
+                    value = operand;
+                }
             }
         }
-        let root = Term::from_bits(query.store.words_mut()[2 * first]);
-        query.store.truncate(at.next_node);
-        let applications = (at.next_node - first - 1) as u64 - lambdas;
-        Ok((root, lambdas + 2 * applications + 1))
+        let root = Term::from_bits(query.store.words_mut()[2 * first as usize]);
+        query.store.truncate(at.next_node as usize);
+        let nodes = u64::from(at.next_node - first - 1 + tally.saved);
+        Ok((root, 2 * nodes - u64::from(tally.lambdas) + 1))
     }
 
-    /// Most of a large result is written here, without a call but to compiled code.
+    /// Writes `value`, and the operands that wait, for as long as they are neutral.
     #[inline(always)]
-    fn write_neutrals(&mut self, words: &mut [u32], at: &mut Cursor) -> Result<Obstacle> {
-        while 2 * at.next_node < words.len() && !self.budget.is_spent() {
-            let (mut object, mut header) = self.heap.resolve(at.value);
+    fn write_neutrals(&mut self, mut out: Output, value: &mut Ref) -> Result<Obstacle> {
+        while out.has_room() && !self.budget.is_spent() {
+            let header;
+            (*value, header) = self.heap.resolve(*value);
             if header.is_thunk() {
-                object = match self.force_quickly(object, header) {
-                    Ok(value) => value,
+                match self.force_quickly(*value, header, Some(&mut out)) {
+                    Ok(evaluated) => *value = evaluated,
                     Err(next) => return Ok(Obstacle::Machine(next)),
-                };
-                header = Header(self.heap.word(object));
-            }
-            if header == Header::NEUTRAL {
-                let [operator, operand] = self.heap.pair(object);
-                at.begin_node(words, tag::APPLY);
-                if let Some(leaf) =
-                    self.leaf(operator, Header(self.heap.word(operator)), at.depth)?
-                {
-                    at.fill_first(words, leaf.bits());
-                    at.value = operand;
+                }
+            } else if header == Header::NEUTRAL {
+                let [operator, operand] = self.heap.pair(*value);
+                if let Some(head) = self.leaf(operator, out.at.depth)? {
+                    out.begin_node(tag::APPLY);
+                    out.fill(head.bits());
+                    *value = operand;
+                } else if out.at.has_seen(*value) {
+                    return Ok(Obstacle::Repeated);
                 } else {
+                    out.begin_node(tag::APPLY);
                     self.heap.stack.push_all([
+                        word_for(out.at.hole + 1),
+                        word_for(out.at.depth),
                         operand,
-                        word_for(at.hole as u32 + 1),
-                        word_for(at.depth),
                     ]);
                     self.budget.spend(3, 0);
-                    (at.value, at.waiting) = (operator, at.waiting + 1);
+                    *value = operator;
                 }
-            } else if let Some(leaf) = self.leaf(object, header, at.depth)? {
-                words[at.hole] = leaf.bits();
-                let Some(waiting) = at.waiting.checked_sub(1) else { return Ok(Obstacle::Done) };
-                let [value, hole, depth] = self.heap.stack.pop_all();
-                *at = Cursor {
-                    value,
-                    hole: number_in(hole) as usize,
-                    depth: number_in(depth),
-                    waiting,
-                    ..*at
-                };
+            } else if let Some(leaf) = self.leaf(*value, out.at.depth)? {
+                out.fill(leaf.bits());
+                let Some(operand) = self.next_operand(out.at) else { return Ok(Obstacle::Filled) };
+                *value = operand;
             } else {
-                at.value = object;
                 return Ok(Obstacle::Lambda(header));
             }
         }
         Ok(Obstacle::Limits)
     }
 
-    /// The term for an object, if it is a variable or a constant.
     #[inline(always)]
-    fn leaf(&self, object: Ref, header: Header, depth: u32) -> Result<Option<Term>> {
-        Ok(match header {
-            Header::LEVEL => Some(Term::new(tag::VARIABLE, depth - self.heap.level(object))),
-            Header::SYMBOL => match self.symbol(object) {
+    fn next_operand(&mut self, at: &mut Cursor) -> Option<Ref> {
+        is_ref(self.heap.stack.peek(0)).then(|| {
+            let [hole, depth, operand] = self.heap.stack.pop_all();
+            (at.hole, at.depth) = (number_in(hole), number_in(depth));
+            operand
+        })
+    }
+
+    /// The term for a value, if it is a variable or a constant.
+    #[inline(always)]
+    fn leaf(&self, value: Ref, depth: u32) -> Result<Option<Term>> {
+        Ok(match Header(self.heap.word(value)) {
+            Header::LEVEL => Some(Term::new(tag::VARIABLE, depth - self.heap.level(value))),
+            Header::SYMBOL => match self.symbol(value) {
                 Some(index) if index.tag() == tag::VARIABLE => {
                     let lifted = Some(index.payload() + depth).filter(|&it| it <= Term::MAX_INDEX);
                     Some(Term::new(tag::VARIABLE, lifted.ok_or(Error::Exhausted)?))
@@ -134,20 +160,52 @@ impl Compiled {
             _ => None,
         })
     }
-}
 
-impl Cursor {
-    /// Fills the hole with a new node, and moves to its first word.
-    #[inline(always)]
-    fn begin_node(&mut self, words: &mut [u32], tag: u32) {
-        words[self.hole] = Term::new(tag, self.next_node as u32).bits();
-        self.hole = 2 * self.next_node;
-        self.next_node += 1;
+    /// Fills the hole with the term that `value` was written as. If there is none, begins to measure it.
+    fn share(
+        &mut self,
+        query: &mut Query,
+        at: &mut Cursor,
+        tally: &mut Tally,
+        value: Ref,
+    ) -> Result<bool> {
+        let Some(&term) = self.roots.read.get(&(value, at.depth)) else {
+            // Measuring keeps a value alive, so it must not be mistaken for a dead one in its place.
+            if std::mem::replace(&mut tally.collections, self.heap.collections())
+                != tally.collections
+            {
+                at.seen.fill(0);
+                return Ok(false);
+            }
+            let numbers = [at.next_node, at.depth, tally.lambdas, tally.saved];
+            self.heap.stack.push_all(numbers.map(word_for));
+            self.heap.stack.push_all([value, MEASURING]);
+            self.budget.spend(6, 0);
+            at.forget(value);
+            return Ok(false);
+        };
+        let applications = tally.applications[&term];
+        tally.saved += applications;
+        query.parked += applications as usize * size_of::<Node>();
+        query.check_memory(0)?;
+        if (tally.saved + at.next_node) as usize > Term::CAPACITY {
+            return Err(Error::Exhausted);
+        }
+        Output::new(query.store.words_mut(), at).fill(term.bits());
+        Ok(true)
     }
 
-    #[inline(always)]
-    fn fill_first(&mut self, words: &mut [u32], word: u32) {
-        words[self.hole] = word;
-        self.hole += 1;
+    fn end_measuring(&mut self, at: &Cursor, tally: &mut Tally) -> Result<()> {
+        let [value, _] = self.heap.stack.pop_all();
+        let [node, depth, lambdas, saved] = self.heap.stack.pop_all().map(number_in);
+        // Going under a binder takes steps, whose count must not depend on where objects happen to lie.
+        if lambdas == tally.lambdas {
+            let term = Term::new(tag::APPLY, node);
+            self.roots.read.try_reserve(1)?;
+            tally.applications.try_reserve(1)?;
+            self.roots.read.insert((value, depth), term);
+            tally.applications.insert(term, at.next_node - node + tally.saved - saved);
+        }
+        Ok(())
     }
 }

@@ -43,14 +43,18 @@ impl Compiled {
         }
     }
 
-    /// Makes `value` the focus, with room to instantiate `body` and a little more.
+    /// Makes `value` the focus, and renews the budget if it is spent.
     #[inline(always)]
-    pub(super) fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
+    pub(super) fn renew(&mut self, query: &mut Query, value: Ref) -> Result<()> {
         self.set_focus(value);
         self.next = Next::Enter;
-        if self.budget.is_spent() {
-            self.refill(query)?;
-        }
+        if self.budget.is_spent() { self.refill(query) } else { Ok(()) }
+    }
+
+    /// Pays for instantiating `body` and a little more. Gives `value` again, as it may have moved.
+    #[inline(always)]
+    fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
+        self.renew(query, value)?;
         self.prepare(query, body)?;
         self.budget.spend(self.program.body(body).weight + 8, 0);
         Ok(self.focus())
@@ -80,7 +84,8 @@ impl Evaluator for Compiled {
     fn evaluate(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
         let (mut object, mut header) = self.heap.resolve(value);
         if header.is_thunk() {
-            object = self.force_quickly(object, header).or_else(|next| self.run(query, next))?;
+            object =
+                self.force_quickly(object, header, None).or_else(|next| self.run(query, next))?;
             header = Header(self.heap.word(object));
         }
         Ok(self.shape(object, header)?)
@@ -144,7 +149,7 @@ impl Evaluator for Compiled {
         if !header.is_thunk() {
             return Forced::Unchanged;
         }
-        match self.force_quickly(*value, header) {
+        match self.force_quickly(*value, header, None) {
             Ok(evaluated) => *value = evaluated,
             Err(next) => {
                 self.next = next;
@@ -167,7 +172,9 @@ impl Evaluator for Compiled {
                     let ([f, a], [g, b]) = (self.heap.pair(left), self.heap.pair(right));
                     (left, right, paired) = (f, g, Paired::Operands([a, b]));
                 }
-                [Header::LEVEL, Header::LEVEL] if self.heap.level(left) == self.heap.level(right) => {
+                [Header::LEVEL, Header::LEVEL]
+                    if self.heap.level(left) == self.heap.level(right) =>
+                {
                     return Ok(paired);
                 }
                 [Header::SYMBOL, Header::SYMBOL] if left == right => return Ok(paired),

@@ -16,7 +16,6 @@ pub use term::{Constant, Name, Term, View};
 pub(crate) use term::{Node, tag};
 
 use crate::error::{Error, Result};
-use crate::platform::advise_huge_pages;
 
 /// Nodes that a store keeps room for when a scope ends, and may grow to by doubling.
 const SMALL: usize = 1 << 18;
@@ -230,7 +229,6 @@ impl Store {
         if room < SMALL || grow_to(room.saturating_mul(256)).is_err() {
             grow_to((2 * room).max(256))?;
         }
-        advise_huge_pages(self.nodes.spare_capacity_mut());
         Ok(())
     }
 

@@ -3,7 +3,6 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::walk::UNREMEMBERED;
 use super::{Name, Store, Term, View};
 use crate::error::{Error, Result};
 
@@ -79,7 +78,6 @@ impl Store {
         let mut known = HashMap::new();
         let mut tasks = SmallVec::<[(Term, u32, bool); 32]>::from_slice(&[(root, 0, false)]);
         let mut terms = SmallVec::<[Term; 32]>::new();
-        let mut built = 0;
         while let Some((term, depth, children_done)) = tasks.pop() {
             tasks.try_reserve(3).and(terms.try_reserve(1)).map_err(|_| Error::Exhausted)?;
             let view = self.view(term)?;
@@ -92,15 +90,8 @@ impl Store {
                     (_, &[.., f, a]) if view != View::Apply(f, a) => (self.apply(f, a)?, 2),
                     _ => (term, 2),
                 };
-                built += 1;
-                if built == UNREMEMBERED {
-                    // What has been built so far shares nothing, so it is built again.
-                    (tasks, terms) = (SmallVec::from_slice(&[(root, 0, false)]), SmallVec::new());
-                    continue;
-                } else if built > UNREMEMBERED {
-                    known.try_reserve(1)?;
-                    known.insert((term, depth), rebuilt);
-                }
+                known.try_reserve(1)?;
+                known.insert((term, depth), rebuilt);
                 terms.truncate(terms.len() - children);
                 terms.push(rebuilt);
             } else if let Some(&rebuilt) = known.get(&(term, depth)) {

@@ -6,7 +6,7 @@ use super::{Store, Term, View};
 use crate::error::{Error, Result, TryPush};
 
 /// Nodes that a walk visits before it starts to remember them: small terms need no table.
-pub(super) const UNREMEMBERED: usize = 256;
+const UNREMEMBERED: usize = 256;
 
 impl Store {
     /// The head of `term` and its operands, first to last: `f a b` gives `(f, [a, b])`.

@@ -55,7 +55,8 @@ fn decides_without_normal_forms() {
 #[test]
 fn a_side_that_reaches_a_variable_keeps_its_progress() {
     for backend in [Backend::Auto, Backend::Kn] {
-        let options = Options::default().with_backend(backend).with_limits(Limits::NONE.with_fuel(30));
+        let options =
+            Options::default().with_backend(backend).with_limits(Limits::NONE.with_fuel(30));
         assert_eq!(convert(r"\sz.K(sz)a", r"\sz.K(K(sz)a)(Kaa)", &options), Ok(Verdict::Equal));
         assert_eq!(convert(r"\s.Ksa", r"\s.M(\x.x)(\x.x)(Ks)a", &options), Ok(Verdict::Equal));
     }

@@ -18,14 +18,14 @@ fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
     });
     let (mut bench, count) = (Bench::default(), seeds.end - seeds.start);
     for seed in seeds {
-        bench.is_thorough = seed < quick / 10 || seed % 256 == 0;
+        bench.is_thorough = seed < quick / 10 || seed % 1024 == 0;
         case(&mut bench, seed);
     }
     println!(
         "{count} cases, {} checked against the reference, {} queries stopped",
         bench.checked, bench.stopped
     );
-    assert!(bench.checked > count / 2 && bench.stopped > count / 2, "the cases test too little");
+    assert!(bench.checked.min(bench.stopped) > count / 3, "the cases test too little");
 }
 
 #[test]

@@ -122,6 +122,34 @@ fn folded_definitions_and_opaque_constants_stay() {
 }
 
 #[test]
+fn a_stream_that_a_definition_names_is_not_kept() {
+    let store = &mut Store::new();
+    let stream = parse(&format!(r"{Y}(\rxk.kx(rx))a")).to_store(store);
+    let stream = store.constant(store.define("stream", stream).unwrap());
+    let nth = parse(r"\s.(13 3)(\ks.s(\ht.kt))(\s.s(\ht.h))s").to_store(store);
+    let term = store.apply(nth, stream).unwrap();
+    for backend in backends().filter(|&backend| backend != Backend::Kn) {
+        let limits = Limits::default().with_memory(16 << 20);
+        let options = Options::default().with_backend(backend).with_limits(limits);
+        let normal = Machine::new().normalize(store, term, &options).unwrap();
+        assert_eq!(Tree::from_store(store, normal), parse("a"));
+    }
+}
+
+#[test]
+fn a_repeated_subterm_is_written_in_full_and_counted_in_full() {
+    let text = r"\fx.10(\y.fy(gy)y)x";
+    let (expected, _) = parse(r"\fx.5(\y.fy(gy)y)x").normalize(1 << 20).unwrap();
+    for options in settings() {
+        assert_eq!(normalize(&text.replace("10", "5"), &options).as_ref(), Ok(&expected));
+        let store = &mut Store::new();
+        let term = parse(text).to_store(store);
+        // The size `s` of `y` becomes `3s + 6`.
+        assert_eq!(size(store, term, options.backend), 2 + 4 * 3u64.pow(10) - 3);
+    }
+}
+
+#[test]
 fn steps_depend_on_neither_the_back_end_nor_memory_nor_earlier_queries() {
     let store = &mut Store::new();
     let term = parse(r"9 3(\kb.b(k(\tf.f))(k(\tf.t)))(\b.b)(\tf.t)").to_store(store);

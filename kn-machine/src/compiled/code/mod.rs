@@ -11,7 +11,7 @@ mod registers;
 
 use hashbrown::HashMap;
 
-pub(crate) use op::{Op, Reg, Words};
+pub(crate) use op::{Branch, Op, Reg, Words};
 pub(crate) use registers::assign_registers;
 
 use super::heap::{BodyId, Header, Marker};
@@ -93,6 +93,8 @@ pub(crate) struct Code {
     pub entries: Vec<Pc>,
     pub bodies: Vec<Pc>,
     pub frames: Vec<Pc>,
+    /// For each marker, the headers and static objects that its code has in mind.
+    mentions: Vec<Vec<u32>>,
     /// The registers. The constants of the code follow the variables, and never change.
     pub registers: Vec<u32>,
     constants: HashMap<u32, Reg>,
@@ -107,6 +109,8 @@ impl Code {
         self.bodies.clear();
         self.frames.clear();
         self.frames.resize(Marker::RESERVED, Pc::NONE);
+        self.mentions.clear();
+        self.mentions.resize(Marker::RESERVED, Vec::new());
         self.registers.resize(Reg::VARIABLES, 0);
         self.constants.clear();
     }
@@ -146,6 +150,31 @@ impl Code {
         self.ops.try_reserve(block.len())?;
         self.ops.extend_from_slice(block);
         Ok(start)
+    }
+
+    pub fn add_frame(&mut self, start: Pc, mentions: Vec<u32>) -> Result<()> {
+        self.frames.try_push(start)?;
+        self.mentions.try_push(mentions)
+    }
+
+    pub fn mentions(&self, marker: Marker) -> &[u32] {
+        self.mentions.get(marker.index()).map_or(&[], |mentions| mentions)
+    }
+
+    /// Changes the arms of the site whose instruction is `at`.
+    pub fn set_arms(&mut self, at: Pc, arms: Arms) {
+        let branch = match &mut self.ops[at.0 as usize] {
+            Op::Switch { branch, .. } | Op::SwitchField { branch, .. } => {
+                branch.first = arms.cases[0];
+                branch
+            }
+            Op::Take { branch, .. } => {
+                branch.first.1 = arms.for_stack(true);
+                branch
+            }
+            _ => unreachable!("a site is a branch"),
+        };
+        self.sites[branch.site.0 as usize] = arms;
     }
 
     pub fn bytes(&self) -> usize {

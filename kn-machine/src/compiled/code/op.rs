@@ -1,8 +1,8 @@
 //! The instructions.
 
-use super::SiteId;
+use super::{Pc, SiteId};
 use crate::compiled::budget::Charge;
-use crate::compiled::heap::BodyId;
+use crate::compiled::heap::{BodyId, Header};
 
 /// A variable, a constant or, until registers are assigned, a temporary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,13 @@ impl Words {
     }
 }
 
+/// A site, with a copy of its first arm, which saves the interpreter a look-up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub site: SiteId,
+    pub first: (Header, Pc),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Op {
     Move {
@@ -91,12 +98,19 @@ pub(crate) enum Op {
     /// Follows `object` past evaluated thunks, and branches on its header.
     Switch {
         object: Reg,
-        site: SiteId,
+        branch: Branch,
+    },
+    /// A load, and a switch on what was loaded.
+    SwitchField {
+        to: Reg,
+        object: Reg,
+        field: u16,
+        branch: Branch,
     },
     /// Branches on the top of the stack, and pops it if it is an operand.
     Take {
         to: Reg,
-        site: SiteId,
+        branch: Branch,
     },
     Enter {
         object: Reg,
@@ -122,6 +136,7 @@ impl Op {
             | Op::Begin(input)
             | Op::BlackHole(input)
             | Op::Switch { object: input, .. }
+            | Op::SwitchField { object: input, .. }
             | Op::Enter { object: input, .. }
             | Op::Return { value: input, .. } => visit(input),
             Op::Write(words) | Op::Allocate { words, .. } | Op::Push(words) => {
@@ -138,6 +153,7 @@ impl Op {
             Op::Move { to, .. }
             | Op::Load { to, .. }
             | Op::Allocate { to, .. }
+            | Op::SwitchField { to, .. }
             | Op::Take { to, .. } => std::slice::from_mut(to),
             Op::Pop(words) => words.used(),
             _ => &mut [],

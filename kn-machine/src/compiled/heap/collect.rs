@@ -1,8 +1,7 @@
 //! When to collect, and how large the spaces are.
 
 use super::copy::Copier;
-use super::{Heap, Ref, Spaces, WORD};
-use crate::compiled::tune;
+use super::{Heap, Ref, Spaces, WORD, words_of};
 use crate::error::{Error, Result};
 use crate::query::Query;
 use crate::value::Roots;
@@ -10,7 +9,10 @@ use crate::value::Roots;
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
+/// Both halves of the first nursery fit in a second-level cache.
+const FIRST_NURSERY: usize = 256 * KIB;
 /// The nursery grows to this while much of it survives, and further only beside a deep stack.
+const LARGE_NURSERY: usize = 2 * MIB;
 const LARGEST_NURSERY: usize = 128 * MIB;
 const FIRST_STATICS: usize = 16 * KIB;
 /// The least that the old space grows between major collections.
@@ -42,6 +44,7 @@ pub(super) struct Pace {
 impl Spaces {
     /// Empty spaces, for a region that has room for them.
     fn new(statics: usize, half_size: usize) -> Spaces {
+        assert!((statics | half_size).is_multiple_of(WORD as usize), "offsets are aligned");
         let young_start = statics as u32;
         let old_start = young_start + 2 * half_size as u32;
         Spaces {
@@ -74,7 +77,7 @@ impl Heap {
     /// Empties the heap. The machine will ask for `words` of room at a time.
     pub fn reset(&mut self, query: &Query, words: usize) -> Result<()> {
         let memory = query.meter.memory_limit();
-        let nursery = (tune!(NURSERY, 256) * KIB).min(memory / 16) & !(WORD as usize - 1);
+        let nursery = FIRST_NURSERY.min(memory / 16) / 16 * 16;
         let half_size = nursery + nursery / 4 + 2 * words * WORD as usize;
         let old_limit = LEAST_OLD_GROWTH.min(memory / 8);
         let needed = (FIRST_STATICS + 3 * half_size + old_limit) / WORD as usize;
@@ -94,6 +97,10 @@ impl Heap {
         }
     }
 
+    pub fn collections(&self) -> u64 {
+        self.pace.collections
+    }
+
     /// The memory that the heap needs, with what copying its objects or its stack would take.
     pub fn bytes(&self) -> usize {
         let survivors = (self.spaces.survivors_end - self.spaces.half_start) as usize;
@@ -103,22 +110,23 @@ impl Heap {
 
     /// Makes room to allocate, push and update `words` words, and to hold `statics` static objects.
     ///
-    /// The heap may take `memory` bytes. After an error it is fit only to be reset.
+    /// Says whether that took a major collection. The heap may take `memory` bytes. After an error it is
+    /// fit only to be reset.
     pub fn make_room(
         &mut self,
         query: &mut Query,
         mut reachable: Reachable,
         (words, statics): (usize, usize),
         memory: usize,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (bytes, statics) = (words * WORD as usize, statics * WORD as usize);
         let Heap { spaces, pace, .. } = *self;
         let is_full = (spaces.young_end - spaces.survivors_end) as usize >= pace.nursery
             || spaces.young_room() < bytes
             || query.options.stress && self.is_cheap_to_collect(&reachable);
         let mut needs_major = statics > spaces.young_start as usize || self.bytes() > memory;
+        self.pace.collections += u64::from(is_full || needs_major);
         if is_full && !needs_major {
-            self.pace.collections += 1;
             needs_major = spaces.old_bytes() > pace.old_limit
                 || pace.wanted_nursery > pace.nursery
                 || query.options.stress && pace.collections % 8 == 7;
@@ -131,7 +139,8 @@ impl Heap {
             self.major(query, &mut reachable, (bytes, statics), memory)?;
         }
         self.stack.reserve(words)?;
-        self.remembered.reserve(words)
+        self.remembered.reserve(words)?;
+        Ok(needs_major)
     }
 
     fn root_count(&self, reachable: &Reachable) -> usize {
@@ -153,9 +162,9 @@ impl Heap {
         // A collection should cost little beside the allocation that led to it.
         let copied = self.spaces.young_bytes() + (self.spaces.old_end - from.old_end) as usize;
         let nursery = self.pace.nursery;
-        let is_dear = copied > nursery / tune!(SURVIVAL, 8);
+        let is_dear = copied > nursery / 8;
         let most = LARGEST_NURSERY.min(memory / 16);
-        if is_dear && 2 * nursery <= (tune!(LARGE, 8192) * KIB).min(most)
+        if is_dear && 2 * nursery <= LARGE_NURSERY.min(most)
             || self.root_count(reachable) > nursery / 2 && 2 * nursery <= most
         {
             self.pace.wanted_nursery = 2 * nursery;
@@ -195,7 +204,7 @@ impl Heap {
             }
         }
         for space in [0..to.statics_end, to.half_start..to.young_end, to.old_start..to.old_end] {
-            let space = (space.start / WORD) as usize..(space.end / WORD) as usize;
+            let space = words_of(space);
             for (target, source) in
                 self.words[space.clone()].chunks_mut(MIB).zip(self.scratch[space].chunks(MIB))
             {
@@ -210,5 +219,5 @@ impl Heap {
 }
 
 fn old_limit(live: usize) -> usize {
-    live.saturating_mul(tune!(GROWTH, 3)).max(live + LEAST_OLD_GROWTH)
+    live.saturating_mul(3).max(live + LEAST_OLD_GROWTH)
 }

@@ -14,6 +14,8 @@ mod copy;
 mod object;
 mod pile;
 
+use std::ops::Range;
+
 pub(crate) use collect::Reachable;
 pub(crate) use object::{BodyId, Header, Marker, Ref, WORD, is_ref, number_in, word_for};
 use pile::Pile;
@@ -59,6 +61,10 @@ pub(crate) struct Raw {
     pub remembered_end: *mut u32,
     pub young_end: Ref,
     pub old_start: Ref,
+}
+
+fn words_of(bytes: Range<Ref>) -> Range<usize> {
+    (bytes.start / WORD) as usize..(bytes.end / WORD) as usize
 }
 
 impl Heap {
@@ -147,6 +153,23 @@ impl Heap {
             self.cells.push(cell);
         }
         Ok(())
+    }
+
+    pub fn has_cells(&self) -> bool {
+        !self.cells.is_empty()
+    }
+
+    /// Empties the cells that are not `wanted`.
+    pub fn retain_cells(&mut self, wanted: impl Fn(Ref) -> bool) {
+        for cell in self.cells.extract_if(.., |cell| !wanted(*cell)) {
+            self.words[(cell / WORD) as usize] = Header::CELL.0;
+        }
+    }
+
+    /// The words of the young and the old objects.
+    pub fn objects(&self) -> [&[u32]; 2] {
+        let Spaces { half_start, young_end, old_start, old_end, .. } = self.spaces;
+        [half_start..young_end, old_start..old_end].map(|space| &self.words[words_of(space)])
     }
 
     /// How many static objects there are. Each takes one word.

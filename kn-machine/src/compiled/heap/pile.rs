@@ -62,6 +62,10 @@ impl Pile {
         self.len = self.len.min(len);
     }
 
+    pub fn as_slice(&self) -> &[u32] {
+        &self.words[..self.len]
+    }
+
     pub fn as_mut_slice(&mut self) -> &mut [u32] {
         &mut self.words[..self.len]
     }

@@ -68,10 +68,7 @@ impl Writer<'_> {
         for &op in &self.code.ops[pc.0 as usize..] {
             match op {
                 Op::Move { to, from } => self.define(to, |writer, to| writer.load(to, from)),
-                Op::Load { to, object, field } => self.define(to, |writer, to| {
-                    let (object, at) = (writer.read(object, Rq::RAX), 4 + 4 * i32::from(field));
-                    asm!(writer.out; mov Rd(to), [heap + Rq(object) + at]);
-                }),
+                Op::Load { to, object, field } => self.load_field(to, object, field),
                 Op::Write(words) => self.write(words),
                 Op::Allocate { to, words, size } => {
                     self.write(words);
@@ -93,8 +90,12 @@ impl Writer<'_> {
                     let (thunk, value) = (self.read(thunk, Rq::RAX), self.read(value, Rq::RCX));
                     self.update(thunk, value);
                 }
-                Op::Switch { object, site } => return self.switch(object, site),
-                Op::Take { to, site } => return self.take(to, site),
+                Op::Switch { object, branch } => return self.switch(object, branch.site),
+                Op::SwitchField { to, object, field, branch } => {
+                    self.load_field(to, object, field);
+                    return self.switch(to, branch.site);
+                }
+                Op::Take { to, branch } => return self.take(to, branch.site),
                 Op::Enter { object, charge } => return self.enter(object, charge),
                 Op::Return { value, charge } => {
                     self.load(Rq::RBX, value);
@@ -149,6 +150,13 @@ impl Writer<'_> {
             }
             Source::Constant(_) => unreachable!("constants are not assigned to"),
         }
+    }
+
+    fn load_field(&mut self, to: Reg, object: Reg, field: u16) {
+        self.define(to, |writer, to| {
+            let (object, at) = (writer.read(object, Rq::RAX), 4 + 4 * i32::from(field));
+            asm!(writer.out; mov Rd(to), [heap + Rq(object) + at]);
+        });
     }
 
     fn write(&mut self, mut words: Words) {

@@ -34,15 +34,16 @@ pub(super) const ENTRIES: i32 = 0;
 pub(super) const FRAMES: i32 = 8;
 pub(super) const OLD_START: i32 = 16;
 const REMEMBERED_END: i32 = 24;
-const CONTEXT: i32 = 32;
+pub(super) const CONTEXT: i32 = 32;
 
 /// The offsets of the gates that tables refer to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Gates {
     pub leave_to_enter: u32,
     pub leave_to_return: u32,
-    /// The code of an update frame.
+    /// The code of the frames that are not compiled.
     pub update: u32,
+    pub stop: u32,
 }
 
 /// The gates that code jumps to.
@@ -122,8 +123,10 @@ pub(super) fn assemble(out: &mut Assembler) -> (Gates, Labels) {
     dispatch(out, ENTRIES);
     asm!(out; frame:);
     dispatch(out, FRAMES);
-    let gates = Gates { leave_to_enter: enter_offset, leave_to_return: return_offset, update };
-    (gates, Labels { leave_to_enter, leave_to_return, leave })
+
+    let (stop, labels) = (here(out), Labels { leave_to_enter, leave_to_return, leave });
+    super::write::assemble(out, labels);
+    (Gates { leave_to_enter: enter_offset, leave_to_return: return_offset, update, stop }, labels)
 }
 
 pub(super) fn here(out: &Assembler) -> u32 {

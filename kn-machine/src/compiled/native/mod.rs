@@ -5,13 +5,14 @@
 
 mod assemble;
 mod gates;
+mod write;
 
 use std::sync::OnceLock;
 
 use super::budget::Budget;
 use super::code::{Code, Next, Pc, SiteId};
 use super::heap::{BodyId, Marker, Raw};
-use super::tune;
+use super::output::{Cursor, Output};
 use crate::platform::Executable;
 
 /// What the machine code reads on entry and writes on exit.
@@ -23,6 +24,10 @@ struct Context {
     /// The address of the code for each header, and for each marker.
     entries: *const usize,
     frames: *const usize,
+    /// The [`Output`], which has no nodes unless a normal form is being written.
+    cursor: *mut Cursor,
+    words: *mut u32,
+    nodes: u32,
 }
 
 /// The low bits of what the machine code returns. The rest are the number of a body or site.
@@ -80,7 +85,7 @@ impl Native {
     #[inline(never)]
     pub fn catch_up(&mut self, code: &Code, revision: u64) {
         self.interpreted += 1;
-        let cost = (code.ops.len() + code.entries.len() / 32) * tune!(ASSEMBLE, 4) / 4 + 256;
+        let cost = code.ops.len() + code.entries.len() / 32 + 256;
         if revision != self.revision && (self.interpreted > cost || self.is_eager && cost < 512) {
             let (bytes, offsets, gates) = assemble::assemble(code);
             *self = Native { revision, ..Native::new(self.is_eager) };
@@ -115,6 +120,7 @@ impl Native {
             );
         }
         frames[Marker::UPDATE.index()] = self.address + self.gates.update as usize;
+        frames[Marker::STOP.index()] = self.address + self.gates.stop as usize;
         (self.entries, self.frames) = (entries, frames);
     }
 
@@ -131,13 +137,21 @@ impl Native {
         heap: &mut Raw,
         budget: &mut Budget,
         start: usize,
+        output: Option<&mut Output>,
     ) -> Next {
+        let (cursor, words, nodes) = output
+            .map_or_else(Default::default, |Output { words, at }| {
+                (&raw mut **at, words.as_mut_ptr(), (words.len() / 2) as u32)
+            });
         let mut context = Context {
             heap: *heap,
             budget: *budget,
             registers: code.registers.as_mut_ptr(),
             entries: self.entries.as_ptr(),
             frames: self.frames.as_ptr(),
+            cursor,
+            words,
+            nodes,
         };
         // SAFETY: the pages begin with a function of this type, which restores the registers that it
         // must. Each instruction does what the interpreter does for it, so the same promise suffices.

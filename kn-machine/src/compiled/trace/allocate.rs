@@ -6,11 +6,12 @@ use super::path::{Home, Id, Ids, Value};
 use super::{Tracer, is_large};
 use crate::compiled::code::{Op, Reg, Words};
 use crate::compiled::heap::Header;
-use crate::compiled::tune;
 use crate::query::{Halt, Run};
 
 /// The bodies that may be traced to find the value of one thunk ahead of need.
 const LOOKAHEAD: usize = 24;
+/// How many thunks of one body that is done for in a block, or a stream would be unrolled without end.
+const UNROLLED: usize = 4;
 
 /// A word that is about to be written.
 #[derive(Clone, Copy)]
@@ -89,14 +90,10 @@ impl Tracer<'_> {
         loop {
             id = self.path.resolve(id);
             let Value::Virtual(header, _) = self.path[id] else { return id };
-            // Once for each body is enough, or a stream would be unrolled as far as a path can go.
             let may_try = header.is_thunk()
                 && self.path.history.has_stepped
-                && self.evaluated_early.iter().filter(|&&it| it == header).count()
-                    < tune!(EARLY, 1);
-            if !may_try
-                || self.try_to_evaluate(id, &mut LOOKAHEAD.min(tune!(LOOKAHEAD, 24))).is_none()
-            {
+                && self.evaluated_early.iter().filter(|&&it| it == header).count() < UNROLLED;
+            if !may_try || self.try_to_evaluate(id, &mut { LOOKAHEAD }).is_none() {
                 return id;
             }
             self.evaluated_early.push(header);

@@ -4,9 +4,8 @@ use super::allocate::Word;
 use super::path::{Frame, Home, Id, Ids, Value};
 use super::{Site, Tracer};
 use crate::compiled::budget::Charge;
-use crate::compiled::code::{Arms, Op, Pc, Reg, SiteId, Words, assign_registers};
+use crate::compiled::code::{Arms, Branch, Op, Pc, Reg, SiteId, Words, assign_registers};
 use crate::compiled::heap::{BodyId, Marker};
-use crate::compiled::tune;
 use crate::error::TryPush;
 use crate::query::{Halt, Run};
 
@@ -37,7 +36,7 @@ impl Tracer<'_> {
             self.path[focus] = Value::Unknown(Home::Register(object));
         }
         self.path.history.before_site = self.path.history.visited.len();
-        self.site(|site| Op::Switch { object, site })
+        self.site(|branch| Op::Switch { object, branch })
     }
 
     /// Ends the block by branching on the top of the machine's stack. The site's path has the operand.
@@ -46,15 +45,23 @@ impl Tracer<'_> {
         let operand = self.path.add(Value::Unknown(Home::Register(to)));
         self.path.stack.push(Frame::Operand(operand));
         self.path.history.idle_since = None;
-        self.site(|site| Op::Take { to, site })
+        self.site(|branch| Op::Take { to, branch })
     }
 
-    fn site(mut self, op: impl Fn(SiteId) -> Op) -> Run<Pc> {
-        self.ops.push(op(SiteId(self.sites.len() as u32)));
+    fn site(mut self, op: impl Fn(Branch) -> Op) -> Run<Pc> {
+        self.ops
+            .push(op(Branch { site: SiteId(self.sites.len() as u32), first: Arms::NONE.cases[0] }));
         self.path.compact();
         let mut live: Vec<Reg> = self.path.registers_mut().map(|register| *register).collect();
         assign_registers(&mut self.ops, &mut live)?;
         self.path.registers_mut().zip(live).for_each(|(old, new)| *old = new);
+        if let [.., Op::Load { to, object, field }, Op::Switch { object: loaded, branch }] =
+            self.ops[..]
+            && to == loaded
+        {
+            self.ops.truncate(self.ops.len() - 2);
+            self.ops.push(Op::SwitchField { to, object, field, branch });
+        }
         *self.effort += self.path.len() + self.ops.len();
         let start = self.code.append(&self.ops)?;
         let at = Pc(self.code.ops.len() as u32 - 1);
@@ -66,10 +73,7 @@ impl Tracer<'_> {
     /// Leaves for code that is likely to give a value back. If operands are waiting that would have
     /// to be allocated, they stay virtual, and the path goes on when the value comes.
     pub fn call(self, end: End) -> Run<Pc> {
-        let mode =
-            if matches!(end, End::Jump(..)) { tune!(CALL_JUMP, 1) } else { tune!(CALL_FORCE, 1) };
-        let is_virtual =
-            |operand| mode == 2 || mode == 1 && matches!(self.path[operand], Value::Virtual(..));
+        let is_virtual = |operand| matches!(self.path[operand], Value::Virtual(..));
         if self.path.operands().any(is_virtual) && !self.path.is_exhausted() {
             self.suspend(end)
         } else {
@@ -146,7 +150,7 @@ impl Tracer<'_> {
         let mut path = self.path.clone();
         (path.history.work, path.history.steps) = (0, 0);
         let resume = self.continue_with(path).resume()?;
-        self.code.frames.try_push(resume)?;
+        self.code.add_frame(resume, self.path.mentions().collect())?;
         self.finish(&end, registers)
     }
 

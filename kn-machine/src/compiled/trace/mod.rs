@@ -19,26 +19,33 @@ use path::{Home, Ids, Path, Value};
 use super::code::{Arms, Code, Op, Pc, Reg, SiteId};
 use super::heap::{BodyId, Header, Heap, is_ref};
 use super::program::Program;
-use super::tune;
 use crate::error::Result;
 use crate::query::{Query, Run};
 
-/// A body of more weight than this is never compiled.
-const LARGE: u32 = 512;
-/// The effort that compiling may always take, and the query's work that earns one more unit.
+/// How often a header is entered, a body is jumped to or a site misses before each gets code.
+const HOT_ENTRY: u16 = 40;
+const HOT_BODY: u16 = 16;
+const WARM_SITE: u16 = 4;
+/// A body of more weight than this is never compiled: it mostly copies, which the runtime does as fast.
+const LARGE: u32 = 96;
+/// A thunk is traced in place only within so many bodies, and inside fewer than so many others.
+const SHORT: u32 = 32;
+const MOST_FORCED: usize = 4;
+/// The effort that compiling may always take, after which each miss earns some more.
 const FREE_EFFORT: usize = 2000;
+const EFFORT_PER_MISS: usize = 4;
 /// About what a unit of effort keeps in memory.
 const BYTES_PER_EFFORT: usize = 32;
 
 fn is_large(program: &Program, header: Header) -> bool {
-    program.body(header.body()).weight > LARGE.min(tune!(WIDE, 128) as u32)
+    program.body(header.body()).weight > LARGE
 }
 
 struct Site {
     path: Path,
     /// Its instruction.
     at: Pc,
-    misses: usize,
+    misses: u16,
     /// The code that enters any object, while the site is still gaining arms.
     fallback: Option<Pc>,
 }
@@ -50,6 +57,8 @@ pub(crate) struct Compiler {
     entered: Vec<u16>,
     jumped: Vec<u16>,
     effort: usize,
+    /// How often the machine has had to do without code.
+    misses: usize,
     /// Grows whenever the code changes.
     pub revision: u64,
 }
@@ -79,7 +88,7 @@ impl Compiler {
         self.sites.clear();
         self.entered.clear();
         self.jumped.clear();
-        self.effort = 0;
+        (self.effort, self.misses) = (0, 0);
     }
 
     /// Extends the tables to a program of `count` bodies.
@@ -100,105 +109,117 @@ impl Compiler {
     /// Counts an entry to an object that has no code. Says whether to offer it for compiling.
     #[inline(always)]
     pub fn is_hot(&mut self, header: Header, query: &Query) -> bool {
-        warms_up(&mut self.entered[header.index()], tune!(HOT, 100) as u16, query)
+        self.misses += 1;
+        warms_up(&mut self.entered[header.index()], HOT_ENTRY, query)
     }
 
     /// Compiles the code that enters objects with this header, if that is worth it.
     #[cold]
-    pub fn compile_entry(&mut self, target: Target, header: Header, query: &Query) -> Run<()> {
+    pub fn compile_entry(&mut self, mut target: Target, header: Header, query: &Query) -> Run<()> {
         if self.can_afford(target.code, query) && !is_large(target.program, header) {
-            let Target { program, heap, code } = target;
-            code.entries[header.index()] =
-                self.tracer(program, heap, code, Path::new()).assume(header)?;
+            target.code.entries[header.index()] =
+                self.tracer(&mut target, Path::new()).assume(header)?;
         }
         Ok(())
     }
 
     /// Counts a jump to a body that has no code, and compiles that if it is time.
-    pub fn jump(&mut self, target: Target, id: BodyId, query: &Query) -> Run<Option<Pc>> {
-        if !(warms_up(&mut self.jumped[id.index()], tune!(HOT_JUMP, 16) as u16, query)
-            && self.can_afford(target.code, query))
+    pub fn jump(&mut self, mut target: Target, id: BodyId, query: &Query) -> Run<Option<Pc>> {
+        self.misses += 1;
+        if warms_up(&mut self.jumped[id.index()], HOT_BODY, query)
+            && self.can_afford(target.code, query)
         {
-            return Ok(None);
+            let (mut path, slots) = (Path::new(), 0..target.program.body(id).slots() as u16);
+            let env: Ids =
+                slots.map(|slot| path.add(Value::Unknown(Home::Register(Reg(slot))))).collect();
+            path.history.idle_since = Some(id);
+            let mut tracer = self.tracer(&mut target, path);
+            tracer.run_body(id, &env);
+            target.code.bodies[id.index()] = tracer.run()?;
         }
-        let Target { program, heap, code } = target;
-        let mut path = Path::new();
-        let slots = 0..program.body(id).slots() as u16;
-        let env: Ids =
-            slots.map(|slot| path.add(Value::Unknown(Home::Register(Reg(slot))))).collect();
-        path.history.idle_since = Some(id);
-        let mut tracer = self.tracer(program, heap, code, path);
-        tracer.run_body(id, &env);
-        code.bodies[id.index()] = tracer.run()?;
-        Ok(code.bodies[id.index()].get())
+        Ok(target.code.bodies[id.index()].get())
     }
 
     /// The code with which a site goes on, from the machine's present state.
-    pub fn branch(&mut self, target: Target, id: SiteId, query: &Query) -> Run<Pc> {
-        let Target { program, heap, code } = target;
-        let (at, arms) = (id.0 as usize, code.sites[id.0 as usize]);
-        let site = &mut self.sites[at];
-        let Op::Switch { object, .. } = code.ops[site.at.0 as usize] else {
-            return self.take(Target { program, heap, code }, at);
+    pub fn branch(&mut self, mut target: Target, id: SiteId, query: &Query) -> Run<Pc> {
+        let (id, mut arms) = (id.0 as usize, target.code.sites[id.0 as usize]);
+        let at = self.sites[id].at;
+        let pc = match target.code.ops[at.0 as usize] {
+            Op::Switch { object, .. } | Op::SwitchField { to: object, .. } => {
+                let header = Header(target.heap.word(target.code.registers[object.index()]));
+                match arms.choose(header).get() {
+                    Some(pc) => return Ok(pc),
+                    None => self.miss(&mut target, id, &mut arms, header, query)?,
+                }
+            }
+            // It has popped nothing, so it runs again.
+            _ => self.take(&mut target, id, &mut arms).map(|()| at)?,
         };
-        let header = Header(heap.word(code.registers[object.index()]));
-        if let Some(pc) = arms.choose(header).get() {
-            return Ok(pc);
-        }
-        site.misses += 1;
-        let is_warm = query.options.stress || site.misses.is_multiple_of(tune!(WARM, 8));
-        let is_due = is_warm && (code.is_full() || self.can_afford(code, query));
-        let Site { path, fallback, .. } = &self.sites[at];
-        let known = arms.known().len();
-        if is_due && known < Arms::MOST && !code.is_full() && is_worth_a_case(program, path, header)
+        target.code.set_arms(at, arms);
+        Ok(pc)
+    }
+
+    /// Code for a header that has no arm. Every so often it becomes an arm: one for that header if
+    /// there is room, and otherwise one for all other thunks or all other values.
+    fn miss(
+        &mut self,
+        target: &mut Target,
+        id: usize,
+        arms: &mut Arms,
+        header: Header,
+        query: &Query,
+    ) -> Run<Pc> {
+        self.misses += 1;
+        let is_full = target.code.is_full();
+        let is_due = warms_up(&mut self.sites[id].misses, WARM_SITE, query)
+            && (is_full || self.can_afford(target.code, query));
+        let Site { path, fallback, .. } = &self.sites[id];
+        let (known, end) = (arms.known().len(), End::Enter(path.focus));
+        if is_due && known < Arms::MOST && !is_full && is_worth_a_case(target.program, path, header)
         {
-            let pc = self.tracer(program, heap, code, path.clone()).assume(header)?;
-            code.sites[at].cases[known] = (header, pc);
-            return Ok(pc);
+            arms.cases[known] = (header, self.tracer(target, path.clone()).assume(header)?);
+            return Ok(arms.cases[known].1);
         }
-        let end = End::Enter(path.focus);
         if is_due && header.is_thunk() {
-            code.sites[at].thunk = self.tracer(program, heap, code, path.clone()).call(end)?;
-            return Ok(code.sites[at].thunk);
+            arms.thunk = self.tracer(target, path.clone()).call(end)?;
+            return Ok(arms.thunk);
         }
         let pc = match *fallback {
             Some(pc) => pc,
-            None => self.tracer(program, heap, code, path.clone()).leave(end)?,
+            None => self.tracer(target, path.clone()).leave(end)?,
         };
-        self.sites[at].fallback = Some(pc);
+        self.sites[id].fallback = Some(pc);
         if is_due {
-            code.sites[at].value = pc;
+            arms.value = pc;
             self.revision += 1;
         }
         Ok(pc)
     }
 
-    /// Gives an [`Op::Take`] the arm that it needs. It has popped nothing, so it runs again.
-    fn take(&mut self, Target { program, heap, code }: Target, at: usize) -> Run<Pc> {
-        let has_operand = is_ref(heap.stack.peek(0));
-        if code.sites[at].for_stack(has_operand) == Pc::NONE {
-            let mut path = self.sites[at].path.clone();
+    /// Gives an [`Op::Take`] the arm that it needs.
+    fn take(&mut self, target: &mut Target, id: usize, arms: &mut Arms) -> Run<()> {
+        let has_operand = is_ref(target.heap.stack.peek(0));
+        if arms.for_stack(has_operand) == Pc::NONE {
+            let mut path = self.sites[id].path.clone();
             if has_operand {
-                code.sites[at].value = self.tracer(program, heap, code, path).run()?;
+                arms.value = self.tracer(target, path).run()?;
             } else {
                 path.stack.clear();
                 let end = End::Return(path.focus);
-                code.sites[at].thunk = self.tracer(program, heap, code, path).leave(end)?;
+                arms.thunk = self.tracer(target, path).leave(end)?;
             }
         }
-        Ok(self.sites[at].at)
+        Ok(())
     }
 
     fn can_afford(&self, code: &Code, query: &Query) -> bool {
-        let earned = FREE_EFFORT as u64 + query.work() / tune!(EFFORT, 16) as u64;
-        !code.is_full() && (query.options.stress || (self.effort as u64) < earned)
+        let earned = FREE_EFFORT + self.misses * EFFORT_PER_MISS;
+        !code.is_full() && (query.options.stress || self.effort < earned)
     }
 
     fn tracer<'a>(
         &'a mut self,
-        program: &'a Program,
-        heap: &'a Heap,
-        code: &'a mut Code,
+        Target { program, heap, code }: &'a mut Target,
         path: Path,
     ) -> Tracer<'a> {
         self.revision += 1;
@@ -225,7 +246,8 @@ fn is_worth_a_case(program: &Program, path: &Path, header: Header) -> bool {
     }
     !header.is_thunk()
         || header.has_body()
-            && path.history.length < tune!(INLINE, 32) as u32
+            && path.forced() < MOST_FORCED
+            && path.history.length < SHORT
             && !path.should_jump(program, header.body())
 }
 

@@ -101,8 +101,27 @@ impl Path {
         })
     }
 
+    /// How many thunks of the heap are under evaluation.
+    pub fn forced(&self) -> usize {
+        let is_real = |thunk: Id| !matches!(self[thunk], Value::Busy);
+        self.stack
+            .iter()
+            .filter(|frame| matches!(frame, Frame::Update { thunk, .. } if is_real(*thunk)))
+            .count()
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = Id> + use<> {
         (0..self.values.len() as u32).map(Id)
+    }
+
+    /// The headers of the virtual objects, and the static objects.
+    pub fn mentions(&self) -> impl Iterator<Item = u32> {
+        self.values.iter().filter_map(|value| match *value {
+            Value::Virtual(Header(word), _)
+            | Value::Unknown(Home::Static(word))
+            | Value::Known(_, Home::Static(word), _) => Some(word),
+            _ => None,
+        })
     }
 
     pub fn registers_mut(&mut self) -> impl Iterator<Item = &mut Reg> {

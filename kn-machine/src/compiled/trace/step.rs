@@ -6,11 +6,10 @@ use super::{Tracer, is_large};
 use crate::compiled::code::{Op, Pc};
 use crate::compiled::heap::{BodyId, Header, Ref, is_ref};
 use crate::compiled::program::{Part, Program};
-use crate::compiled::tune;
 use crate::query::Run;
 
 /// A path ends at the next application after this many bodies,
-const LONG: u32 = 96;
+const LONG: u32 = 64;
 /// and at once after this many, or after this weight. These bound its work, its registers and how
 /// deep its virtual objects nest.
 const LONGEST: u32 = 192;
@@ -26,8 +25,8 @@ impl Path {
         let is_application = !program.parts(program.body(id)).0.is_empty();
         let before_site = &self.history.visited[..self.history.before_site];
         self.is_exhausted()
-            || is_application && self.history.length >= LONG.min(tune!(LONG, 96) as u32)
-            || before_site.iter().filter(|&&other| other == id).count() >= tune!(ROUNDS, 1)
+            || is_application && self.history.length >= LONG
+            || before_site.contains(&id)
     }
 }
 
