@@ -1,4 +1,28 @@
-//! A full-reducing normaliser and conversion checker for the λ-calculus.
+//! A full-reducing normaliser and conversion checker for the λ-calculus, made to be embedded. It has no
+//! parser and does no I/O.
+//!
+//! ```
+//! use kn_machine::{Machine, Options, Store};
+//!
+//! let (mut store, mut machine) = (Store::new(), Machine::new());
+//! let x = store.name("x")?;
+//! let identity = store.lambda(x, store.variable(0)?)?;
+//! let identity = store.constant(store.define("id", identity)?);
+//! let free = store.free(x)?;
+//! let redex = store.apply(identity, free)?;
+//!
+//! let options = Options::default();
+//! assert_eq!(machine.normalize(&mut store, redex, &options)?, free);
+//! assert!(machine.convert(&mut store, redex, free, &options)?.is_equal());
+//! # Ok::<(), kn_machine::Error>(())
+//! ```
+//!
+//! | type | job |
+//! |---|---|
+//! | [`Store`] | Holds [`Term`]s, for one thread. [`View`] takes them apart. |
+//! | [`Definitions`] | Top-level definitions, shared by all threads. |
+//! | [`Machine`] | Normalises, and gives a [`Verdict`] on equations. |
+//! | [`Options`] | Chooses the [`Backend`], η, what stays folded, and the [`Limits`]. |
 
 mod compiled;
 mod convert;
