@@ -205,10 +205,14 @@ def in_order(client: Client, normalize: Normalizer, parts: Iterator[Part]) -> It
 
 def connect(arguments: argparse.Namespace, stack: ExitStack) -> Client:
     """A client of the given scheduler, or of a new cluster that listens on loopback alone."""
-    if arguments.scheduler:
-        return stack.enter_context(Client(arguments.scheduler))
-    cluster = LocalCluster(
-        n_workers=arguments.workers or os.cpu_count(),
+    client = Client(arguments.scheduler or stack.enter_context(local_cluster(arguments.workers)))
+    stack.enter_context(client)
+    return client
+
+
+def local_cluster(workers: int | None) -> LocalCluster:
+    return LocalCluster(
+        n_workers=workers or os.cpu_count(),
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
@@ -216,7 +220,6 @@ def connect(arguments: argparse.Namespace, stack: ExitStack) -> Client:
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         silence_logs=logging.ERROR,
     )
-    return stack.enter_context(Client(stack.enter_context(cluster)))
 
 
 def digest(stream: IO[bytes]) -> str:
