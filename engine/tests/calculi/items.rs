@@ -24,6 +24,21 @@ fn definitions_shadow_recur_and_capture_nothing() {
 }
 
 #[test]
+fn an_unclosed_bracket_spoils_nothing_past_the_next_definition() {
+    let after = |broken: &str, value: &str| format!("{broken}\nlost\na = {value}\na");
+    for broken in ["(1", "f = <1", "if true then"] {
+        assert_eq!(answer(staged("no"), &after(broken, "7")), "7", "{broken}");
+    }
+    assert_eq!(answer(gradual("bv"), &after("(inc", "7")), "7");
+    assert_eq!(answer(dali("bv"), &after("case A", "()")), "()");
+    assert_eq!(answer(reflect("no"), &after("<<1", "7")), "7");
+
+    assert_eq!(answer(staged("no"), "a = 1\n(\n a = 1)"), "true");
+    assert_eq!(answer(staged("no"), "(let\na = 2\nin a)"), "2");
+    assert_eq!(answer(dali("no"), "(\\a.\na =# a)"), answer(dali("no"), r"\a. a =# a"));
+}
+
+#[test]
 fn a_trace_names_each_rule_and_marks_each_redex() {
     let lines = trace(staged("bv"), r"!<1 + ~((\x. x) <2>)>");
     let seen: Vec<_> = lines.iter().map(|line| (&*line.rule, &*line.redex)).collect();

@@ -162,11 +162,11 @@ impl Splitter {
         }
     }
 
-    /// Outside a `let`, no item can go on with `name =`: a broken item ends before it.
+    /// Outside a `let`, `name =` at the margin starts a definition, even in a calculus where `=`
+    /// also compares: a broken item ends before it.
     fn interrupts(&self, line: &str) -> bool {
         self.current.as_ref().is_some_and(|current| current.lets == 0)
             && self.has_token_at_margin(line, true)
-            && self.dialect.is_plain()
             && {
                 let mut lexer = Lexer::new(line, self.dialect);
                 lexer.next().kind == Kind::Name && lexer.next().kind == Kind::Define
