@@ -103,7 +103,12 @@ impl<T: Copy + Links> Arena<T> {
                 self.survivors += 1;
             }
         }
+        let freed = size_of_val(&self.cells[self.survivors..]);
         self.cells.truncate(self.survivors);
+        // Freed cells no longer count against the limit, so many of them must not keep their pages.
+        if freed > meter.memory_limit() / 16 {
+            self.cells.shrink_to_fit();
+        }
         focus.links(&mut |id| *id = places[*id as usize]);
         stack.iter_mut().for_each(|frame| frame.links(&mut |id| *id = places[*id as usize]));
         Ok(())

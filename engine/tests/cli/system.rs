@@ -38,3 +38,16 @@ fn full_and_closed_streams_cause_no_panic() {
         assert_eq!(folder.shell(&format!("{command} | head -1")).err, "");
     }
 }
+
+#[test]
+fn a_growing_term_under_a_strategy_stays_near_its_memory_limit() {
+    let peak = |term: &str, answer: &str| {
+        let command = format!("knorm nf -e '{term}' --strategy no --memory 32M --stats");
+        let run = Folder::new().shell(&command);
+        assert!(run.out.starts_with(answer), "{run:?}");
+        let figure = run.err.lines().find_map(|line| line.strip_prefix("peak memory"));
+        figure.unwrap().trim().strip_suffix(" MiB").unwrap().parse::<f64>().unwrap()
+    };
+    let growth = peak(r"(\x. x x x) (\x. x x x)", "error: memory") - peak("a", "a");
+    assert!(growth < 38.0, "{growth} MiB");
+}
