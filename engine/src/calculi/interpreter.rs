@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 
 use super::notation::{Definition, Grammar, Item, parse, print, resolve};
 use super::terms::{Budget, Observer, Result, Tree};
-use crate::calculus::{Calculus, Failure, FailureKind, Request, Step};
+use crate::calculus::{Calculus, Failure, FailureKind, Request};
 use crate::syntax::{Dialect, InputFormat, Kind, Lexer, Scope, Span, quote};
+use crate::trace::Step;
 
 /// A calculus, with a choice of what to do to its terms.
 pub trait Semantics: Clone + Send {
@@ -173,7 +174,7 @@ impl<S: Semantics> Calculus for Interpreter<S> {
     ) -> Result<()> {
         let budget = &mut Budget::new(query.limits);
         let Item::Term(term) = read(query, budget)? else {
-            return Err(misplaced(query.text, "only a term can be traced"));
+            return Err(misplaced(query.text, "expected a term, and no equation or definition"));
         };
         let [term] = self.prepare([term], scope, query.text, budget)?;
         let mut observer = |term: &Tree<S::Op>, rule: Option<&str>, budget: &mut Budget| {
@@ -213,15 +214,18 @@ pub struct UnknownStrategy {
 }
 
 /// The strategy that `table` has under `name`.
-pub(super) fn strategy_named<S: Copy>(
+pub(super) fn strategy_named<S>(
     name: &str,
-    table: &[(&str, S)],
+    table: impl Iterator<Item = (&'static str, S)>,
 ) -> std::result::Result<S, UnknownStrategy> {
-    let found = table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-    found.map(|&(_, strategy)| strategy).ok_or_else(|| {
-        let known: Vec<&str> = table.iter().map(|&(name, _)| name).collect();
-        UnknownStrategy { name: quote(name), known: known.join(", ") }
-    })
+    let mut known = Vec::new();
+    for (candidate, strategy) in table {
+        if candidate.eq_ignore_ascii_case(name) {
+            return Ok(strategy);
+        }
+        known.push(candidate);
+    }
+    Err(UnknownStrategy { name: quote(name), known: known.join(", ") })
 }
 
 fn read<O: Grammar>(item: Request, budget: &mut Budget) -> Result<Item<O>> {

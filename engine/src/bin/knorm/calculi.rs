@@ -104,3 +104,33 @@ impl Setup<'_> {
             .with_closed(language.closed))
     }
 }
+
+/// The names that `--strategy` takes in a calculus.
+pub fn strategy_names(calculus: CalculusName) -> Vec<&'static str> {
+    fn names<S>(table: impl Iterator<Item = (&'static str, S)>) -> Vec<&'static str> {
+        table.map(|(name, _)| name).collect()
+    }
+    match calculus {
+        CalculusName::Pure => names(knorm::strategy::Strategy::named()),
+        #[cfg(feature = "staged")]
+        CalculusName::Staged => names(calculi::staged::Strategy::named()),
+        #[cfg(feature = "gradual")]
+        CalculusName::Gradual => names(calculi::gradual::Strategy::named()),
+        #[cfg(feature = "dali")]
+        CalculusName::Dali => names(calculi::dali::Strategy::named()),
+        #[cfg(feature = "reflect")]
+        CalculusName::Reflect => names(calculi::reflect::Strategy::named()),
+    }
+}
+
+#[cfg(all(test, feature = "gradual"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_calculus_offers_its_own_strategies() {
+        let gradual = ["machine", "bv", "casts", "coercions", "type"];
+        assert_eq!(strategy_names(CalculusName::Gradual), gradual);
+        assert!(strategy_names(CalculusName::Pure).contains(&"hao"));
+    }
+}

@@ -37,11 +37,18 @@ pub enum Strategy {
     Normalize,
 }
 
+impl Strategy {
+    /// Every strategy, with its name.
+    pub fn named() -> impl Iterator<Item = (&'static str, Strategy)> {
+        [("bv", Strategy::ByValue), ("no", Strategy::Normalize)].into_iter()
+    }
+}
+
 impl FromStr for Strategy {
     type Err = UnknownStrategy;
 
     fn from_str(name: &str) -> std::result::Result<Self, UnknownStrategy> {
-        strategy_named(name, &[("bv", Strategy::ByValue), ("no", Strategy::Normalize)])
+        strategy_named(name, Strategy::named())
     }
 }
 

@@ -52,18 +52,25 @@ pub enum Strategy {
     Type,
 }
 
-impl FromStr for Strategy {
-    type Err = UnknownStrategy;
-
-    fn from_str(name: &str) -> std::result::Result<Self, UnknownStrategy> {
-        let table = [
+impl Strategy {
+    /// Every strategy, with its name.
+    pub fn named() -> impl Iterator<Item = (&'static str, Strategy)> {
+        [
             ("machine", Strategy::Machine),
             ("bv", Strategy::ByValue),
             ("casts", Strategy::Casts),
             ("coercions", Strategy::Coercions),
             ("type", Strategy::Type),
-        ];
-        strategy_named(name, &table)
+        ]
+        .into_iter()
+    }
+}
+
+impl FromStr for Strategy {
+    type Err = UnknownStrategy;
+
+    fn from_str(name: &str) -> std::result::Result<Self, UnknownStrategy> {
+        strategy_named(name, Strategy::named())
     }
 }
 

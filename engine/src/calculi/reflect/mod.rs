@@ -42,11 +42,18 @@ pub enum Strategy {
     Type,
 }
 
+impl Strategy {
+    /// Every strategy, with its name.
+    pub fn named() -> impl Iterator<Item = (&'static str, Strategy)> {
+        [("no", Strategy::Normalize), ("type", Strategy::Type)].into_iter()
+    }
+}
+
 impl FromStr for Strategy {
     type Err = UnknownStrategy;
 
     fn from_str(name: &str) -> std::result::Result<Self, UnknownStrategy> {
-        strategy_named(name, &[("no", Strategy::Normalize), ("type", Strategy::Type)])
+        strategy_named(name, Strategy::named())
     }
 }
 

@@ -40,15 +40,24 @@ pub enum Strategy {
     Erase,
 }
 
+impl Strategy {
+    /// Every strategy, with its name.
+    pub fn named() -> impl Iterator<Item = (&'static str, Strategy)> {
+        [
+            ("no", Strategy::Normalize),
+            ("bn", Strategy::ByName),
+            ("bv", Strategy::ByValue),
+            ("erase", Strategy::Erase),
+        ]
+        .into_iter()
+    }
+}
+
 impl FromStr for Strategy {
     type Err = UnknownStrategy;
 
     fn from_str(name: &str) -> std::result::Result<Self, UnknownStrategy> {
-        use Strategy::*;
-        strategy_named(
-            name,
-            &[("no", Normalize), ("bn", ByName), ("bv", ByValue), ("erase", Erase)],
-        )
+        strategy_named(name, Strategy::named())
     }
 }
 

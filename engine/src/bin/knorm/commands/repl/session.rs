@@ -13,7 +13,7 @@ use knorm::syntax::{InputFormat, ItemKind, Scope};
 use super::command::{Command, HELP};
 use super::prompt::{Entry, Prompt};
 use super::settings::Settings;
-use crate::calculi::Job;
+use crate::calculi::{Job, strategy_names};
 use crate::commands::trace::{Look, Transcript};
 use crate::console::{misuse, say};
 use crate::files::{Input, Origin};
@@ -57,7 +57,7 @@ impl Session {
     }
 
     pub fn run(mut self) -> io::Result<ExitCode> {
-        self.prompt.completion().strategies = self.settings.strategies();
+        self.prompt.completion().strategies = strategy_names(self.settings.calculus);
         if self.prompt.is_terminal {
             say(concat!("knorm ", env!("CARGO_PKG_VERSION"), ". Type :help for help.\n"));
         }

@@ -4,7 +4,6 @@ use std::io;
 use std::process::ExitCode;
 
 use knorm::calculus::Calculus;
-use knorm::strategy::Strategy;
 use knorm::trace::Semantics;
 
 use crate::calculi::{Job, Setup};
@@ -37,16 +36,6 @@ impl Settings {
     /// Fails unless the calculus can be set up this way.
     pub fn check(&self) -> io::Result<()> {
         self.dispatch(Nothing).map(drop)
-    }
-
-    /// The names of the strategies that the calculus shares with the pure one.
-    pub fn strategies(&self) -> Vec<&'static str> {
-        let mut trial = Settings { results: Results::default(), ..self.clone() };
-        let names = Strategy::named().map(|(name, _)| name).filter(|&name| {
-            trial.evaluation.strategy = Some(name.into());
-            trial.check().is_ok()
-        });
-        names.collect()
     }
 }
 
