@@ -18,6 +18,13 @@ fn equal_tells_its_verdict_by_its_status() {
     equal("λλ1", "(λ0) (λλ1)", "--from debruijn").assert(0, &["true"]);
     equal("2 2", "4", "--fuel 0").assert(2, &["!fuel"]);
     equal("a", "b )", "").assert(2, &["!syntax"]).says("B:1:3: ");
+    equal("a", "", "").assert(2, &["!syntax"]).says("B:1:1: ");
+    equal("(a", "a", "").assert(2, &["!syntax"]).says("A:1:1: this `(` is never closed");
+    equal("a;", "a;", "").assert(0, &["true"]);
+    if cfg!(feature = "staged") {
+        equal("-1", "0 - 1", "--calculus staged").assert(0, &["true"]);
+        equal("(1", "1)", "--calculus staged").assert(2, &["!syntax"]);
+    }
     for (left, right) in [("(a", "a)"), ("a == a", "a"), ("", "a"), ("k = a", "a"), ("a", "")] {
         equal(left, right, "").assert(2, &["!syntax"]);
     }

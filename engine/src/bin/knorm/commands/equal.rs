@@ -1,12 +1,14 @@
 //! `knorm equal`.
 
 use std::io::{self, ErrorKind, Write};
+use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use clap::Args;
 use knorm::batch::SourceFormat;
-use knorm::calculus::{Calculus, Request};
-use knorm::syntax::{Diagnostic, InputFormat, Span};
+use knorm::calculus::{Calculus, Failure, FailureKind, Request};
+use knorm::kn_machine::Limits;
+use knorm::syntax::{Diagnostic, InputFormat, Scope, Span};
 
 use crate::calculi::{Job, Setup};
 use crate::console::{TROUBLE, misuse, say};
@@ -22,8 +24,11 @@ Examples:
 /// What stands between the two sides. The line break ends a comment in the first.
 const EQUALS: &str = "\n == ";
 
+/// What reading one side alone may take. A larger side is read only as part of the equation.
+const CHECK_BYTES: usize = 1 << 22;
+
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Equal {
     /// A term
     #[arg(value_name = "A")]
@@ -49,8 +54,33 @@ impl Equal {
         Setup { name, language, evaluation, results: &Results::default() }.dispatch(&self)
     }
 
+    /// The first term, without the `;` that may close a query.
+    fn left(&self) -> &str {
+        self.left.trim_end().strip_suffix(';').unwrap_or(&self.left)
+    }
+
+    /// Reads each side alone, so that no message names the added `==`, and no bracket spans it.
+    fn check_sides<C: Calculus>(
+        &self,
+        calculus: &mut C,
+        scope: &Scope<C::Definition>,
+        format: InputFormat,
+    ) -> Result<(), Failure> {
+        let limits = Limits::NONE.with_fuel(0).with_memory(CHECK_BYTES);
+        for (name, side) in [("A", &self.left), ("B", &self.right)] {
+            let term = Request::new(side, &limits).with_format(format);
+            if let Err(failure) = calculus.trace(scope, term, &mut |_| ControlFlow::Break(()))
+                && failure.kind() == FailureKind::Syntax
+            {
+                say(&failure.diagnostic().map(|it| it.render(name, side, 1)).unwrap_or_default());
+                return Err(failure);
+            }
+        }
+        Ok(())
+    }
+
     fn explain(&self, fault: &Diagnostic) -> String {
-        let (Span { start, end }, offset) = (fault.span, self.left.len() + EQUALS.len());
+        let (Span { start, end }, offset) = (fault.span, self.left().len() + EQUALS.len());
         match start.checked_sub(offset) {
             None => fault.render("A", &self.left, 1),
             Some(start) => Diagnostic::new(Span::new(start, end - offset), &fault.message).render(
@@ -69,15 +99,19 @@ impl Job for &Equal {
             _ => return Err(misuse("equal reads only lam, letters and debruijn")),
         };
         let (scope, limits) = (self.language.scope(&calculus)?, self.limits.limits());
-        let (text, mut line) = ([&self.left, EQUALS, &self.right].concat(), Vec::new());
+        let (text, mut line) = ([self.left(), EQUALS, &self.right].concat(), Vec::new());
         let equation = Request::new(&text, &limits).with_format(format);
-        let status = match calculus.answer(&scope, equation, &mut line, &mut 0) {
+        let outcome = self.check_sides(&mut calculus, &scope, format).and_then(|()| {
+            calculus.answer(&scope, equation, &mut line, &mut 0).inspect_err(|failure| {
+                say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
+            })
+        });
+        let status = match outcome {
             Ok(()) if line == b"true" => 0,
             Ok(()) if line == b"false" => 1,
             Ok(()) => TROUBLE,
             Err(failure) => {
                 line = format!("error: {}: {failure}", failure.kind()).into();
-                say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
                 TROUBLE
             }
         };
