@@ -18,6 +18,7 @@ use bench_suite::report::{self, Record};
 use bench_suite::targets::{self, Effort, Group};
 use clap::{Args, Parser, ValueEnum, value_parser};
 
+// The `lambda_calculus` peer runs in this executable, and allocates every node.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -208,3 +208,28 @@ pub fn small_terms(count: usize) -> Result<String> {
     }
     Ok(text)
 }
+
+/// Seeded sums, products, powers and predecessors of Church numerals under 10, one a line, written
+/// out in full in the same notation as [`small_terms`]. No power is over 100.
+pub fn church_arithmetic(count: usize) -> String {
+    const ADD: &str = "(λa.λb.λs.λz.a s (b s z))";
+    const MUL: &str = "(λa.λb.λs.λz.a (b s) z)";
+    const POW: &str = "(λa.λb.λs.λz.b a s z)";
+    const PRED: &str = "(λn.λs.λz.n (λg.λh.h (g s)) (λu.z) (λu.u))";
+    let numeral = |n: usize| match n.checked_sub(1) {
+        None => "(λs.λz.z)".to_owned(),
+        Some(outer) => format!("(λs.λz.{}s z{})", "s (".repeat(outer), ")".repeat(outer)),
+    };
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut line = || {
+        let operator = [ADD, MUL, POW, PRED][random.usize(..4)];
+        let (a, b) = loop {
+            let (a, b) = (random.usize(..10), random.usize(..10));
+            if operator != POW || a.pow(b as u32) <= 100 {
+                break (numeral(a), numeral(b));
+            }
+        };
+        if operator == PRED { format!("{PRED} {a}\n") } else { format!("{operator} {a} {b}\n") }
+    };
+    (0..count).map(|_| line()).collect()
+}

@@ -8,7 +8,7 @@ use std::process::Command;
 
 use bench_suite::peers::lambda_calculus::normalize_text;
 use bench_suite::program::{Program, Query, digest};
-use bench_suite::workloads::{Session, small_terms};
+use bench_suite::workloads::{Session, church_arithmetic, small_terms};
 use bench_suite::{process, report};
 use knorm::kn_machine::Store;
 use knorm::syntax::{OutputFormat, parse_term, print};
@@ -273,8 +273,8 @@ fn every_shipped_program_is_closed_and_has_an_answer() {
 
 #[test]
 fn knorm_and_the_crate_do_the_same_job_on_small_terms() {
-    let corpus = small_terms(500).unwrap();
-    assert_eq!(corpus.lines().count(), 500);
+    let corpus = small_terms(500).unwrap() + &church_arithmetic(200);
+    assert_eq!(corpus.lines().count(), 700);
     for line in corpus.lines() {
         let mut session = Session::new(line).unwrap();
         let ours = session.normal_form().unwrap();
@@ -289,5 +289,5 @@ fn every_target_is_measured() {
     assert_eq!(run.code, 0, "{}", run.stderr);
     let verdicts =
         run.stdout.lines().filter(|line| line.ends_with("yes |") || line.ends_with("NO |"));
-    assert_eq!(verdicts.count(), 18, "{}", run.stdout);
+    assert_eq!(verdicts.count(), 19, "{}", run.stdout);
 }

@@ -24,7 +24,7 @@ pub enum Group {
     StartUp,
     /// Comparing large terms.
     Conversion,
-    /// A million small terms, text to text.
+    /// Files of small terms, text to text.
     Corpus,
     /// Ten times the work in one query.
     Scaling,

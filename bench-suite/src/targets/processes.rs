@@ -10,7 +10,9 @@ use super::Bound::{AtLeast, AtMost};
 use super::{Effort, Target, in_turns};
 use crate::process::{Allowance, Job, Runner};
 use crate::report::{duration, median};
-use crate::workloads::{ARITHMETIC, LIGHT_QUERIES, Series, small_terms, source, with_query};
+use crate::workloads::{
+    ARITHMETIC, LIGHT_QUERIES, Series, church_arithmetic, small_terms, source, with_query,
+};
 
 const ALLOWANCE: Allowance = Allowance { seconds: 120.0, bytes: 8 << 30 };
 
@@ -92,23 +94,33 @@ impl Processes {
     pub fn corpus(&self) -> Result<Vec<Target>> {
         let count = self.effort.pick(1_000_000, 100);
         let text = small_terms(count)?;
-        let write = |name: &str, copies: usize| {
+        let write = |name: &str, text: &str, copies: usize| {
             let path = self.runner.path(name);
             let mut file = File::create(&path)?;
             (0..copies).try_for_each(|_| file.write_all(text.as_bytes()))?;
             // Writing back must not go on during the timed runs.
             file.sync_all().map(|()| path)
         };
-        let (usual, tenfold) = (write("usual.lam", 1)?, write("tenfold.lam", 10)?);
+        let (usual, tenfold) = (write("usual.lam", &text, 1)?, write("tenfold.lam", &text, 10)?);
         let knorm =
             |file: &Path, jobs: &str| self.normalize.clone().arg(file).args(["--jobs", jobs]);
+        let substitute = |file: &Path| Job::subcommand("substitute-lines").map(|it| it.input(file));
         let [one, two, peer, ten] = self.race(
             self.effort.runs,
             [
                 (knorm(&usual, "1"), Output::Lines(count)),
                 (knorm(&usual, "2"), Output::Lines(count)),
-                (Job::subcommand("substitute-lines")?.input(&usual), Output::Lines(count)),
+                (substitute(&usual)?, Output::Lines(count)),
                 (knorm(&tenfold, "2"), Output::Lines(10 * count)),
+            ],
+        )?;
+        let lines = self.effort.pick(200_000, 100);
+        let arithmetic = write("arithmetic.lam", &church_arithmetic(lines), 1)?;
+        let on_arithmetic = self.race(
+            self.effort.runs,
+            [
+                (substitute(&arithmetic)?, Output::Lines(lines)),
+                (knorm(&arithmetic, "1"), Output::Lines(lines)),
             ],
         )?;
         Ok(vec![
@@ -120,6 +132,11 @@ impl Processes {
             Target::times(
                 "a million small terms: lambda_calculus / 1 thread",
                 [peer.seconds, one.seconds],
+                AtLeast(10.0),
+            ),
+            Target::times(
+                "200,000 lines of arithmetic: lambda_calculus / 1 thread",
+                on_arithmetic.map(|it| it.seconds),
                 AtLeast(10.0),
             ),
             Target::times(
