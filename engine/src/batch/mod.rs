@@ -13,8 +13,8 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
-//! A [`Source`] is cut into [`Items`]. A [`Reader`] enters the definitions among them and hands on
-//! the queries. A [`Batch`] spreads those over threads, and gives the answers to a [`Sink`].
+//! A [`Batch`] cuts each [`Source`] into items, enters the definitions among them, spreads the
+//! queries over threads, and gives the answers to a [`Sink`].
 
 mod input;
 mod output;
@@ -24,10 +24,15 @@ mod system;
 
 use std::io;
 
-pub use input::{Block, Items, Query, Reader, Source, SourceFormat};
+pub use input::{Source, SourceFormat};
 pub use output::{Sink, Totals};
 pub use settings::Batch;
-pub use system::{default_total_memory, peak_memory};
+// The `knorm` command needs these. They are no part of the API, and any release may change them.
+#[doc(hidden)]
+pub use {
+    input::{Block, Items, Query, Reader},
+    system::{default_total_memory, peak_memory},
+};
 
 use crate::calculus::Calculus;
 use crate::syntax::Scope;

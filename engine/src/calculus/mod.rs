@@ -24,9 +24,8 @@ use kn_machine::Limits;
 pub use failure::{Failure, FailureKind};
 pub use pure::Pure;
 
-pub use crate::trace::Step;
-
 use crate::syntax::{Dialect, InputFormat, Notice, Scope};
+use crate::trace::Step;
 
 /// A language of definitions and queries, with its settings and the buffers of one thread.
 ///

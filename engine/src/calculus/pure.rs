@@ -7,13 +7,13 @@ use std::time::Instant;
 use hashbrown::HashSet;
 use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 
-use super::{Calculus, Failure, FailureKind, Request, Step};
+use super::{Calculus, Failure, FailureKind, Request};
 use crate::strategy::Strategy;
 use crate::syntax::{
     Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Span,
     Statement,
 };
-use crate::trace::{Semantics, trace};
+use crate::trace::{Semantics, Step, trace};
 
 /// The names that a store may gather before it is emptied, so that memory is flat in the corpus.
 const KEPT_NAMES: usize = 1 << 16;
@@ -183,7 +183,7 @@ impl Calculus for Pure {
     ) -> Result<(), Failure> {
         self.read(scope, query, |engine, store, statement| match statement {
             Statement::Term(term) => engine.trace(store, term, show),
-            _ => Err(misplaced(query, "only a term can be traced")),
+            _ => Err(misplaced(query, "expected a term, and no equation or definition")),
         })
     }
 

@@ -8,9 +8,10 @@ use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use knorm::batch::{Batch, Sink, Source, Totals};
-use knorm::calculus::{Calculus, Failure, FailureKind, Request, Step};
+use knorm::calculus::{Calculus, Failure, FailureKind, Request};
 use knorm::kn_machine::{Cancel, Limits, Meter};
 use knorm::syntax::{Dialect, Scope};
+use knorm::trace::Step;
 
 const MIB: usize = 1 << 20;
 

@@ -12,8 +12,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-// The system's allocator stays. Queries allocate little, and mimalloc copies a large block to grow it
-// and keeps the old one for a second, which took a process to three times its `--memory`.
+// The allocator is the system's. Queries allocate little, and one that copies a large block to grow it
+// and keeps the old one for a while, as mimalloc does, takes a process far past its `--memory`.
 
 fn main() -> ExitCode {
     commands::Cli::parse().run().unwrap_or_else(|error| console::fail(&error).into())

@@ -26,6 +26,7 @@ impl Span {
 
 /// A line, and a column in characters. Both count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Position {
     /// The line.
     pub line: u64,
