@@ -10,7 +10,7 @@
 //! # Ok::<(), knorm::syntax::Error>(())
 //! ```
 //!
-//! [`parse_term`], [`parse_program`] and [`print`] do one job in one call. A stream goes through a
+//! [`parse_term`], [`parse_program`] and [`print()`] do one job in one call. A stream goes through a
 //! [`Decoder`], a [`Splitter`], a [`Parser`] and a [`Printer`], which all reuse their buffers.
 
 mod error;
