@@ -178,7 +178,7 @@ impl Machine {
             query.discard();
         }
         self.stats = Stats { steps: query.meter.steps(), size: None };
-        self.kn.shrink();
+        self.kn.shrink(query);
         outcome
     }
 
@@ -190,7 +190,7 @@ impl Machine {
                 Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),
                 outcome => return outcome,
             }
-            self.kn.shrink();
+            self.kn.shrink(query);
         }
         if query.options.backend != Backend::Kn
             && let Some(answer) = on_compiled(

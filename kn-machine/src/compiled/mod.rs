@@ -75,8 +75,13 @@ impl Compiled {
     }
 
     /// Counts the last steps of a query, and gives back what a large one made the machine take.
+    ///
+    /// That takes time, so a query that is cancelled leaves it to the next.
     pub fn finish(&mut self, query: &mut Query) -> Result<()> {
         let outcome = self.settle(query);
+        if query.meter.is_cancelled() {
+            return outcome;
+        }
         self.heap.shrink();
         let roots = self.roots.stack.capacity() + 4 * self.roots.pending.capacity();
         if self.own_bytes() + roots * size_of::<Ref>() > KEPT_BYTES {

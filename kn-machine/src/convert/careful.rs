@@ -55,7 +55,7 @@ impl Careful {
         (self.for_guessing, self.for_looking, self.starved) = (budget / 2, budget / 4, false);
         super::begin(&mut self.kn, &mut self.agenda, query, sides)?;
         let outcome = self.run(query);
-        self.kn.shrink();
+        self.kn.shrink(query);
         outcome
     }
 

@@ -85,11 +85,11 @@ impl Kn {
         self.room = Self::least_room(query);
     }
 
-    /// Gives back what a large query made it take.
+    /// Gives back what a large query made it take. A query that is cancelled leaves that to the next.
     #[inline]
-    pub fn shrink(&mut self) {
+    pub fn shrink(&mut self, query: &Query) {
         let frames = self.stack.capacity().max(self.roots.stack.capacity());
-        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES {
+        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES && !query.meter.is_cancelled() {
             *self = Kn::default();
         }
     }

@@ -161,13 +161,18 @@ impl<'a> Meter<'a> {
     #[cold]
     pub fn poll(&mut self) -> Result<()> {
         self.ticks_left = TICKS_PER_POLL;
-        if self.cancel.is_some_and(Cancel::is_cancelled) {
+        if self.is_cancelled() {
             Err(Error::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Error::Timeout)
         } else {
             Ok(())
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.is_some_and(Cancel::is_cancelled)
     }
 
     /// Fails if holding `bytes` in all would break the memory limit.

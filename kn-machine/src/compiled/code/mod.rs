@@ -140,9 +140,10 @@ impl Code {
         register.is_constant().then(|| self.registers[register.index()])
     }
 
-    /// Whether it is time to compile no more than what the existing sites need.
+    /// Whether it is time to compile no more than what the existing sites need. Assembling is not
+    /// interrupted, so it must stay short.
     pub fn is_full(&self) -> bool {
-        self.constants.len() > Reg::CONSTANTS / 2 || self.ops.len() > 1 << 20
+        self.constants.len() > Reg::CONSTANTS / 2 || self.ops.len() > 1 << 18
     }
 
     pub fn append(&mut self, block: &[Op]) -> Result<Pc> {
