@@ -65,3 +65,11 @@ impl<T> TryPush<T> for Vec<T> {
         Ok(())
     }
 }
+
+/// Fails unless the system would grant `bytes` now. It goes before work that cannot report a refusal.
+pub(crate) fn ensure_headroom(bytes: usize) -> Result<()> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(bytes)?;
+    std::hint::black_box(probe);
+    Ok(())
+}

@@ -56,7 +56,7 @@ impl Machine {
         let reach = options.depth.map_or(Reach::Everything, Reach::Levels);
         let (normal, size) = self.answer(store, options, |machine, query| {
             let (normal, size) = machine.reduce(query, term, reach)?;
-            if options.eta && !options.share {
+            if options.eta && !(options.share && reach == Reach::Everything) {
                 return Ok((eta_reduce(query, normal)?, None));
             }
             Ok((normal, size))

@@ -65,7 +65,7 @@ impl Compiled {
             _ => Engine::native(query.options.stress).unwrap_or_default(),
         };
         self.program.reset();
-        self.lowering.ties_knots = ties_knots;
+        self.lowering.reset(ties_knots);
         self.roots.clear();
         self.code.reset();
         self.compiler.reset();
@@ -153,6 +153,7 @@ impl Compiled {
             return Ok(());
         }
         self.next = Next::Enter;
+        self.env.try_reserve(weight)?;
         self.make_room(query, weight, 0)
     }
 

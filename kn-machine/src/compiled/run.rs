@@ -11,7 +11,7 @@ use super::heap::{BodyId, Header, Marker, Ref, is_ref};
 use super::output::Output;
 use super::program::{Part, Static};
 use super::trace::Target;
-use crate::error::Error;
+use crate::error::{Error, TryPush};
 use crate::query::{Query, Run};
 
 macro_rules! target {
@@ -179,23 +179,31 @@ impl Compiled {
         Next::Enter
     }
 
-    /// Enters a static cell for the first time.
+    /// Enters a static cell for the first time. Aliases all come to refer to what the last stands for.
     #[cold]
     pub(super) fn unfold(&mut self, query: &mut Query) -> Run<Next> {
-        let cell = self.focus();
-        let part = match self.program.static_at(cell) {
-            Static::Symbol(symbol) => match query.definition(symbol)? {
-                Some((term, offset)) => self.lower(query, term, offset)?,
-                None => {
-                    self.heap.set_word(cell, Header::SYMBOL.0);
-                    return Ok(Next::Enter);
-                }
-            },
-            Static::Thunk(header) => Part::Closure(header, 0),
-            Static::Lambda(_) => unreachable!("it has its own header"),
-        };
-        let value = self.program.build(part, &[], &mut self.heap);
-        self.heap.fill_cell(cell, value)?;
+        let (mut cell, mut aliases) = (self.focus(), Vec::new());
+        while self.heap.word(cell) == Header::CELL.0 {
+            let part = match self.program.static_at(cell) {
+                Static::Symbol(symbol) => match query.definition(symbol)? {
+                    Some((term, offset)) => self.lower(query, term, offset)?,
+                    None => {
+                        self.heap.set_word(cell, Header::SYMBOL.0);
+                        break;
+                    }
+                },
+                Static::Thunk(header) => Part::Closure(header, 0),
+                Static::Lambda(_) => unreachable!("it has its own header"),
+            };
+            let value = self.program.build(part, &[], &mut self.heap);
+            self.heap.fill_cell(cell, value)?;
+            if self.heap.is_static(value) {
+                aliases.try_push(std::mem::replace(&mut cell, value))?;
+            }
+        }
+        let word = self.heap.word(cell);
+        let end = if is_ref(word) && self.heap.is_static(word) { word } else { cell };
+        aliases.into_iter().for_each(|alias| self.heap.set_word(alias, end));
         self.budget.spend(1, 0);
         Ok(Next::Enter)
     }

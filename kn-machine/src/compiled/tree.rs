@@ -66,7 +66,7 @@ impl Compiled {
                 Obstacle::Lambda(header) => {
                     let mut out = Output::new(query.store.words_mut(), at);
                     out.begin_node(tag::LAMBDA);
-                    out.fill(self.program.body(header.body()).hint.0);
+                    out.fill(self.program.body(header.body()).hint.bits());
                     at.depth = next_level(at.depth)?;
                     value = self.open(query, value, at.depth)?;
                     tally.lambdas += 1;

@@ -180,6 +180,7 @@ impl Careful {
             stack[slot] = stack[stack.len() - 1];
             return Ok((shape, None));
         };
+        query.advance(operands as u64);
         self.kn.roots().stack[slot] = self.kn.pack(head, operands)?;
         let Head::Symbol(symbol) = head else { return Ok((shape, None)) };
         let rank = match (query.definition(symbol)?, query.store.view(symbol)?) {

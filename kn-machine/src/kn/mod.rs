@@ -89,7 +89,9 @@ impl Kn {
     #[inline]
     pub fn shrink(&mut self, query: &Query) {
         let frames = self.stack.capacity().max(self.roots.stack.capacity());
-        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES && !query.meter.is_cancelled() {
+        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES
+            && !query.meter.is_cancelled()
+        {
             *self = Kn::default();
         }
     }

@@ -102,7 +102,7 @@ impl Kn {
             // (⌊B⌋, λ : S, l) → (⌊λ.B⌋, S, l − 1)
             Frame::Binder(hint) => {
                 self.level -= 1;
-                let lambda = query.store.push(tag::LAMBDA, [hint.0, ground.bits()])?;
+                let lambda = query.store.push(tag::LAMBDA, [hint.bits(), ground.bits()])?;
                 (Rule::OutOfLambda, Focus::Ground(lambda))
             }
             // (⌊N⌋, ⌊M⌋ : S, l) → (⌊M N⌋, S, l)

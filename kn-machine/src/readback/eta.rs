@@ -3,6 +3,7 @@
 //! Removing one binder at a time would shift its body each time. So one pass finds the binders
 //! that go, and a second builds the term without them.
 
+use super::CUT;
 use crate::error::{Result, TryPush};
 use crate::query::Query;
 use crate::store::{Term, View};
@@ -59,6 +60,8 @@ fn find_redexes(query: &mut Query, term: Term) -> Result<Vec<bool>> {
     let mut goes = Vec::new();
     // The binders in scope: each one's position, and how often its variable has occurred.
     let mut scope = Vec::<(usize, u32)>::new();
+    // What has been cut off may mention any binder in scope: those before this position stay.
+    let (cut, mut before_cut) = (query.options.depth.and(query.store.find_name(CUT)), 0);
     let (mut results, mut applications) = (Vec::new(), Vec::<(Reduced, usize)>::new());
     walk(query, term, |query, visit| {
         let result = match *visit {
@@ -75,6 +78,10 @@ fn find_redexes(query: &mut Query, term: Term) -> Result<Vec<bool>> {
                     }
                     None => Reduced::Other,
                 },
+                View::Free(name) if Some(name) == cut => {
+                    before_cut = goes.len();
+                    Reduced::Other
+                }
                 _ => Reduced::Other,
             },
             Visit::LeaveApply => match (results.pop(), results.pop()) {
@@ -85,7 +92,9 @@ fn find_redexes(query: &mut Query, term: Term) -> Result<Vec<bool>> {
                 _ => Reduced::Other,
             },
             Visit::LeaveLambda => match (scope.pop(), results.pop()) {
-                (Some((binder, 1)), Some(Reduced::Apply(at))) if applications[at].1 == binder => {
+                (Some((binder, 1)), Some(Reduced::Apply(at)))
+                    if applications[at].1 == binder && binder >= before_cut =>
+                {
                     goes[binder] = true;
                     applications[at].0
                 }

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::CUT;
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run};
 use crate::store::{Name, Term, View};
@@ -47,7 +48,7 @@ pub(crate) fn read_graph<E: Evaluator>(
 ) -> Run<Term> {
     let nodes = query.options.share.then(HashMap::new);
     let mut reader = Reader { tasks: vec![Task::Read(reach)], terms: Vec::new(), depth: 0, nodes };
-    let eta = query.options.eta && query.options.share && reach != Reach::WeakHead;
+    let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     machine.roots().stack.try_push(value)?;
     while let Some(task) = reader.tasks.pop() {
         if query.advance(1) {
@@ -56,11 +57,17 @@ pub(crate) fn read_graph<E: Evaluator>(
         match task {
             Task::Read(reach) => reader.read(machine, query, reach)?,
             Task::Abstract(hint) => {
-                reader.depth -= 1;
                 let body = reader.pop();
-                match if eta { without_last_operand(query, body)? } else { None } {
-                    Some(operator) => reader.terms.push(operator),
-                    None => reader.build(query, View::Lambda(hint, body))?,
+                let (operator, removed) = match eta {
+                    true => without_last_operands(query, body, reader.binders_around())?,
+                    false => (body, 0),
+                };
+                if removed == 0 {
+                    reader.depth -= 1;
+                    reader.build(query, View::Lambda(hint, body))?;
+                } else {
+                    reader.leave_binders(machine, removed);
+                    reader.terms.push(operator);
                 }
             }
             Task::Apply => {
@@ -89,11 +96,33 @@ impl Reader {
         self.terms.pop().expect("a term was read")
     }
 
+    /// The binders directly around the last term, the innermost of which has just been popped.
+    fn binders_around(&self) -> impl Iterator<Item = ()> {
+        let run = self
+            .tasks
+            .iter()
+            .rev()
+            .take_while(|task| matches!(task, Task::Abstract(_) | Task::Remember));
+        std::iter::once(()).chain(run.filter(|task| matches!(task, Task::Abstract(_))).map(drop))
+    }
+
+    /// Leaves `count` of those without building them. The values between them are not remembered.
+    fn leave_binders<E: Evaluator>(&mut self, machine: &mut E, count: u32) {
+        self.depth -= count;
+        let mut left = count - 1;
+        while left > 0 {
+            match self.tasks.pop() {
+                Some(Task::Remember) => _ = machine.roots().pop(),
+                _ => left -= 1,
+            }
+        }
+    }
+
     fn read<E: Evaluator>(&mut self, machine: &mut E, query: &mut Query, reach: Reach) -> Run<()> {
         let value = machine.roots().pop();
         let (for_body, for_operands) = match reach {
             Reach::Levels(0) => {
-                let rest = query.store.name("…")?;
+                let rest = query.store.name(CUT)?;
                 return Ok(self.terms.try_push(query.store.free(rest)?)?);
             }
             Reach::Levels(levels) => (reach, Reach::Levels(levels - 1)),
@@ -153,27 +182,46 @@ impl Reader {
     }
 }
 
-/// `M`, if the abstraction of `body` is the η-redex `λx. M x`.
-fn without_last_operand(query: &mut Query, body: Term) -> Result<Option<Term>> {
-    let View::Apply(operator, operand) = query.store.view(body)? else { return Ok(None) };
-    if query.store.view(operand)? != View::Variable(0) {
-        return Ok(None);
+/// `M` and `n`, for the greatest `n` such that `body` under `n` of `binders` is `λx₁…xₙ. M x₁ … xₙ`.
+///
+/// A whole run goes with one shift, since a shift for each binder would take quadratic time.
+fn without_last_operands(
+    query: &mut Query,
+    body: Term,
+    binders: impl Iterator<Item = ()>,
+) -> Result<(Term, u32)> {
+    let mut operators = vec![body];
+    for (index, ()) in (0..).zip(binders) {
+        match query.store.view(operators[index as usize])? {
+            View::Apply(operator, operand)
+                if query.store.view(operand)? == View::Variable(index) =>
+            {
+                operators.try_push(operator)?;
+            }
+            _ => break,
+        }
     }
-    let (mut occurs, start) = (false, query.store.node_count());
-    let lowered = query.store.map_variables(operator, |store, view, depth| {
+    let mut count = operators.len() as u32 - 1;
+    if count > 0 {
+        query.store.map_variables(operators[count as usize], |_, view, depth| {
+            if let View::Variable(index) = view
+                && index >= depth
+            {
+                count = count.min(index - depth);
+            }
+            query.meter.tick().map(|()| None)
+        })?;
+    }
+    if count == 0 {
+        return Ok((body, 0));
+    }
+    let lowered = query.store.map_variables(operators[count as usize], |store, view, depth| {
         query.meter.tick()?;
         match view {
-            View::Variable(index) if index > depth => store.variable(index - 1).map(Some),
-            View::Variable(index) if index == depth => {
-                occurs = true;
-                Ok(None)
-            }
+            View::Variable(index) if index >= depth => store.variable(index - count).map(Some),
             _ => Ok(None),
         }
     })?;
-    if occurs {
-        query.store.truncate(start);
-    }
     query.check_memory(0)?;
-    Ok((!occurs).then_some(lowered))
+    Ok((lowered, count))
 }

@@ -7,3 +7,6 @@ mod graph;
 
 pub(crate) use eta::eta_reduce;
 pub(crate) use graph::{Reach, read_graph};
+
+/// The free name that stands for what lies below the depth that was asked for.
+const CUT: &str = "…";

@@ -23,8 +23,7 @@ struct Definition {
 /// A closed term that depends on no store: its ids count its own nodes and names.
 struct Body {
     root: Term,
-    /// Children come before their parents, and each node has its tag beside it.
-    nodes: Vec<(u32, Node)>,
+    nodes: Vec<Node>,
     names: Vec<Box<str>>,
 }
 
@@ -107,7 +106,7 @@ impl Store {
             Ok(*numbers.entry(name).or_insert(names.len() as u32 - 1))
         };
         let mut push = |tag: u32, node: Node| {
-            nodes.try_push((tag, node)).map(|()| Term::new(tag, nodes.len() as u32 - 1))
+            nodes.try_push(node).map(|()| Term::new(tag, nodes.len() as u32 - 1))
         };
         // Beside each copy, the number of binders that it needs around it.
         let (root, needs) = self.fold(root, |term, view, children: &[(Term, u32)]| {
@@ -115,9 +114,10 @@ impl Store {
                 (View::Variable(index), _) => (term, index + 1),
                 (View::Free(name), _) => (Term::new(tag::FREE, number(name)?), 0),
                 (View::Constant(constant), _) if constant.index() < known => (term, 0),
-                (View::Lambda(hint, _), &[(body, needs)]) => {
-                    (push(tag::LAMBDA, [number(hint)?, body.bits()])?, needs.saturating_sub(1))
-                }
+                (View::Lambda(hint, _), &[(body, needs)]) => (
+                    push(tag::LAMBDA, [Name(number(hint)?).bits(), body.bits()])?,
+                    needs.saturating_sub(1),
+                ),
                 (View::Apply(..), &[(operator, left), (operand, right)]) => {
                     (push(tag::APPLY, [operator.bits(), operand.bits()])?, left.max(right))
                 }
@@ -154,10 +154,7 @@ impl Store {
                 _ => term,
             }
         };
-        self.imported.extend(body.nodes.iter().map(|&(tag, [first, second])| match tag {
-            tag::LAMBDA => [names[first as usize].0, relocate(second).bits()],
-            _ => [relocate(first).bits(), relocate(second).bits()],
-        }));
+        self.imported.extend(body.nodes.iter().map(|node| node.map(|word| relocate(word).bits())));
         Ok(relocate(body.root.bits()))
     }
 }

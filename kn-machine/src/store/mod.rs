@@ -120,7 +120,7 @@ impl Store {
     #[inline]
     pub fn lambda(&mut self, hint: Name, body: Term) -> Result<Term> {
         self.free(hint)?;
-        self.push(tag::LAMBDA, [hint.0, self.check(body)?.bits()])
+        self.push(tag::LAMBDA, [hint.bits(), self.check(body)?.bits()])
     }
 
     /// An application.
@@ -148,7 +148,7 @@ impl Store {
         let nodes = if term.tag() & tag::IMPORTED == 0 { &self.nodes } else { &self.imported };
         let &[first, second] = nodes.get(payload as usize).ok_or(Error::InvalidId)?;
         Ok(match term.tag() & !tag::IMPORTED {
-            tag::LAMBDA => View::Lambda(Name(first), Term::from_bits(second)),
+            tag::LAMBDA => View::Lambda(Name::from_bits(first), Term::from_bits(second)),
             _ => View::Apply(Term::from_bits(first), Term::from_bits(second)),
         })
     }

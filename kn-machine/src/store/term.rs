@@ -96,6 +96,18 @@ impl Name {
     /// The empty name, valid in every store: the hint of a binder that has none.
     pub const ANONYMOUS: Name = Name(0);
 
+    /// The first word of an abstraction's node. It reads as a leaf, so that a stale id that takes the
+    /// node for an application still finds a finite term.
+    #[inline(always)]
+    pub(crate) const fn bits(self) -> u32 {
+        Term::new(tag::FREE, self.0).bits()
+    }
+
+    #[inline(always)]
+    pub(crate) const fn from_bits(bits: u32) -> Name {
+        Name(Term::from_bits(bits).payload())
+    }
+
     /// A dense number for side tables, below [`Store::name_count`](super::Store::name_count).
     pub const fn index(self) -> usize {
         self.0 as usize

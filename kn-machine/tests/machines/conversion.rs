@@ -89,6 +89,22 @@ fn a_limit_leaves_an_equation_undecided() {
 }
 
 #[test]
+fn unfolding_under_many_operands_keeps_to_the_memory_limit() {
+    let store = &mut Store::new();
+    let [mut alias, x] = ["a", "x"].map(|text| parse(text).to_store(store));
+    for _ in 0..500 {
+        alias = store.constant(store.define("alias", alias).unwrap());
+    }
+    let [left, right] = [alias, x].map(|head| store.apply_all(head, &[x; 2000]).unwrap());
+    for backend in backends() {
+        let options =
+            Options::default().with_backend(backend).with_limits(Limits::NONE.with_memory(4 << 20));
+        let verdict = Machine::new().convert(store, left, right, &options);
+        assert_eq!(verdict.map(|verdict| verdict.is_equal()), Ok(false), "{backend:?}");
+    }
+}
+
+#[test]
 fn long_comparisons_fit_in_little_memory() {
     for backend in backends() {
         let limits = Limits::default().with_memory(8 << 20);

@@ -39,7 +39,7 @@ impl Bench {
     }
 
     fn term(&self, choices: &mut Choices<impl FnMut() -> u32>) -> Tree {
-        choices.term(if self.is_thorough { 40 } else { 12 })
+        choices.term(if self.is_thorough { 40 } else { 7 })
     }
 
     fn reference(&self, tree: &Tree) -> Option<(Tree, u64)> {
@@ -53,14 +53,18 @@ impl Bench {
             return self.agreement(store, term, &tree);
         };
         self.checked += 1;
-        let variant = choices.below(10);
-        for options in self.settings() {
+        let (variant, limited) = (choices.below(10), choices.below(4) as usize);
+        for (number, options) in self.settings().enumerate() {
             let context = (&tree, variant, options.backend, options.stress);
-            let tight = options.clone().with_limits(random_limits(choices, steps));
-            match self.machine.normalize(store, term, &tight) {
-                Ok(result) => assert_eq!(Tree::from_store(store, result), normal, "{context:?}"),
-                Err(Error::Fuel | Error::Memory) => self.stopped += 1,
-                Err(error) => panic!("{error} for {context:?}"),
+            if self.is_thorough || number == limited {
+                let tight = options.clone().with_limits(random_limits(choices, steps));
+                match self.machine.normalize(store, term, &tight) {
+                    Ok(result) => {
+                        assert_eq!(Tree::from_store(store, result), normal, "{context:?}")
+                    }
+                    Err(Error::Fuel | Error::Memory) => self.stopped += 1,
+                    Err(error) => panic!("{error} for {context:?}"),
+                }
             }
 
             // No machine needs more fuel than normal order.

@@ -107,6 +107,24 @@ fn infinite_results_have_a_top() {
 }
 
 #[test]
+fn eta_keeps_a_binder_that_a_cut_may_hide() {
+    for (options, share) in settings().flat_map(|it| [(it.clone(), false), (it, true)]) {
+        let options = options.with_eta(true).with_share(share).with_depth(2);
+        assert_eq!(normalize(r"\x.f(gx)x", &options), Ok(parse(r"\x.f(g…)x")));
+        assert_eq!(normalize(r"\x.fax", &options), Ok(parse("fa")));
+    }
+}
+
+#[test]
+fn eta_removes_as_much_of_a_run_of_binders_as_it_may() {
+    for options in settings() {
+        let options = options.with_eta(true).with_share(true);
+        assert_eq!(normalize(r"\wxyz.f(gx)wxyz", &options), Ok(parse(r"\wx.f(gx)wx")));
+        assert_eq!(normalize(r"\xy.x(\uv.yuv)", &options), Ok(parse(r"\x.x")));
+    }
+}
+
+#[test]
 fn folded_definitions_and_opaque_constants_stay() {
     for options in settings() {
         let store = &mut Store::new();
@@ -152,10 +170,15 @@ fn a_repeated_subterm_is_written_in_full_and_counted_in_full() {
 #[test]
 fn steps_depend_on_neither_the_back_end_nor_memory_nor_earlier_queries() {
     let store = &mut Store::new();
-    let term = parse(r"9 3(\kb.b(k(\tf.f))(k(\tf.t)))(\b.b)(\tf.t)").to_store(store);
+    // `false` is a definition whose value lies behind a thunk, until a collection cuts that out.
+    let no = parse(r"(\x.xx)(\x.x)(\tf.f)").to_store(store);
+    let no = store.constant(store.define("false", no).unwrap());
+    let parity = parse(r"\n.9 3(\kb.b(kn)(k(\tf.t)))(\b.b)(\tf.t)").to_store(store);
+    let Ok(View::Lambda(_, body)) = store.view(parity) else { unreachable!() };
+    let term = store.instantiate(body, no).unwrap();
     let (mut machine, mut counts) = (Machine::new(), Vec::new());
     for backend in backends().filter(|&backend| backend != Backend::Kn) {
-        for memory in [1 << 30, 1 << 19] {
+        for memory in [1 << 30, 1 << 19, 1 << 17] {
             let limits = Limits::default().with_memory(memory);
             let options = Options::default().with_backend(backend).with_limits(limits);
             machine.normalize(store, term, &options).unwrap();

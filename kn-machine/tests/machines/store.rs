@@ -1,6 +1,6 @@
 //! The store: its rewriting against the reference, its sharing between threads, and ids that are wrong.
 
-use kn_machine::{Definitions, Error, Limits, Machine, Options, Store, Term};
+use kn_machine::{Definitions, Error, Limits, Machine, Options, Store, Term, View};
 
 use crate::differential::settings;
 use crate::random::seeded;
@@ -68,6 +68,22 @@ fn an_id_that_is_out_of_range_is_refused() {
         settings().flat_map(|options| [(options.clone(), stale), (options, unknown)])
     {
         assert_eq!(Machine::new().normalize(store, term, &options), Err(Error::InvalidId));
+    }
+}
+
+#[test]
+fn a_stale_id_never_stands_for_a_cycle() {
+    let store = &mut Store::new();
+    let x = store.variable(0).unwrap();
+    let stale = store.scope(|store| store.apply(x, x).unwrap());
+    for name in 'a'..='p' {
+        store.scope(|store| {
+            let hint = store.name(&name.to_string()).unwrap();
+            store.lambda(hint, x).unwrap();
+            assert!(
+                matches!(store.view(stale), Ok(View::Apply(operator, _)) if operator.is_leaf())
+            );
+        });
     }
 }
 

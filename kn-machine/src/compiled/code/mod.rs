@@ -15,8 +15,11 @@ pub(crate) use op::{Branch, Op, Reg, Words};
 pub(crate) use registers::assign_registers;
 
 use super::heap::{BodyId, Header, Marker};
-use crate::error::{Result, TryPush};
+use crate::error::{Result, TryPush, ensure_headroom};
 use crate::query::{Halt, Run};
+
+/// What tracing the next block may take, as it uses vectors that cannot report a refusal.
+const TRACING_BYTES: usize = 120 << 10;
 
 /// A position in the code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -150,6 +153,7 @@ impl Code {
         let start = Pc(self.ops.len() as u32);
         self.ops.try_reserve(block.len())?;
         self.ops.extend_from_slice(block);
+        ensure_headroom(TRACING_BYTES)?;
         Ok(start)
     }
 

@@ -197,7 +197,10 @@ impl Heap {
 
         let live = to.old_bytes();
         let mut limit = old_limit(live);
-        while let Err(refusal) = words_for(limit).and_then(|words| self.words.grow(words, 0)) {
+        // The next major collection begins with up to a half more than the limit.
+        while let Err(refusal) =
+            words_for(limit + half_size).and_then(|words| self.words.grow(words, 0))
+        {
             limit = live + (limit - live) / 2;
             if limit <= live / 8 * 9 + KIB {
                 return Err(refusal);

@@ -13,7 +13,11 @@ use super::budget::Budget;
 use super::code::{Code, Next, Pc, SiteId};
 use super::heap::{BodyId, Marker, Raw};
 use super::output::{Cursor, Output};
+use crate::error::ensure_headroom;
 use crate::platform::Executable;
+
+/// More than the assembler's buffers take for each instruction, even while they grow.
+const ASSEMBLY_BYTES: usize = 1024;
 
 /// What the machine code reads on entry and writes on exit.
 #[repr(C)]
@@ -87,10 +91,12 @@ impl Native {
         self.interpreted += 1;
         let cost = code.ops.len() + code.entries.len() / 32 + 256;
         if revision != self.revision && (self.interpreted > cost || self.is_eager && cost < 512) {
-            let (bytes, offsets, gates) = assemble::assemble(code);
             *self = Native { revision, ..Native::new(self.is_eager) };
-            // If the pages are refused, the interpreter goes on.
-            if let Some(pages) = Executable::new(&bytes) {
+            // If memory or the pages are refused, the interpreter goes on.
+            if ensure_headroom(cost * ASSEMBLY_BYTES).is_ok()
+                && let (bytes, offsets, gates) = assemble::assemble(code)
+                && let Some(pages) = Executable::new(&bytes)
+            {
                 self.address = pages.code().as_ptr().expose_provenance();
                 (self.pages, self.offsets, self.gates) = (Some(pages), offsets, gates);
             }

@@ -10,11 +10,11 @@ use crate::error::{Result, TryPush};
 use crate::query::{Halt, Query, Run};
 use crate::store::{Name, Term, View};
 
-/// The work that any term may take, and what each of its nodes adds. A term that needs more has
+/// The work that any query may take, and what each of its nodes adds. A term that needs more has
 /// quadratically many captures, or sharing that lowering cannot keep.
 const BASE_ALLOWANCE: u64 = 1 << 22;
 const NODE_ALLOWANCE: u64 = 64;
-/// The nodes visited to learn whether a recursive function is closed: for one, and for a whole term.
+/// The nodes visited to learn whether a recursive function is closed: for one, and for a whole query.
 const LONGEST_LOOK: u64 = 1 << 16;
 const ALL_LOOKS: u64 = 1 << 24;
 
@@ -57,7 +57,7 @@ struct Memo {
 #[derive(Default)]
 pub(crate) struct Lowering {
     /// Whether fixed points become cycles. A cyclic value has no finite form until it is reduced.
-    pub ties_knots: bool,
+    ties_knots: bool,
     tasks: Vec<Task>,
     open: Vec<Open>,
     pieces: Vec<Lowered>,
@@ -68,11 +68,18 @@ pub(crate) struct Lowering {
     lowest: u32,
     /// How far the term's free indices lie from the query's.
     offset: u32,
+    /// For the whole query: the work done, the nodes of the terms that are finished, and the looks left.
     work: u64,
+    earlier_nodes: u64,
     looks_left: u64,
 }
 
 impl Lowering {
+    pub fn reset(&mut self, ties_knots: bool) {
+        (self.ties_knots, self.work, self.earlier_nodes, self.looks_left) =
+            (ties_knots, 0, 0, ALL_LOOKS);
+    }
+
     /// Adds `term` to `program`, as a part that needs no environment.
     pub fn lower(
         &mut self,
@@ -81,10 +88,13 @@ impl Lowering {
         term: Term,
         offset: u32,
     ) -> Run<Part> {
-        (self.offset, self.work, self.looks_left) = (offset, 0, ALL_LOOKS);
+        self.offset = offset;
+        let start = self.work;
         let outcome = self.run(program, query, term);
-        if outcome.is_err() || self.work > 256 {
-            *self = Lowering { ties_knots: self.ties_knots, ..Lowering::default() };
+        self.earlier_nodes += self.memo.len() as u64;
+        if outcome.is_err() || self.work - start > 256 {
+            let Lowering { ties_knots, work, earlier_nodes, looks_left, .. } = *self;
+            *self = Lowering { ties_knots, work, earlier_nodes, looks_left, ..Lowering::default() };
         }
         self.memo.clear();
         self.levels.clear();
@@ -116,7 +126,8 @@ impl Lowering {
     }
 
     fn nodes_seen(&self) -> u64 {
-        (self.memo.len() + self.pieces.len() + self.scope.place.depth as usize) as u64
+        self.earlier_nodes
+            + (self.memo.len() + self.pieces.len() + self.scope.place.depth as usize) as u64
     }
 
     fn bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use super::leave::End;
 use super::path::{Frame, Home, Id, Ids, Path, Value};
 use super::{Tracer, is_large};
 use crate::compiled::code::{Op, Pc};
-use crate::compiled::heap::{BodyId, Header, Ref, is_ref};
+use crate::compiled::heap::{BodyId, Header, Ref};
 use crate::compiled::program::{Part, Program};
 use crate::query::Run;
 
@@ -118,16 +118,14 @@ impl Tracer<'_> {
         self.path.add(value)
     }
 
-    /// Sees through the cells of definitions that are static themselves.
-    fn static_value(&self, mut object: Ref) -> Value {
-        for _ in 0..LONGEST {
-            match self.heap.word(object) {
-                word if is_ref(word) && self.heap.is_static(word) => object = word,
-                word if is_ref(word) || Header(word).is_thunk() => break,
-                header => return Value::Known(Header(header), Home::Static(object), Ids::new()),
+    /// Sees through a cell whose value is static. How many thunks lie between depends on collections.
+    fn static_value(&self, object: Ref) -> Value {
+        match self.heap.resolve(object) {
+            (value, header) if self.heap.is_static(value) && !header.is_thunk() => {
+                Value::Known(header, Home::Static(value), Ids::new())
             }
+            _ => Value::Unknown(Home::Static(object)),
         }
-        Value::Unknown(Home::Static(object))
     }
 
     /// The environment of an abstraction that is applied to `operand`.
