@@ -139,6 +139,7 @@ impl Code {
         Ok(register)
     }
 
+    #[cfg(native)]
     pub fn value_of(&self, register: Reg) -> Option<u32> {
         register.is_constant().then(|| self.registers[register.index()])
     }

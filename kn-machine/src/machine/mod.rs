@@ -1,4 +1,6 @@
-//! The front door: chooses a machine and runs a query on it.
+//! The front door: the queries that a client can ask.
+
+mod choice;
 
 use std::ops::ControlFlow;
 
@@ -7,9 +9,8 @@ use crate::convert::Converter;
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
 use crate::query::{Backend, Halt, Options, Query, Run, Verdict};
-use crate::readback::{Reach, eta_reduce, read_graph};
+use crate::readback::{Reach, eta_reduce};
 use crate::store::{Store, Term};
-use crate::value::Evaluator;
 
 /// Runs queries. Keep one for each thread: it reuses its buffers, and remembers nothing else.
 ///
@@ -86,26 +87,7 @@ impl Machine {
         right: Term,
         options: &Options,
     ) -> Result<Verdict> {
-        self.answer(store, options, |machine, query| {
-            let Machine { kn, compiled, converter, .. } = machine;
-            let (sides, backend) = ([left, right], options.backend);
-            let is_patient = matches!(backend, Backend::Auto | Backend::Kn);
-            match converter.open(query, sides, is_patient) {
-                Ok(Some(verdict)) => return Ok(verdict),
-                Ok(None) => {}
-                Err(Halt::Failed(Error::Fuel)) if backend == Backend::Auto => query.restart(),
-                Err(halt) => return Err(halt),
-            }
-            if backend != Backend::Kn
-                && let Some(verdict) = on_compiled(compiled, query, true, |compiled, query| {
-                    converter.decide(compiled, query, sides)
-                })?
-            {
-                return Ok(verdict);
-            }
-            kn.reset(query);
-            converter.decide(kn, query, sides)
-        })
+        self.answer(store, options, |machine, query| machine.decide(query, [left, right]))
     }
 
     /// [`Store::instantiate`], under the limits of `options`. It takes no fuel.
@@ -181,87 +163,4 @@ impl Machine {
         self.kn.shrink(query);
         outcome
     }
-
-    #[inline]
-    fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<(Term, Option<u64>)> {
-        if query.options.backend == Backend::Auto {
-            query.pause_at(LIGHT_WORK);
-            match self.reduce_on_kn(query, term, reach) {
-                Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),
-                outcome => return outcome,
-            }
-            self.kn.shrink(query);
-        }
-        if query.options.backend != Backend::Kn
-            && let Some(answer) = on_compiled(
-                &mut self.compiled,
-                query,
-                reach != Reach::WeakHead,
-                |compiled, query| {
-                    let value = compiled.load(query, term)?;
-                    if reach != Reach::Everything || query.options.share {
-                        return Ok((read_graph(compiled, query, value, reach)?, None));
-                    }
-                    compiled.read_tree(query, value).map(|(normal, size)| (normal, Some(size)))
-                },
-            )?
-        {
-            return Ok(answer);
-        }
-        self.reduce_on_kn(query, term, reach)
-    }
-
-    fn reduce_on_kn(
-        &mut self,
-        query: &mut Query,
-        term: Term,
-        reach: Reach,
-    ) -> Run<(Term, Option<u64>)> {
-        if reach != Reach::Everything || query.options.share {
-            self.kn.reset(query);
-            let closure = self.kn.load(query, term)?;
-            return Ok((read_graph(&mut self.kn, query, closure, reach)?, None));
-        }
-        self.kn.start(query, term);
-        loop {
-            match self.kn.normalize(query, |_, _| Ok(())) {
-                Err(Halt::Paused) if is_only_reading(query, term)? => {
-                    query.pause_at(4 * query.work())
-                }
-                outcome => return outcome.map(|(normal, size)| (normal, Some(size))),
-            }
-        }
-    }
-}
-
-/// The transitions after which `auto` leaves KN.
-const LIGHT_WORK: u64 = 1 << 14;
-
-/// Whether KN has spent its time walking a large term, which lowering would have to do too.
-fn is_only_reading(query: &mut Query, term: Term) -> Result<bool> {
-    const FEW_STEPS: u64 = 1 << 10;
-    const TRANSITIONS_PER_NODE: u64 = 16;
-    let nodes = query.work() / TRANSITIONS_PER_NODE;
-    Ok(query.meter.steps() < FEW_STEPS
-        && query.store.has_nodes(term, nodes, || query.meter.tick())?)
-}
-
-/// Runs `work` on the compiled machine. `None` means that the query does not suit flat closures, and
-/// is to start again on KN.
-fn on_compiled<T>(
-    machine: &mut Option<Box<Compiled>>,
-    query: &mut Query,
-    ties_knots: bool,
-    work: impl FnOnce(&mut Compiled, &mut Query) -> Run<T>,
-) -> Run<Option<T>> {
-    let machine = machine.get_or_insert_default();
-    machine.reset(query, ties_knots)?;
-    let outcome = work(machine, query);
-    query.parked = 0;
-    machine.finish(query)?;
-    if let Err(Halt::TooWide) = outcome {
-        query.restart();
-        return Ok(None);
-    }
-    outcome.map(Some)
 }

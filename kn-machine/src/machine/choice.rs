@@ -1,0 +1,115 @@
+//! Which machine runs a query, and when it starts again on another.
+
+use super::Machine;
+use crate::compiled::Compiled;
+use crate::error::{Error, Result};
+use crate::query::{Backend, Halt, Query, Run, Verdict};
+use crate::readback::{Reach, read_graph};
+use crate::store::Term;
+use crate::value::Evaluator;
+
+/// The transitions after which `auto` leaves KN.
+const LIGHT_WORK: u64 = 1 << 14;
+
+/// A term, and its size if it was built as a tree.
+type Reduced = (Term, Option<u64>);
+
+impl Machine {
+    #[inline]
+    pub(super) fn decide(&mut self, query: &mut Query, sides: [Term; 2]) -> Run<Verdict> {
+        let (Machine { kn, compiled, converter, .. }, backend) = (self, query.options.backend);
+        match converter.open(query, sides, matches!(backend, Backend::Auto | Backend::Kn)) {
+            Ok(Some(verdict)) => return Ok(verdict),
+            Ok(None) => {}
+            Err(Halt::Failed(Error::Fuel)) if backend == Backend::Auto => query.restart(),
+            Err(halt) => return Err(halt),
+        }
+        let decide =
+            |compiled: &mut Compiled, query: &mut Query| converter.decide(compiled, query, sides);
+        if backend != Backend::Kn
+            && let Some(verdict) = on_compiled(compiled, query, true, decide)?
+        {
+            return Ok(verdict);
+        }
+        kn.reset(query);
+        converter.decide(kn, query, sides)
+    }
+
+    #[inline]
+    pub(super) fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<Reduced> {
+        if query.options.backend == Backend::Auto {
+            query.pause_at(LIGHT_WORK);
+            match self.reduce_on_kn(query, term, reach) {
+                // Call by need may finish on fuel that call by name has not.
+                Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),
+                outcome => return outcome,
+            }
+            self.kn.shrink(query);
+        }
+        let reduce = |compiled: &mut Compiled, query: &mut Query| {
+            let value = compiled.load(query, term)?;
+            if is_tree(query, reach) {
+                compiled.read_tree(query, value).map(|(normal, size)| (normal, Some(size)))
+            } else {
+                Ok((read_graph(compiled, query, value, reach)?, None))
+            }
+        };
+        if query.options.backend != Backend::Kn
+            && let Some(reduced) =
+                on_compiled(&mut self.compiled, query, reach != Reach::WeakHead, reduce)?
+        {
+            return Ok(reduced);
+        }
+        self.reduce_on_kn(query, term, reach)
+    }
+
+    fn reduce_on_kn(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<Reduced> {
+        if !is_tree(query, reach) {
+            self.kn.reset(query);
+            let closure = self.kn.load(query, term)?;
+            return Ok((read_graph(&mut self.kn, query, closure, reach)?, None));
+        }
+        self.kn.start(query, term);
+        loop {
+            match self.kn.normalize(query, |_, _| Ok(())) {
+                Err(Halt::Paused) if is_only_reading(query, term)? => {
+                    query.pause_at(4 * query.work())
+                }
+                outcome => return outcome.map(|(normal, size)| (normal, Some(size))),
+            }
+        }
+    }
+}
+
+fn is_tree(query: &Query, reach: Reach) -> bool {
+    reach == Reach::Everything && !query.options.share
+}
+
+/// Whether KN has spent its time walking a large term, which lowering would have to do too.
+fn is_only_reading(query: &mut Query, term: Term) -> Result<bool> {
+    const FEW_STEPS: u64 = 1 << 10;
+    const TRANSITIONS_PER_NODE: u64 = 16;
+    let nodes = query.work() / TRANSITIONS_PER_NODE;
+    Ok(query.meter.steps() < FEW_STEPS
+        && query.store.has_nodes(term, nodes, || query.meter.tick())?)
+}
+
+/// Runs `work` on the compiled machine. `None` means that the query does not suit flat closures, and
+/// is to start again on KN.
+fn on_compiled<T>(
+    machine: &mut Option<Box<Compiled>>,
+    query: &mut Query,
+    ties_knots: bool,
+    work: impl FnOnce(&mut Compiled, &mut Query) -> Run<T>,
+) -> Run<Option<T>> {
+    let machine = machine.get_or_insert_default();
+    machine.reset(query, ties_knots)?;
+    let outcome = work(machine, query);
+    query.parked = 0;
+    machine.finish(query)?;
+    if let Err(Halt::TooWide) = outcome {
+        query.restart();
+        return Ok(None);
+    }
+    outcome.map(Some)
+}
