@@ -4,4 +4,6 @@
 
 mod machines;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| machines::run(bytes, |bench, choices| bench.normalization(choices)));
+libfuzzer_sys::fuzz_target!(
+    |bytes: &[u8]| machines::run(bytes, |bench, choices| bench.normalization(choices))
+);

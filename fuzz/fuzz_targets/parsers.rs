@@ -33,7 +33,9 @@ fn round_trip(text: &str) {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&choice, bytes)) = bytes.split_first() else { return };
     let source = Source::new("fuzz", bytes).with_lines(choice >= 128);
-    let text = |source: Source, format| answer(&Pure::new(), source.with_format(SourceFormat::Text(format)));
+    let text = |source: Source, format| {
+        answer(&Pure::new(), source.with_format(SourceFormat::Text(format)))
+    };
     match choice % 16 {
         0 => text(source, InputFormat::Letters),
         1 => text(source, InputFormat::DeBruijn),

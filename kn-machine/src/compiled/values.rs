@@ -43,6 +43,15 @@ impl Compiled {
         }
     }
 
+    #[inline(always)]
+    fn is_one_variable(&self, left: Ref, right: Ref) -> bool {
+        match [left, right].map(|object| Header(self.heap.word(object))) {
+            [Header::LEVEL, Header::LEVEL] => self.heap.level(left) == self.heap.level(right),
+            [Header::SYMBOL, Header::SYMBOL] => left == right,
+            _ => false,
+        }
+    }
+
     /// Makes `value` the focus, and renews the budget if it is spent.
     #[inline(always)]
     pub(super) fn renew(&mut self, query: &mut Query, value: Ref) -> Result<()> {
@@ -160,6 +169,21 @@ impl Evaluator for Compiled {
     }
 
     #[inline(always)]
+    fn follow_chains(&self, values: &mut [Ref; 2], most: u32) -> u32 {
+        let ([mut left, mut right], mut passed, mut heads) = (*values, 0, None);
+        let is_neutral = |object| self.heap.word(object) == Header::NEUTRAL.0;
+        while passed < most && is_neutral(left) && is_neutral(right) {
+            let ([f, a], [g, b]) = (self.heap.pair(left), self.heap.pair(right));
+            if heads != Some([f, g]) && !self.is_one_variable(f, g) {
+                break;
+            }
+            (left, right, passed, heads) = (a, b, passed + 1, Some([f, g]));
+        }
+        *values = [left, right];
+        passed
+    }
+
+    #[inline(always)]
     fn pair_up(&mut self, [mut left, mut right]: [Ref; 2]) -> Result<Paired<Ref>> {
         let (height, mut paired) = (self.roots.stack.len(), Paired::Equal);
         loop {
@@ -172,12 +196,7 @@ impl Evaluator for Compiled {
                     let ([f, a], [g, b]) = (self.heap.pair(left), self.heap.pair(right));
                     (left, right, paired) = (f, g, Paired::Operands([a, b]));
                 }
-                [Header::LEVEL, Header::LEVEL]
-                    if self.heap.level(left) == self.heap.level(right) =>
-                {
-                    return Ok(paired);
-                }
-                [Header::SYMBOL, Header::SYMBOL] if left == right => return Ok(paired),
+                _ if self.is_one_variable(left, right) => return Ok(paired),
                 _ => {
                     self.roots.stack.truncate(height);
                     return Ok(Paired::Unknown);

@@ -28,7 +28,7 @@ impl Place {
 const WORTH_REMEMBERING: u32 = 48;
 
 /// The pairs that may be skimmed, without a look at the table, for each that is new.
-const SKIM_CREDIT: u32 = 32;
+const SKIM_CREDIT: u32 = 64;
 
 /// A stack of pairs. Their values lie in the machine's roots, two to each place, the left on top.
 #[derive(Default)]
@@ -109,7 +109,15 @@ impl Agenda {
                 if credit == 0 {
                     break false;
                 }
-                (credit, self.effort) = (credit - 1, self.effort.wrapping_add(1));
+                // The path is not recorded this deep, so a chain needs no more than its length.
+                let is_deep = place.depth >= Difference::MAX_PATH as u64;
+                let passed = if is_deep { machine.follow_chains(&mut pair, credit) } else { 0 };
+                (credit, self.effort) =
+                    (credit - passed.max(1), self.effort.wrapping_add(passed.max(1)));
+                if passed > 0 {
+                    place.depth += u64::from(passed);
+                    continue;
+                }
                 let before = machine.roots().stack.len();
                 match machine.pair_up(pair)? {
                     Paired::Equal => continue 'pairs,

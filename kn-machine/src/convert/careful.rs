@@ -150,8 +150,12 @@ impl Careful {
             let (right, g) = self.reduce(query, pair, unfoldings[1])?;
             let is_lambda = |shape| matches!(shape, Shape::Lambda(_));
             // η comes before unfolding: the other side may be an expansion of this very term.
-            if (f, g) == (None, None) || query.options.eta && (is_lambda(left) || is_lambda(right))
-            {
+            let expands = query.options.eta && (is_lambda(left) || is_lambda(right));
+            if (f, g) != (None, None) || expands {
+                self.save(query, pair + 1, left, pair + 2)?;
+                self.save(query, pair, right, pair + 2 + parts(left))?;
+            }
+            if (f, g) == (None, None) || expands {
                 let alike = self.agenda.decompose(&mut self.kn, query, place, (left, right))?;
                 return Ok((!alike).then_some((place, (left, right))));
             }
@@ -165,8 +169,8 @@ impl Careful {
         }
     }
 
-    /// Reduces the value at `slot` of the roots, and leaves its progress there. If it stops at a
-    /// definition, also gives a rank that is higher for later ones.
+    /// Reduces the value at `slot` of the roots, and pushes its parts. If it stops at a definition,
+    /// also gives a rank that is higher for later ones.
     fn reduce(
         &mut self,
         query: &mut Query,
@@ -175,20 +179,25 @@ impl Careful {
     ) -> Run<(Shape, Option<u32>)> {
         let closure = self.kn.roots().stack[slot];
         let shape = self.kn.reduce(query, closure, unfoldings)?;
-        let Shape::Neutral(head, operands) = shape else {
-            let stack = &mut self.kn.roots().stack;
-            stack[slot] = stack[stack.len() - 1];
-            return Ok((shape, None));
-        };
-        query.advance(operands as u64);
-        self.kn.roots().stack[slot] = self.kn.pack(head, operands)?;
-        let Head::Symbol(symbol) = head else { return Ok((shape, None)) };
+        let Shape::Neutral(Head::Symbol(symbol), _) = shape else { return Ok((shape, None)) };
         let rank = match (query.definition(symbol)?, query.store.view(symbol)?) {
             (Some(_), View::Constant(constant)) => Some(constant.0),
             (Some(_), View::Variable(index)) => Some(u32::MAX - index),
             _ => None,
         };
         Ok((shape, rank))
+    }
+
+    /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.
+    fn save(&mut self, query: &mut Query, slot: usize, shape: Shape, first_part: usize) -> Run<()> {
+        query.advance(parts(shape) as u64);
+        self.kn.roots().stack[slot] = match shape {
+            Shape::Neutral(head, operands) => {
+                self.kn.pack(head, first_part..first_part + operands)?
+            }
+            _ => self.kn.roots().stack[first_part],
+        };
+        Ok(())
     }
 
     /// Opens a guess about the pair that lies on top of `roots` values, if there is work left.

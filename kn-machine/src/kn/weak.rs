@@ -1,5 +1,7 @@
 //! KN's weak half, the Krivine machine, as an [`Evaluator`]. The roots serve as its stack.
 
+use std::ops::Range;
+
 use super::{Closure, Env, Focus, Kn};
 use crate::error::{Error, Result, TryPush};
 use crate::query::{Query, Run};
@@ -68,17 +70,17 @@ impl Kn {
         }
     }
 
-    /// `head` applied to the `operands` closures on top of the roots, which it leaves there.
-    pub fn pack(&mut self, head: Head, operands: usize) -> Result<Closure> {
+    /// `head` applied to the closures at `operands` of the roots, where the first is on top.
+    pub fn pack(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
         let head = match head {
             Head::Level(level) => Closure::Level(level),
             Head::Symbol(symbol) => Closure::Proper(symbol, Env::EMPTY),
         };
-        if operands == 0 {
+        if operands.is_empty() {
             return Ok(head);
         }
         let mut list = self.cells.bind(head, Env::EMPTY)?;
-        for &operand in self.roots.stack.iter().rev().take(operands) {
+        for &operand in self.roots.stack[operands].iter().rev() {
             list = self.cells.bind(operand, list)?;
         }
         Ok(Closure::Spine(list))

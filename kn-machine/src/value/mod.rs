@@ -94,6 +94,12 @@ pub(crate) trait Evaluator {
         Forced::Unchanged
     }
 
+    /// A short cut: while both values are one variable applied to one operand, moves to the operands, up
+    /// to `most` times. Says how often it has.
+    fn follow_chains(&self, _values: &mut [Self::Value; 2], _most: u32) -> u32 {
+        0
+    }
+
     /// A short cut: matches two forced values, if they are neutral.
     fn pair_up(&mut self, _values: [Self::Value; 2]) -> Result<Paired<Self::Value>> {
         Ok(Paired::Unknown)

@@ -78,6 +78,20 @@ fn says_where_terms_differ() {
 }
 
 #[test]
+fn finds_a_difference_at_the_end_of_a_long_chain() {
+    for backend in backends() {
+        let options = Options::default().with_backend(backend);
+        for (right, depth) in [("M(M111 9)(M10 10)f(gx)", 99_900), ("M(M10 100)100fy", 100_000)] {
+            let verdict = convert("M(M100 100)10fx", right, &options);
+            assert!(
+                matches!(verdict, Ok(Verdict::Different(it)) if it.depth == depth),
+                "{backend:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_limit_leaves_an_equation_undecided() {
     for backend in backends() {
         let limits = Limits::default().with_fuel(50_000);
