@@ -73,3 +73,10 @@ pub(crate) fn ensure_headroom(bytes: usize) -> Result<()> {
     std::hint::black_box(probe);
     Ok(())
 }
+
+/// Extends `table` to `len` entries with `fill`, or reports a refusal.
+pub(crate) fn try_extend_to<T: Clone>(table: &mut Vec<T>, len: usize, fill: T) -> Result<()> {
+    table.try_reserve(len - table.len())?;
+    table.resize(len, fill);
+    Ok(())
+}

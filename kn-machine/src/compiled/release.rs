@@ -10,7 +10,7 @@ use super::Compiled;
 use super::code::Next;
 use super::heap::{BodyId, Header, Heap, Marker, Ref, WORD, is_ref};
 use super::program::{Part, Program, Static};
-use crate::error::{Result, TryPush};
+use crate::error::{Result, TryPush, try_extend_to};
 use crate::query::Meter;
 use crate::store::tag;
 
@@ -32,7 +32,9 @@ impl Compiled {
         if !heap.has_cells() || heap.bytes() < 4 * program.bytes() {
             return Ok(());
         }
-        let (bodies, statics) = (unmarked(program.body_count())?, unmarked(heap.statics())?);
+        let (mut bodies, mut statics) = (Vec::new(), Vec::new());
+        try_extend_to(&mut bodies, program.body_count(), false)?;
+        try_extend_to(&mut statics, heap.statics(), false)?;
         let mut marks = Marks { program, heap, bodies, statics, pending: Vec::new(), horizon: 0 };
         if let Next::Jump(body) = self.next {
             marks.mark(body.thunk().0)?;
@@ -59,13 +61,6 @@ impl Compiled {
         self.heap.retain_cells(|cell| statics[(cell / WORD) as usize]);
         Ok(())
     }
-}
-
-fn unmarked(count: usize) -> Result<Vec<bool>> {
-    let mut marks = Vec::new();
-    marks.try_reserve_exact(count)?;
-    marks.resize(count, false);
-    Ok(marks)
 }
 
 impl Marks<'_> {

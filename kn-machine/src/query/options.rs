@@ -29,6 +29,8 @@ pub struct Options<'a> {
     /// Normal forms are η-reduced, and equality holds up to η.
     pub eta: bool,
     /// A subterm that the machine shares is built once in the normal form.
+    ///
+    /// Without this a result may still share subterms, but the memory limit counts it as a tree.
     pub share: bool,
     /// Normalise only this many levels of the Böhm tree. The free name `…` stands for the rest.
     pub depth: Option<u32>,

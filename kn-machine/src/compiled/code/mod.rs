@@ -15,7 +15,7 @@ pub(crate) use op::{Branch, Op, Reg, Words};
 pub(crate) use registers::assign_registers;
 
 use super::heap::{BodyId, Header, Marker};
-use crate::error::{Result, TryPush, ensure_headroom};
+use crate::error::{Result, TryPush, ensure_headroom, try_extend_to};
 use crate::query::{Halt, Run};
 
 /// What tracing the next block may take, as it uses vectors that cannot report a refusal.
@@ -120,11 +120,8 @@ impl Code {
 
     /// Extends the tables to a program of `count` bodies.
     pub fn cover(&mut self, count: usize) -> Result<()> {
-        for (table, len) in [(&mut self.entries, 2 * count), (&mut self.bodies, count)] {
-            table.try_reserve(len - table.len())?;
-            table.resize(len, Pc::NONE);
-        }
-        Ok(())
+        try_extend_to(&mut self.entries, 2 * count, Pc::NONE)?;
+        try_extend_to(&mut self.bodies, count, Pc::NONE)
     }
 
     /// A register that always holds `word`.

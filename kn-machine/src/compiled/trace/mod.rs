@@ -19,7 +19,7 @@ use path::{Home, Ids, Path, Value};
 use super::code::{Arms, Code, Op, Pc, Reg, SiteId};
 use super::heap::{BodyId, Header, Heap, is_ref};
 use super::program::Program;
-use crate::error::Result;
+use crate::error::{Result, try_extend_to};
 use crate::query::{Query, Run};
 
 /// How often a header is entered, a body is jumped to or a site misses before each gets code.
@@ -93,11 +93,8 @@ impl Compiler {
 
     /// Extends the tables to a program of `count` bodies.
     pub fn cover(&mut self, count: usize) -> Result<()> {
-        for (table, len) in [(&mut self.entered, 2 * count), (&mut self.jumped, count)] {
-            table.try_reserve(len - table.len())?;
-            table.resize(len, 0);
-        }
-        Ok(())
+        try_extend_to(&mut self.entered, 2 * count, 0)?;
+        try_extend_to(&mut self.jumped, count, 0)
     }
 
     pub fn bytes(&self) -> usize {
