@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use super::notation::{Definition, Grammar, Item, parse, print, resolve};
 use super::terms::{Budget, Observer, Result, Tree};
-use crate::calculus::{Calculus, Failure, FailureKind, Request};
-use crate::syntax::{Dialect, InputFormat, Kind, Lexer, Scope, Span, quote};
+use crate::calculus::{Calculus, Failure, Request};
+use crate::syntax::{Dialect, InputFormat, Kind, Lexer, Scope, quote};
 use crate::trace::Step;
 
 /// A calculus, with a choice of what to do to its terms.
@@ -66,7 +66,7 @@ impl<S: Semantics> Interpreter<S> {
         budget: &mut Budget,
     ) -> Result<Tree<S::Op>> {
         let Item::Term(term) = parse(text, budget)? else {
-            return Err(misplaced(text, "expected a term"));
+            return Err(Failure::misplaced(text, "expected a term"));
         };
         self.prepare([term], scope, text, budget).map(|[term]| term)
     }
@@ -100,7 +100,7 @@ impl<S: Semantics> Interpreter<S> {
     fn value(&self, scope: &Scope<Definition<S::Op>>, item: Request) -> Result<Tree<S::Op>> {
         let budget = &mut Budget::new(item.limits);
         let Item::Definition(value) = read(item, budget)? else {
-            return Err(misplaced(item.text, "expected a definition"));
+            return Err(Failure::misplaced(item.text, "expected a definition"));
         };
         self.semantics.define(resolve(&value, scope, self.closed, budget)?, item.text, budget)
     }
@@ -127,7 +127,7 @@ impl<S: Semantics> Interpreter<S> {
             }
             Item::Definition(_) => {
                 let message = "expected a term or an equation; use `let` to define";
-                return Err(misplaced(query.text, message));
+                return Err(Failure::misplaced(query.text, message));
             }
         }
         Ok(())
@@ -174,7 +174,10 @@ impl<S: Semantics> Calculus for Interpreter<S> {
     ) -> Result<()> {
         let budget = &mut Budget::new(query.limits);
         let Item::Term(term) = read(query, budget)? else {
-            return Err(misplaced(query.text, "expected a term, and no equation or definition"));
+            return Err(Failure::misplaced(
+                query.text,
+                "expected a term, and no equation or definition",
+            ));
         };
         let [term] = self.prepare([term], scope, query.text, budget)?;
         let mut observer = |term: &Tree<S::Op>, rule: Option<&str>, budget: &mut Budget| {
@@ -230,12 +233,7 @@ pub(super) fn strategy_named<S>(
 
 fn read<O: Grammar>(item: Request, budget: &mut Budget) -> Result<Item<O>> {
     if item.format != InputFormat::Lam {
-        return Err(misplaced(item.text, "only the pure calculus has this input format"));
+        return Err(Failure::misplaced(item.text, "only the pure calculus has this input format"));
     }
     parse(item.text, budget)
-}
-
-#[cold]
-fn misplaced(text: &str, message: &str) -> Failure {
-    Failure::at(FailureKind::Syntax, Span::new(0, text.len()), message)
 }

@@ -85,6 +85,12 @@ impl Failure {
         Failure(Cause::Located(kind, Box::new(Diagnostic::new(span, message))))
     }
 
+    /// The error for an item, all of `text`, that is of the wrong kind.
+    #[cold]
+    pub(crate) fn misplaced(text: &str, message: &str) -> Self {
+        Failure::at(FailureKind::Syntax, Span::new(0, text.len()), message)
+    }
+
     /// What sort of failure it is.
     pub fn kind(&self) -> FailureKind {
         match self.0 {

@@ -10,8 +10,7 @@ use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 use super::{Calculus, Failure, FailureKind, Request};
 use crate::strategy::Strategy;
 use crate::syntax::{
-    Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Span,
-    Statement,
+    Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Statement,
 };
 use crate::trace::{Semantics, Step, trace};
 
@@ -136,7 +135,7 @@ impl Calculus for Pure {
     fn define(&mut self, scope: &mut Scope, item: Request) -> Result<(), Failure> {
         let defined = self.read(scope, item, |_, store, statement| match statement {
             Statement::Definition(name, body) => Ok(store.define(store.text(name)?, body)?),
-            _ => Err(misplaced(item, "expected a definition")),
+            _ => Err(Failure::misplaced(item.text, "expected a definition")),
         });
         let mut lexer = Lexer::new(item.text, Self::DIALECT);
         let first = lexer.next();
@@ -171,7 +170,10 @@ impl Calculus for Pure {
                 out.extend_from_slice(if verdict?.is_equal() { b"true" } else { b"false" });
                 Ok(())
             }
-            _ => Err(misplaced(query, "expected a term or an equation; use `let` to define")),
+            _ => Err(Failure::misplaced(
+                query.text,
+                "expected a term or an equation; use `let` to define",
+            )),
         })
     }
 
@@ -183,7 +185,10 @@ impl Calculus for Pure {
     ) -> Result<(), Failure> {
         self.read(scope, query, |engine, store, statement| match statement {
             Statement::Term(term) => engine.trace(store, term, show),
-            _ => Err(misplaced(query, "expected a term, and no equation or definition")),
+            _ => Err(Failure::misplaced(
+                query.text,
+                "expected a term, and no equation or definition",
+            )),
         })
     }
 
@@ -277,11 +282,6 @@ impl Engine {
         let format = if is_data { OutputFormat::Lam } else { self.output };
         Ok(trace(store, term, semantics, format, &self.options.limits, show)?)
     }
-}
-
-#[cold]
-fn misplaced(item: Request, message: &str) -> Failure {
-    Failure::at(FailureKind::Syntax, Span::new(0, item.text.len()), message)
 }
 
 #[cold]
