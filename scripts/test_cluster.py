@@ -5,11 +5,13 @@ from __future__ import annotations
 import gzip
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -41,6 +43,15 @@ def until(condition: Callable[[], object]) -> None:
         time.sleep(0.05)
 
 
+def listening_addresses(pid: int) -> set[str]:
+    """Where a process and its descendants listen. Some, such as knorm, end while we look."""
+    parent, addresses = psutil.Process(pid), set()
+    for process in [parent, *parent.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            addresses |= {it.laddr.ip for it in process.net_connections() if it.status == "LISTEN"}
+    return addresses
+
+
 class Corpus:
     """Two files, with definitions that shadow, span lines, break, and reach across parts."""
 
@@ -67,6 +78,11 @@ class Corpus:
         command = [sys.executable, str(HERE / "cluster.py"), *self.inputs, "--queries", "100"]
         command += ["--knorm", str(self.knorm), "-o", str(self.output), *options, "--", *limits]
         return subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+
+    def syntax_errors(self, notes: bytes) -> list[str]:
+        """Each error with its source lines. Dask may log a lost worker between them."""
+        error = rf"(?m)^{re.escape(str(self.folder))}.*\n(?: .*\n)*"
+        return sorted(re.findall(error, notes.decode()))
 
     def held_workers(self) -> list[int]:
         return [int(path.name.removeprefix("held-")) for path in self.folder.glob("held-*")]
@@ -112,7 +128,8 @@ def test_a_killed_worker_changes_no_byte(corpus: Corpus, scheduler: str) -> None
     corpus.gate.unlink()
     _, notes = run.communicate(timeout=PATIENCE)
     assert (run.returncode, corpus.output.read_bytes()) == (1, corpus.single.stdout)
-    assert sorted(notes.splitlines()) == sorted(corpus.single.stderr.splitlines())
+    expected = corpus.syntax_errors(corpus.single.stderr)
+    assert (corpus.syntax_errors(notes), len(expected)) == (expected, 3)
     with Client(scheduler) as client:
         assert len(client.nthreads()) == 1
 
@@ -122,9 +139,7 @@ def test_a_local_cluster_keeps_to_loopback_and_resumes(corpus: Corpus) -> None:
     run = corpus.start("--workers", "2")
     try:
         until(lambda: run.poll() is not None or corpus.is_midway())
-        family = [psutil.Process(run.pid), *psutil.Process(run.pid).children()]
-        sockets = [socket for process in family for socket in process.net_connections()]
-        assert {it.laddr.ip for it in sockets if it.status == "LISTEN"} == {"127.0.0.1"}
+        assert listening_addresses(run.pid) == {"127.0.0.1"}
     finally:
         os.killpg(run.pid, signal.SIGKILL)
         run.communicate()
