@@ -5,6 +5,8 @@ use std::collections::TryReserveError;
 /// Why an operation gave no answer. Stores and machines stay usable after any of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
+// As wide as an id, so that a `Result<Term>` is two registers and not one packed word.
+#[repr(u32)]
 pub enum Error {
     /// The query needs more β-steps than [`Limits::fuel`](crate::Limits::fuel).
     #[error("the limit on β-steps was reached")]

@@ -203,8 +203,10 @@ impl Engine {
     fn start_clock(&mut self, limits: &Limits) {
         let own = &mut self.options.limits;
         own.clone_from(limits);
-        let end = own.timeout.take().and_then(|timeout| Instant::now().checked_add(timeout));
-        own.deadline = end.into_iter().chain(own.deadline).min();
+        if let Some(timeout) = own.timeout.take() {
+            own.deadline =
+                Instant::now().checked_add(timeout).into_iter().chain(own.deadline).min();
+        }
     }
 
     #[inline]

@@ -52,6 +52,16 @@ fn an_item_goes_on_until_it_is_complete() {
 }
 
 #[test]
+fn brackets_and_lets_count_anywhere_in_a_long_line() {
+    for indent in 0..300 {
+        for item in ["(x y\nz)", "let x = y z\nin x"] {
+            let item = format!("f{}{item}", " ".repeat(indent + 1));
+            assert_eq!(split(Framing::Indented, &format!("{item}\nb")), [&item, "b"]);
+        }
+    }
+}
+
+#[test]
 fn a_broken_item_ends_before_a_definition() {
     assert_eq!(split(Framing::Indented, "f = (a\nb\ng = c\ng"), ["f = (a\nb", "g = c", "g"]);
 }

@@ -10,5 +10,6 @@ mod hints;
 mod items;
 mod prelude;
 mod printing;
+mod shortcuts;
 mod support;
 mod tree;

@@ -1,5 +1,7 @@
 //! Closures, and environments as lists that share their tails.
 
+use std::hint::select_unpredictable;
+
 use crate::error::{Error, Result, TryPush};
 use crate::store::Term;
 
@@ -106,8 +108,9 @@ impl Cells {
     pub fn bind(&mut self, closure: Closure, next: Env) -> Result<Env> {
         let first = self.cell(next);
         let second = self.cell(first.jump);
-        let merges = first.span != END && first.span == second.span;
-        let (jump, span) = if merges { (second.jump, 2 * first.span + 1) } else { (next, 1) };
+        let merges = (first.span != END) & (first.span == second.span);
+        let jump = select_unpredictable(merges, second.jump, next);
+        let span = select_unpredictable(merges, 2 * first.span + 1, 1);
         self.push(Cell { closure, next, jump, span })
     }
 

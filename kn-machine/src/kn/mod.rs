@@ -15,9 +15,8 @@ pub use observe::{Environment, Item, Rule, Transition};
 
 use env::{Cells, Env};
 
-use crate::error::Result;
 use crate::query::{Query, Run};
-use crate::store::{Name, Term, View};
+use crate::store::{Name, Term, tag};
 use crate::value::Roots;
 
 /// An entry of the stack `S`.
@@ -108,13 +107,19 @@ impl Kn {
     /// The closure of an operand. A bound variable is looked up at once, or chains of variables
     /// would grow without end and keep their environments alive.
     #[inline(always)]
-    fn operand(&self, query: &Query, term: Term, env: Env) -> Result<Closure> {
+    fn operand(&self, term: Term, env: Env) -> Closure {
         let own = Closure::Proper(term, env);
-        Ok(match query.store.view(term)? {
-            View::Variable(index) => self.cells.look_up(index, env).unwrap_or(own),
-            View::Free(_) | View::Constant(_) => Closure::Proper(term, Env::EMPTY),
-            _ => own,
-        })
+        match term.tag() {
+            _ if !term.is_leaf() => own,
+            tag::VARIABLE => self.cells.look_up(term.payload(), env).unwrap_or(own),
+            _ => Closure::Proper(term, Env::EMPTY),
+        }
+    }
+
+    /// [`pause`](Self::pause), which gives the closure back as the collector has left it.
+    #[inline(always)]
+    fn pause_on(&mut self, query: &mut Query, closure: Closure) -> Run<Closure> {
+        self.pause(query, Focus::Closure(closure), 0).map(|()| self.saved())
     }
 
     /// Saves the focus, reclaims dead cells if it is time, and enforces the limits.

@@ -23,20 +23,26 @@ impl Kn {
     ) -> Run<(Term, u64)> {
         let mut focus = self.focus;
         loop {
-            if query.advance(1) {
-                self.pause(query, focus, 0)?;
-                focus = self.focus;
+            while let Focus::Closure(mut closure) = focus {
+                if query.advance(1) {
+                    closure = self.pause_on(query, closure)?;
+                }
+                let rule;
+                (rule, focus) = self.enter(query, closure)?;
+                observe(query.store, &Transition { machine: self, rule, focus })?;
             }
-            let rule;
-            (rule, focus) = match focus {
-                Focus::Closure(closure) => self.enter(query, closure)?,
-                Focus::Ground(ground) => match self.stack.pop() {
-                    Some(frame) => self.leave(query, ground, frame)?,
+            while let Focus::Ground(ground) = focus {
+                if query.advance(1) {
+                    self.pause(query, Focus::Ground(ground), 0)?;
+                }
+                let Some(frame) = self.stack.pop() else {
                     // (⌊T⌋, ε, l) → T
-                    None => return Ok((ground, query.nodes() as u64 + self.applications + 1)),
-                },
-            };
-            observe(query.store, &Transition { machine: self, rule, focus })?;
+                    return Ok((ground, query.nodes() as u64 + self.applications + 1));
+                };
+                let rule;
+                (rule, focus) = self.leave(query, ground, frame)?;
+                observe(query.store, &Transition { machine: self, rule, focus })?;
+            }
         }
     }
 
@@ -54,30 +60,35 @@ impl Kn {
             Closure::Spine(_) => unreachable!("only conversion makes spines"),
         };
         let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
-        Ok(match (query.store.view(term)?, self.stack.last()) {
+        Ok(match query.store.view(term)? {
             // ((M N)[ρ], S, l) → (M[ρ], N[ρ] : S, l)
-            (View::Apply(operator, operand), _) => {
-                self.stack.try_push(Frame::Operand(self.operand(query, operand, env)?))?;
+            View::Apply(operator, operand) => {
+                self.stack.try_push(Frame::Operand(self.operand(operand, env)))?;
                 (Rule::Application, proper(operator, env))
             }
-            // ((λ.B)[ρ], N[ρ′] : S, l) → (B[N[ρ′] : ρ], S, l)
-            (View::Lambda(_, body), Some(&Frame::Operand(operand))) => {
-                query.meter.spend(1)?;
-                self.stack.pop();
-                (Rule::Beta, proper(body, self.cells.bind(operand, env)?))
-            }
-            // ((λ.B)[ρ], S, l) → (B[l̄+1 : ρ], λ : S, l + 1)
-            (View::Lambda(hint, body), _) => {
-                self.level = next_level(self.level)?;
-                self.stack.try_push(Frame::Binder(hint))?;
-                (Rule::UnderLambda, proper(body, self.cells.bind(Closure::Level(self.level), env)?))
-            }
-            (View::Variable(index), _) => match self.cells.look_up(index, env) {
+            View::Lambda(hint, body) => match self.stack.last() {
+                // ((λ.B)[ρ], N[ρ′] : S, l) → (B[N[ρ′] : ρ], S, l)
+                Some(&Frame::Operand(operand)) => {
+                    query.meter.spend(1)?;
+                    self.stack.pop();
+                    (Rule::Beta, proper(body, self.cells.bind(operand, env)?))
+                }
+                // ((λ.B)[ρ], S, l) → (B[l̄+1 : ρ], λ : S, l + 1)
+                _ => {
+                    self.level = next_level(self.level)?;
+                    self.stack.try_push(Frame::Binder(hint))?;
+                    (
+                        Rule::UnderLambda,
+                        proper(body, self.cells.bind(Closure::Level(self.level), env)?),
+                    )
+                }
+            },
+            View::Variable(index) => match self.cells.look_up(index, env) {
                 // (n[ρ], S, l) → (nth(ρ), S, l)
                 Ok(closure) => (Rule::LookUp, Focus::Closure(closure)),
                 Err(free) => self.symbol(query, query.store.variable(free)?)?,
             },
-            (View::Free(_) | View::Constant(_), _) => self.symbol(query, term)?,
+            View::Free(_) | View::Constant(_) => self.symbol(query, term)?,
         })
     }
 

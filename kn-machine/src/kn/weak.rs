@@ -19,8 +19,7 @@ impl Kn {
     fn run(&mut self, query: &mut Query, mut closure: Closure, mut unfoldings: u64) -> Run<Shape> {
         loop {
             if query.advance(1) {
-                self.pause(query, Focus::Closure(closure), 0)?;
-                closure = self.saved();
+                closure = self.pause_on(query, closure)?;
             }
             let operands = self.roots.stack.len() - self.base;
             let (term, env) = match closure {
@@ -33,7 +32,7 @@ impl Kn {
             };
             let symbol = match query.store.view(term)? {
                 View::Apply(operator, operand) => {
-                    self.roots.stack.try_push(self.operand(query, operand, env)?)?;
+                    self.roots.stack.try_push(self.operand(operand, env))?;
                     closure = Closure::Proper(operator, env);
                     continue;
                 }
@@ -63,7 +62,7 @@ impl Kn {
         }
     }
 
-    fn saved(&self) -> Closure {
+    pub(super) fn saved(&self) -> Closure {
         match self.focus {
             Focus::Closure(closure) => closure,
             Focus::Ground(_) => unreachable!("weak reduction makes no ground terms"),
@@ -122,7 +121,7 @@ impl Evaluator for Kn {
             && let View::Apply(operator, operand) = query.store.view(term)?
         {
             for part in [operand, operator] {
-                self.roots.stack.try_push(self.operand(query, part, env)?)?;
+                self.roots.stack.try_push(self.operand(part, env))?;
             }
             return Ok(Shape::Application(1));
         }
@@ -135,7 +134,7 @@ impl Evaluator for Kn {
             && let View::Lambda(_, body) = query.store.view(term)?
         {
             let env = self.cells.bind_shared(Closure::Level(level), env)?;
-            return Ok(self.operand(query, body, env)?);
+            return Ok(self.operand(body, env));
         }
         Err(Error::InvalidId.into())
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 
 /// What one query may take. `None` is no limit.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Limits {
     /// β-steps; `n` suffice for `n` steps. The default is 10¹⁰.
@@ -50,6 +50,22 @@ impl Limits {
     /// These limits with [`cancel`](Self::cancel) set.
     pub fn with_cancel(self, cancel: &Cancel) -> Self {
         Limits { cancel: Some(cancel.clone()), ..self }
+    }
+}
+
+impl Clone for Limits {
+    fn clone(&self) -> Self {
+        Limits { cancel: self.cancel.clone(), ..*self }
+    }
+
+    /// Keeps a switch that is the same, since two atomic counts are dear beside a small query.
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        let cancel = match (self.cancel.take(), &source.cancel) {
+            (Some(own), Some(other)) if Arc::ptr_eq(&own.0, &other.0) => Some(own),
+            (_, other) => other.clone(),
+        };
+        *self = Limits { cancel, ..*source };
     }
 }
 
@@ -106,13 +122,16 @@ impl<'a> Meter<'a> {
     /// Starts the clock.
     #[inline]
     pub fn new(limits: &'a Limits) -> Self {
-        let end = limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let mut deadline = limits.deadline;
+        if let Some(timeout) = limits.timeout {
+            deadline = Instant::now().checked_add(timeout).into_iter().chain(deadline).min();
+        }
         Meter {
             steps: 0,
             fuel: limits.fuel.unwrap_or(u64::MAX),
             memory: limits.memory.unwrap_or(usize::MAX),
             ticks_left: TICKS_PER_POLL,
-            deadline: end.into_iter().chain(limits.deadline).min(),
+            deadline,
             cancel: limits.cancel.as_ref(),
         }
     }
@@ -154,11 +173,16 @@ impl<'a> Meter<'a> {
     #[inline(always)]
     pub fn tick(&mut self) -> Result<()> {
         self.ticks_left -= 1;
-        if self.ticks_left == 0 { self.poll() } else { Ok(()) }
+        if self.ticks_left == 0 { self.poll_rarely() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll_rarely(&mut self) -> Result<()> {
+        self.poll()
     }
 
     /// Fails if the time is up or the query is cancelled.
-    #[cold]
+    #[inline]
     pub fn poll(&mut self) -> Result<()> {
         self.ticks_left = TICKS_PER_POLL;
         if self.is_cancelled() {

@@ -20,6 +20,16 @@ use crate::error::{Error, Result};
 /// Nodes that a store keeps room for when a scope ends, and may grow to by doubling.
 const SMALL: usize = 1 << 18;
 
+/// By tag, what to add to a payload before it is held against the number of nodes. Variables always
+/// pass and the rarer kinds never do, so that checking needs no branch that would mispredict.
+const HANDICAPS: [i64; 1 << tag::BITS] = {
+    let mut handicaps = [i64::MAX / 2; 1 << tag::BITS];
+    handicaps[tag::VARIABLE as usize] = i64::MIN;
+    handicaps[tag::LAMBDA as usize] = 0;
+    handicaps[tag::APPLY as usize] = 0;
+    handicaps
+};
+
 /// An arena of terms, for one thread.
 ///
 /// Terms are immutable and may share subterms. They are freed together, by [`scope`](Self::scope)
@@ -73,9 +83,9 @@ impl Store {
     }
 
     /// Interns a name.
-    #[inline]
+    #[inline(always)]
     pub fn name(&mut self, text: &str) -> Result<Name> {
-        self.names.find(text).map_or_else(|| self.names.insert(text), Ok)
+        self.names.intern(text)
     }
 
     /// The name with this text, if it has been interned.
@@ -117,16 +127,19 @@ impl Store {
     }
 
     /// An abstraction. `hint` names its binder in print.
-    #[inline]
+    #[inline(always)]
     pub fn lambda(&mut self, hint: Name, body: Term) -> Result<Term> {
-        self.free(hint)?;
-        self.push(tag::LAMBDA, [hint.bits(), self.check(body)?.bits()])
+        self.text(hint)?;
+        self.check(body)?;
+        self.push(tag::LAMBDA, [hint.bits(), body.bits()])
     }
 
     /// An application.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&mut self, operator: Term, operand: Term) -> Result<Term> {
-        self.push(tag::APPLY, [self.check(operator)?.bits(), self.check(operand)?.bits()])
+        self.check(operator)?;
+        self.check(operand)?;
+        self.push(tag::APPLY, [operator.bits(), operand.bits()])
     }
 
     /// `head` applied to each of `operands` in turn.
@@ -137,20 +150,24 @@ impl Store {
     /// The outermost layer of `term`.
     #[inline(always)]
     pub fn view(&self, term: Term) -> Result<View> {
-        let payload = term.payload();
-        if term.is_leaf() {
-            return Ok(match term.tag() {
-                tag::VARIABLE => View::Variable(payload),
-                tag::FREE => View::Free(Name(payload)),
-                _ => View::Constant(Constant(payload)),
-            });
+        let node = || {
+            let nodes = if term.tag() & tag::IMPORTED == 0 { &self.nodes } else { &self.imported };
+            nodes.get(term.payload() as usize).ok_or(Error::InvalidId)
+        };
+        // Each form has its own test and its own load, so that a caller's `match` merges with these.
+        if term.tag() & !tag::IMPORTED == tag::APPLY {
+            node().map(|&[operator, operand]| {
+                View::Apply(Term::from_bits(operator), Term::from_bits(operand))
+            })
+        } else if !term.is_leaf() {
+            node().map(|&[hint, body]| View::Lambda(Name::from_bits(hint), Term::from_bits(body)))
+        } else if term.tag() == tag::VARIABLE {
+            Ok(View::Variable(term.payload()))
+        } else if term.tag() == tag::FREE {
+            Ok(View::Free(Name(term.payload())))
+        } else {
+            Ok(View::Constant(Constant(term.payload())))
         }
-        let nodes = if term.tag() & tag::IMPORTED == 0 { &self.nodes } else { &self.imported };
-        let &[first, second] = nodes.get(payload as usize).ok_or(Error::InvalidId)?;
-        Ok(match term.tag() & !tag::IMPORTED {
-            tag::LAMBDA => View::Lambda(Name::from_bits(first), Term::from_bits(second)),
-            _ => View::Apply(Term::from_bits(first), Term::from_bits(second)),
-        })
     }
 
     /// Runs `work`, then frees at once every term that it made. Names and definitions stay.
@@ -183,13 +200,20 @@ impl Store {
     /// Only ids that are in range enter a node, which keeps every term finite.
     #[inline(always)]
     pub(crate) fn check(&self, term: Term) -> Result<Term> {
-        let bound = match term.tag() {
-            tag::VARIABLE | tag::CONSTANT => return Ok(term),
-            tag::FREE => self.names.len(),
-            tag::LAMBDA | tag::APPLY => self.nodes.len(),
-            _ => self.imported.len(),
-        };
-        if (term.payload() as usize) < bound { Ok(term) } else { Err(Error::InvalidId) }
+        let is_plain =
+            HANDICAPS[term.tag() as usize] + i64::from(term.payload()) < self.nodes.len() as i64;
+        if is_plain || self.has_other(term) { Ok(term) } else { Err(Error::InvalidId) }
+    }
+
+    /// Whether `term` is a constant, or a name or an imported node that is in range.
+    #[inline]
+    fn has_other(&self, term: Term) -> bool {
+        let index = term.payload() as usize;
+        match term.tag() {
+            tag::FREE => index < self.names.len(),
+            tag::FIRST_IMPORTED.. => index < self.imported.len(),
+            tag => tag == tag::CONSTANT,
+        }
     }
 
     #[inline(always)]

@@ -7,40 +7,50 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::{Name, Term};
 use crate::error::{Error, Result, TryPush};
 
-/// Every distinct name once, end to end in one string.
-#[derive(Clone, Default)]
+/// One for each ASCII character, so that names of one letter never displace each other.
+const SLOTS: usize = 128;
+
+/// What a name takes beside its text: its entries here, and the allocator's rounding.
+const BYTES_PER_NAME: usize = 48;
+
+/// Every distinct name once.
+#[derive(Clone)]
 pub(super) struct Names {
-    text: String,
-    /// Where each name but the anonymous one ends.
-    ends: Vec<usize>,
+    texts: Vec<Box<str>>,
     table: HashTable<Name>,
     hasher: DefaultHashBuilder,
+    bytes: usize,
+    /// Short names that were asked for lately, each beside its text as one word.
+    recent: [(u64, Name); SLOTS],
 }
 
-fn slice<'a>(text: &'a str, ends: &[usize], name: Name) -> Option<&'a str> {
-    match name.index() {
-        0 => Some(""),
-        1 => Some(&text[..*ends.first()?]),
-        index => Some(&text[*ends.get(index - 2)?..*ends.get(index - 1)?]),
+impl Default for Names {
+    fn default() -> Self {
+        Names {
+            texts: vec![Box::default()],
+            table: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            bytes: 0,
+            recent: [(0, Name::ANONYMOUS); SLOTS],
+        }
     }
 }
 
 impl Names {
-    #[inline]
+    #[inline(always)]
     pub fn len(&self) -> usize {
-        self.ends.len() + 1
+        self.texts.len()
     }
 
     pub fn bytes(&self) -> usize {
-        self.text.len() + self.ends.len() * (size_of::<usize>() + size_of::<Name>())
+        self.bytes
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn text(&self, name: Name) -> Option<&str> {
-        slice(&self.text, &self.ends, name)
+        self.texts.get(name.index()).map(|text| &**text)
     }
 
-    #[inline]
     pub fn find(&self, text: &str) -> Option<Name> {
         if text.is_empty() {
             return Some(Name::ANONYMOUS);
@@ -48,21 +58,53 @@ impl Names {
         self.table.find(self.hasher.hash_one(text), |&name| self.text(name) == Some(text)).copied()
     }
 
+    #[inline(always)]
+    pub fn intern(&mut self, text: &str) -> Result<Name> {
+        match pack(text) {
+            Some((slot, word)) if self.recent[slot].0 == word => Ok(self.recent[slot].1),
+            _ => self.intern_by_table(text),
+        }
+    }
+
+    #[inline(never)]
+    fn intern_by_table(&mut self, text: &str) -> Result<Name> {
+        let name = self.find(text).map_or_else(|| self.insert(text), Ok)?;
+        if let Some((slot, word)) = pack(text) {
+            self.recent[slot] = (word, name);
+        }
+        Ok(name)
+    }
+
     #[cold]
-    pub fn insert(&mut self, new: &str) -> Result<Name> {
+    fn insert(&mut self, new: &str) -> Result<Name> {
         if self.len() >= Term::CAPACITY {
             return Err(Error::Exhausted);
         }
         let name = Name(self.len() as u32);
-        let Names { text, ends, table, hasher } = self;
-        let hash = |text: &str, ends: &[usize], name: Name| {
-            hasher.hash_one(slice(text, ends, name).unwrap_or_default())
-        };
-        table.try_reserve(1, |&name| hash(text, ends, name))?;
-        text.try_reserve(new.len())?;
-        ends.try_push(text.len() + new.len())?;
-        text.push_str(new);
-        table.insert_unique(hasher.hash_one(new), name, |&name| hash(text, ends, name));
+        let Names { texts, table, hasher, bytes, .. } = self;
+        table.try_reserve(1, |name| hasher.hash_one(&texts[name.index()]))?;
+        let mut text = String::new();
+        text.try_reserve_exact(new.len())?;
+        texts.try_push((text + new).into())?;
+        table.insert_unique(hasher.hash_one(new), name, |name| {
+            hasher.hash_one(&texts[name.index()])
+        });
+        *bytes += new.len() + BYTES_PER_NAME;
         Ok(name)
     }
+}
+
+/// The slot for a short text, and its length and bytes as one word.
+#[inline(always)]
+fn pack(text: &str) -> Option<(usize, u64)> {
+    let (hash, word) = match *text.as_bytes() {
+        [letter] => (letter.into(), 1 << 8 | u64::from(letter)),
+        _ if text.len() < size_of::<u64>() => {
+            let word =
+                text.bytes().fold(text.len() as u64, |word, byte| word << 8 | u64::from(byte));
+            (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOTS.ilog2()), word)
+        }
+        _ => return None,
+    };
+    Some((hash as usize % SLOTS, word))
 }

@@ -41,6 +41,7 @@ pub(crate) mod tag {
     pub const APPLY: u32 = 5;
     /// Added to `LAMBDA` or `APPLY` for a node of an imported definition.
     pub const IMPORTED: u32 = 2;
+    pub const FIRST_IMPORTED: u32 = LAMBDA + IMPORTED;
 }
 
 /// An abstraction's hint and body, or an application's operator and operand.

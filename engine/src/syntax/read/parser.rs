@@ -3,7 +3,7 @@
 use kn_machine::{Meter, Name, Store, Term};
 
 use super::builder::Builder;
-use super::grammar::{Reader, Scratch};
+use super::grammar::{Reader, Scratch, Stacks};
 use super::{Notice, Scope, blc};
 use crate::syntax::{Error, Framing, MAX_ITEM_BYTES, Result, Span};
 
@@ -50,6 +50,7 @@ pub struct Parser {
     format: InputFormat,
     closed: bool,
     scratch: Scratch,
+    stacks: Box<Stacks>,
     unfinished: Vec<blc::Unfinished>,
 }
 
@@ -66,6 +67,7 @@ impl Parser {
 
     /// Parses one item. A definition is not entered: pass it to [`Store::define`] and
     /// [`Scope::define`].
+    #[inline]
     pub fn parse(
         &mut self,
         store: &mut Store,
@@ -81,7 +83,9 @@ impl Parser {
             InputFormat::Blc => {
                 blc::parse(builder, text, &mut self.unfinished).map(Statement::Term)
             }
-            format => Reader::new(builder, scope, text, format, &mut self.scratch).item(),
+            format => {
+                Reader::new(builder, scope, text, format, &mut self.scratch).item(&mut self.stacks)
+            }
         }
     }
 

@@ -88,6 +88,29 @@ pub(crate) fn is_numeral(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// The name of `.lam` that `text` starts with, and the text after it, if that is plain to see.
+#[inline(always)]
+pub(crate) fn split_ascii_name(text: &str) -> Option<(&str, &str)> {
+    let ends_name = |byte: u8| byte.is_ascii() && !is_name_byte(byte);
+    match *text.as_bytes() {
+        [first, ..] if !is_name_byte(first) => None,
+        [_, second, ..] if ends_name(second) => text.split_at_checked(1),
+        _ => {
+            let length = text.bytes().position(|byte| !is_name_byte(byte)).unwrap_or(text.len());
+            let (name, rest) = text.split_at(length);
+            let is_whole = rest.bytes().next().is_none_or(ends_name);
+            (is_whole && !matches!(name, "" | "let" | "in")).then_some((name, rest))
+        }
+    }
+}
+
+/// Whether the first token of `text` is plainly a `(` or a lambda, as that of most queries is.
+#[inline(always)]
+pub(crate) fn starts_with_open_or_lambda(text: &[u8]) -> bool {
+    let first = text.first_chunk::<2>().copied().unwrap_or_default();
+    (first[0] == b'(') | (first[0] == b'\\') | (first == "λ".as_bytes())
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str, dialect: &'static Dialect) -> Self {
         Lexer { source, at: 0, dialect }
@@ -118,10 +141,34 @@ impl<'a> Lexer<'a> {
         if text.is_ascii() || is_nfc(text) { text.into() } else { compose(text).into() }
     }
 
+    /// The text that has not been read.
+    #[inline(always)]
+    pub fn rest(&self) -> &'a str {
+        &self.source[self.at..]
+    }
+
+    /// The place at which so many bytes are left.
+    #[inline(always)]
+    pub fn offset(&self, left: usize) -> usize {
+        self.source.len() - left
+    }
+
+    /// Moves to the end of the last token before `rest`, which is a tail of the text.
+    #[inline(always)]
+    pub fn skip_to(&mut self, rest: &str) {
+        self.at = self.source.as_bytes()[..self.offset(rest.len())].trim_ascii_end().len();
+    }
+
     /// The next token, which stays next.
-    #[inline]
+    #[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
     pub fn peek(mut self) -> Token {
         self.next()
+    }
+
+    /// The token that comes when only spaces and comments are left.
+    #[inline(always)]
+    pub fn end(&self) -> Token {
+        Token { kind: Kind::End, span: Span::new(self.at, self.at) }
     }
 
     /// Takes the next token. After the last, `End` comes for ever, placed where the last one ended.
@@ -133,7 +180,7 @@ impl<'a> Lexer<'a> {
             let start = self.at + usize::from(*bytes.get(self.at).unwrap_or(&0) == b' ');
             let Some(&byte) = bytes.get(start) else {
                 self.at = previous_end;
-                return Token { kind: Kind::End, span: Span::new(previous_end, previous_end) };
+                return self.end();
             };
             self.at = start + 1;
             let kind = match byte {

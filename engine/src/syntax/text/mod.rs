@@ -4,7 +4,6 @@ mod decoder;
 mod diagnostic;
 mod dialect;
 mod lexer;
-mod memo;
 mod splitter;
 
 pub use decoder::Decoder;
@@ -12,8 +11,9 @@ pub(crate) use diagnostic::quote;
 pub use diagnostic::{Diagnostic, Position, Span};
 pub use dialect::Dialect;
 pub(crate) use dialect::Role;
-pub(crate) use lexer::{Kind, Lexer, Token, is_numeral};
-pub(crate) use memo::Memo;
+pub(crate) use lexer::{
+    Kind, Lexer, Token, is_numeral, split_ascii_name, starts_with_open_or_lambda,
+};
 pub use splitter::{Framing, Item, ItemKind, Splitter};
 
 /// The longest item, in bytes of UTF-8.

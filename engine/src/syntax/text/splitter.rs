@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr3};
 
-use super::lexer::{is_invisible, is_name_byte};
+use super::lexer::{is_invisible, is_name_byte, starts_with_open_or_lambda};
 use super::{Dialect, Kind, Lexer, Role};
 
 /// Where items end.
@@ -149,7 +149,8 @@ impl Splitter {
     /// Whether `rest`, however it goes on, starts with a token.
     fn has_token_at_margin(&self, rest: &str, at_end: bool) -> bool {
         match rest.as_bytes() {
-            [b'(' | b'\\' | b'0'..=b'9' | b'a'..=b'z', ..] => true,
+            bytes if starts_with_open_or_lambda(bytes) => true,
+            [b'0'..=b'9' | b'a'..=b'z', ..] => true,
             [b'-'] if !at_end => false,
             _ => {
                 // Two characters tell a token from a comment.
@@ -195,7 +196,8 @@ impl Splitter {
     fn read(&mut self, line: &Line) {
         let end = self.at + line.text.len();
         let mut lexer = Lexer::new(line.text, self.dialect);
-        let first = lexer.next().kind;
+        let is_term = starts_with_open_or_lambda(line.text.as_bytes());
+        let first = if is_term { Kind::Open } else { lexer.next().kind };
         if first == Kind::End {
             return;
         }
@@ -270,18 +272,29 @@ impl Partial {
                 return None;
             }
         }
-        let (mut brackets, mut has_let) = (0, 0);
-        // Sums of bytes are what the compiler turns into vector code.
-        for block in code.chunks(96) {
-            let change = |&byte: &u8| i8::from(byte == b'(') - i8::from(byte == b')');
-            brackets += isize::from(block.iter().map(change).fold(0, i8::wrapping_add));
-        }
-        for (&first, &third) in code.iter().zip(code.get(2..).unwrap_or_default()) {
-            has_let |= u8::from(first == b'l') & u8::from(third == b't');
-        }
-        (has_let == 0).then(|| {
-            self.brackets += brackets;
-            self.ending = Ending::Complete;
-        })
+        self.brackets += brackets_unless_let(code)?;
+        self.ending = Ending::Complete;
+        Some(())
     }
+}
+
+/// How many more `(` than `)` there are, unless there may be a `let`.
+fn brackets_unless_let(code: &[u8]) -> Option<isize> {
+    const BLOCK: usize = 96;
+    let mut brackets = 0;
+    for start in (0..code.len()).step_by(BLOCK) {
+        // Sums over a fixed number of bytes become vector code, with no branch on the length.
+        let (mut block, length) = ([0; BLOCK + 2], (code.len() - start).min(BLOCK + 2));
+        block[..length].copy_from_slice(&code[start..start + length]);
+        let (mut change, mut has_let) = (0, false);
+        for (&byte, &third) in block.iter().zip(&block[2..]) {
+            change += i8::from(byte == b'(') - i8::from(byte == b')');
+            has_let |= (byte == b'l') & (third == b't');
+        }
+        if has_let {
+            return None;
+        }
+        brackets += isize::from(change);
+    }
+    Some(brackets)
 }

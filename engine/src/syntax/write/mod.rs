@@ -10,6 +10,7 @@ mod output;
 mod printer;
 mod shared;
 mod sharing;
+mod shortcut;
 mod size;
 
 pub use format::{DataType, OutputFormat};

@@ -8,7 +8,6 @@ use kn_machine::{Name, Store};
 
 use super::output::{put, put_prefix};
 use crate::syntax::error::TryPush;
-use crate::syntax::text::Memo;
 use crate::syntax::{Dialect, Lexer, Result};
 
 /// No occurrence, or no binder.
@@ -23,7 +22,6 @@ pub(crate) struct Namer {
     dialect: &'static Dialect,
     /// The interner of spellings. Its names index `symbols`.
     spellings: Store,
-    recent: Memo,
     symbols: Vec<Symbol>,
     /// The symbols that this term has changed.
     touched: Vec<Name>,
@@ -86,7 +84,6 @@ impl Namer {
         Namer {
             dialect,
             spellings: Store::new(),
-            recent: Memo::default(),
             symbols: Vec::new(),
             touched: Vec::new(),
             defaults: Vec::new(),
@@ -276,16 +273,10 @@ impl Namer {
 
     #[inline(always)]
     fn intern(&mut self, text: &str) -> Result<Name> {
-        self.recent.get(text.as_bytes()).map_or_else(|| self.intern_anew(text), Ok)
-    }
-
-    #[inline(never)]
-    fn intern_anew(&mut self, text: &str) -> Result<Name> {
         let name = self.spellings.name(text)?;
         if name.index() >= self.symbols.len() {
             self.add_symbol(name, text)?;
         }
-        self.recent.insert(text.as_bytes(), name);
         Ok(name)
     }
 

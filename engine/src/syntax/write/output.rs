@@ -113,7 +113,11 @@ pub(super) fn put_prefix<const N: usize>(
     length: usize,
 ) -> Result<()> {
     let end = out.len() + length;
-    put(out, padded)?;
+    if N <= out.capacity() - out.len() {
+        out.extend_from_slice(padded);
+    } else {
+        grow_and_put(out, padded)?;
+    }
     out.truncate(end);
     Ok(())
 }

@@ -6,7 +6,8 @@ use kn_machine::{Limits, Meter, Store, Term};
 
 use super::layout::{self, Task};
 use super::notations::{DeBruijn, Named};
-use super::output::Output;
+use super::output::{NODE_BYTES, Output};
+use super::shortcut::Shortcut;
 use super::{Namer, OutputFormat, blc, data, shared, size};
 use crate::syntax::Result;
 
@@ -20,6 +21,7 @@ pub struct Printer {
     namer: Namer,
     tasks: Vec<Task<Term>>,
     operands: Vec<Term>,
+    shortcut: Option<Box<Shortcut>>,
 }
 
 impl Printer {
@@ -32,6 +34,7 @@ impl Printer {
     ///
     /// The text and the store's nodes together must fit the memory limit. A shared term that is too
     /// large as a tree is refused in time linear in the store.
+    #[inline]
     pub fn print(
         &mut self,
         store: &Store,
@@ -39,6 +42,14 @@ impl Printer {
         out: &mut Vec<u8>,
         meter: &mut Meter,
     ) -> Result<()> {
+        if self.format == OutputFormat::Lam
+            && let Some(text) = self.shortcut.get_or_insert_default().write(store, term)
+        {
+            meter.check_memory(text.len() + store.node_count() * NODE_BYTES)?;
+            out.try_reserve(text.len())?;
+            out.extend_from_slice(text);
+            return Ok(());
+        }
         self.print_marked(store, term, None, out, meter).map(drop)
     }
 
@@ -52,7 +63,7 @@ impl Printer {
         out: &mut Vec<u8>,
         meter: &mut Meter,
     ) -> Result<Option<Range<usize>>> {
-        let Printer { format, namer, tasks, operands } = self;
+        let Printer { format, namer, tasks, operands, .. } = self;
         let (start, mut marked) = (out.len(), None);
         let mut write = |namer: &mut Namer, out: &mut Vec<u8>| {
             let mut out = Output::new(out, store, term, *format, meter);

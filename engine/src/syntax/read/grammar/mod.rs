@@ -1,0 +1,337 @@
+//! The grammar of `.lam`, and of its two variants: textbook letters and de Bruijn indices.
+//!
+//! The reader keeps its own stack of what is open, so nesting has no limit. Whether a definition is
+//! recursive, and so has a binder of its own, is known only after its body. The reader supposes not,
+//! notes each one that is, and then reads the item once more.
+
+mod names;
+mod shortcut;
+
+use std::ops::ControlFlow;
+
+use kn_machine::{Name, Term};
+
+pub(super) use shortcut::Stacks;
+
+use super::builder::Builder;
+use super::scope::Lookups;
+use super::{Bindings, InputFormat, Notice, Scope, Statement};
+use crate::syntax::error::TryPush;
+use crate::syntax::text::{is_numeral, starts_with_open_or_lambda};
+use crate::syntax::{Dialect, Error, Kind, Lexer, Result, Span, Token};
+
+/// What a parser keeps from one item to the next.
+#[derive(Debug, Default)]
+pub(super) struct Scratch {
+    frames: Vec<Frame>,
+    bindings: Bindings,
+    lookups: Lookups,
+    /// For each definition of the item, in order, whether it was seen to mention itself.
+    recursive: Vec<bool>,
+    pub notice: Option<Notice>,
+    has_noticed: bool,
+}
+
+/// Something open, which holds a term of its own.
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    opening: Opening,
+    /// The binders around its term. Those entered since are abstractions that the term starts with.
+    depth: u32,
+}
+
+/// `outer` is the application that it is the next operand of.
+#[derive(Clone, Copy, Debug)]
+enum Opening {
+    /// A side of the item.
+    Side,
+    Group {
+        outer: Option<Term>,
+        at: u32,
+    },
+    /// An abstraction or a `let` that is a last operand without parentheses.
+    Last {
+        outer: Term,
+    },
+    /// The value of the item's definition with this number, whose name is at `at`.
+    Value {
+        number: u32,
+        at: u32,
+    },
+    /// The rest of a `let`, in the scope of this value.
+    Bound {
+        value: Term,
+    },
+}
+
+pub(super) struct Reader<'a, 'm> {
+    builder: Builder<'a, 'm>,
+    scope: &'a Scope,
+    lexer: Lexer<'a>,
+    format: InputFormat,
+    scratch: &'a mut Scratch,
+    definitions: u32,
+    found_recursion: bool,
+}
+
+impl<'a, 'm> Reader<'a, 'm> {
+    pub fn new(
+        builder: Builder<'a, 'm>,
+        scope: &'a Scope,
+        text: &'a str,
+        format: InputFormat,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        let lexer = Lexer::new(text, Dialect::LAM);
+        Reader { builder, scope, lexer, format, scratch, definitions: 0, found_recursion: false }
+    }
+
+    #[inline]
+    pub fn item(&mut self, stacks: &mut Stacks) -> Result<Statement> {
+        self.scratch.frames.clear();
+        self.scratch.bindings.clear();
+        self.scratch.recursive.clear();
+        let start = self.lexer;
+        loop {
+            let (was_known, statement) = (self.found_recursion, self.statement(stacks)?);
+            if self.found_recursion == was_known {
+                return Ok(statement);
+            }
+            (self.lexer, self.definitions) = (start, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn statement(&mut self, stacks: &mut Stacks) -> Result<Statement> {
+        let (statement, mut last) = if self.is_at_definition() {
+            let name = self.lexer.next();
+            let number = self.begin_definition(name)?;
+            let (body, last) = self.side(stacks)?;
+            let (name, body) = self.end_definition(number, body)?;
+            (Statement::Definition(name, body), last)
+        } else {
+            match self.side(stacks)? {
+                (left, Token { kind: Kind::Equals, .. }) => {
+                    let (right, last) = self.side(stacks)?;
+                    (Statement::Equation(left, right), last)
+                }
+                (term, last) => (Statement::Term(term), last),
+            }
+        };
+        if last.kind == Kind::Semicolon {
+            last = self.lexer.next();
+        }
+        let message = match last.kind {
+            Kind::End => return Ok(statement),
+            Kind::Close => "this `)` closes nothing",
+            Kind::In => "this `in` has no `let`",
+            Kind::Define => {
+                "a definition is one name and `=`, at the start of a line; an equation takes `==`"
+            }
+            _ => return Err(self.lexer.expected("the end of the item", last).into()),
+        };
+        Err(Error::syntax(last.span, message))
+    }
+
+    #[inline(always)]
+    fn is_at_definition(&self) -> bool {
+        let mut ahead = self.lexer;
+        !starts_with_open_or_lambda(ahead.rest().as_bytes())
+            && self.format != InputFormat::DeBruijn
+            && ahead.next().kind == Kind::Name
+            && ahead.next().kind == Kind::Define
+    }
+
+    /// Reads a side of the item, and the token after it.
+    #[inline(never)]
+    fn side(&mut self, stacks: &mut Stacks) -> Result<(Term, Token)> {
+        if self.format != InputFormat::Lam {
+            self.open(Opening::Side)?;
+            return self.term(None);
+        }
+        match self.shortcut(stacks)? {
+            ControlFlow::Break(term) => Ok((term, self.lexer.end())),
+            ControlFlow::Continue(outer) => self.term(outer),
+        }
+    }
+
+    /// Reads on from the application `outer` to the end of the side.
+    #[inline(never)]
+    fn term(&mut self, mut outer: Option<Term>) -> Result<(Term, Token)> {
+        loop {
+            self.tick()?;
+            let token = self.lexer.next();
+            match token.kind {
+                Kind::Name => outer = Some(self.operand(outer, token)?),
+                Kind::Open => {
+                    self.open(Opening::Group { outer: outer.take(), at: token.span.start as u32 })?
+                }
+                Kind::Lambda => {
+                    self.open_last(outer.take())?;
+                    self.binders()?;
+                }
+                Kind::Let if self.format != InputFormat::DeBruijn => {
+                    self.open_last(outer.take())?;
+                    self.local_definition()?;
+                }
+                _ => {
+                    let term = outer.ok_or_else(|| self.lexer.expected("a term", token))?;
+                    match self.close_bodies(term)? {
+                        (Opening::Side, term) => return Ok((term, token)),
+                        (opening, term) => outer = self.close(opening, term, token)?,
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn tick(&mut self) -> Result<()> {
+        self.builder.tick(|| size_of_val(&self.scratch.frames[..]) + self.scratch.bindings.bytes())
+    }
+
+    #[inline(always)]
+    fn open(&mut self, opening: Opening) -> Result<()> {
+        Ok(self.scratch.frames.try_push(Frame { opening, depth: self.scratch.bindings.depth() })?)
+    }
+
+    fn open_last(&mut self, outer: Option<Term>) -> Result<()> {
+        outer.map_or(Ok(()), |outer| self.open(Opening::Last { outer }))
+    }
+
+    /// Ends the abstractions and `let`s whose bodies end with `term`, and takes the frame around them.
+    #[inline(always)]
+    fn close_bodies(&mut self, mut term: Term) -> Result<(Opening, Term)> {
+        loop {
+            let frame = self.scratch.frames.pop().expect("a side is open");
+            term = self.abstractions(frame.depth, term)?;
+            term = match frame.opening {
+                Opening::Last { outer } => self.builder.store.apply(outer, term)?,
+                Opening::Bound { value } => {
+                    let function = self.abstraction(term)?;
+                    self.builder.store.apply(function, value)?
+                }
+                opening => return Ok((opening, term)),
+            };
+        }
+    }
+
+    /// Ends a group or a value with `token`. Returns the application that goes on, if any.
+    #[inline(always)]
+    fn close(&mut self, opening: Opening, term: Term, token: Token) -> Result<Option<Term>> {
+        let mark = |at: u32| Span::new(at as usize, at as usize + 1);
+        match (opening, token.kind) {
+            (Opening::Group { outer, .. }, Kind::Close) => {
+                self.builder.extend(outer, term).map(Some)
+            }
+            (Opening::Value { number, .. }, Kind::Semicolon | Kind::In) => {
+                let (name, value) = self.end_definition(number, term)?;
+                self.scratch.bindings.push(name)?;
+                self.open(Opening::Bound { value })?;
+                if token.kind == Kind::Semicolon {
+                    self.local_definition()?;
+                }
+                Ok(None)
+            }
+            (Opening::Group { at, .. }, Kind::End) => {
+                Err(Error::syntax(mark(at), "this `(` is never closed"))
+            }
+            (Opening::Value { at, .. }, Kind::End) => {
+                Err(Error::syntax(mark(at), "the `let` of this definition has no `in`"))
+            }
+            (Opening::Group { .. }, _) => Err(self.lexer.expected("`)`", token).into()),
+            _ => Err(self.lexer.expected("`;` or `in`", token).into()),
+        }
+    }
+
+    /// Leaves binders until `depth` are left.
+    #[inline(always)]
+    fn abstractions(&mut self, depth: u32, mut body: Term) -> Result<Term> {
+        for _ in depth..self.scratch.bindings.depth() {
+            body = self.abstraction(body)?;
+        }
+        Ok(body)
+    }
+
+    #[inline(always)]
+    fn abstraction(&mut self, body: Term) -> Result<Term> {
+        self.tick()?;
+        let (hint, _) = self.scratch.bindings.pop().expect("a frame has its binders");
+        Ok(self.builder.store.lambda(hint, body)?)
+    }
+
+    /// Enters the binders after a `λ`.
+    #[inline(always)]
+    fn binders(&mut self) -> Result<()> {
+        let before = self.lexer;
+        let first = self.lexer.next();
+        if self.format == InputFormat::DeBruijn {
+            match first.kind {
+                Kind::Dot => {}
+                Kind::Name if !is_numeral(self.lexer.text(first)) => {
+                    return Err(Error::syntax(first.span, "de Bruijn binders have no names"));
+                }
+                _ => self.lexer = before,
+            }
+            return Ok(self.scratch.bindings.push(Name::ANONYMOUS)?);
+        }
+        if first.kind != Kind::Name {
+            return Err(self.lexer.expected("a name to bind", first).into());
+        }
+        self.bind(first)?;
+        let (body, depth) = (self.lexer, self.scratch.bindings.depth());
+        loop {
+            let token = self.lexer.next();
+            match token.kind {
+                Kind::Name => self.bind(token)?,
+                Kind::Dot | Kind::Arrow => return Ok(()),
+                _ => break,
+            }
+        }
+        // With no dot, the names after the first were the start of the body.
+        while self.scratch.bindings.depth() > depth {
+            self.scratch.bindings.pop();
+        }
+        self.lexer = body;
+        Ok(())
+    }
+
+    /// Reads the `name =` or the `in` that follows a `let` or a `;`.
+    fn local_definition(&mut self) -> Result<()> {
+        let token = self.lexer.next();
+        match token.kind {
+            Kind::In => Ok(()),
+            Kind::Name => {
+                let number = self.begin_definition(token)?;
+                self.open(Opening::Value { number, at: token.span.start as u32 })
+            }
+            _ => Err(self.lexer.expected("a definition or `in`", token).into()),
+        }
+    }
+
+    fn begin_definition(&mut self, name: Token) -> Result<u32> {
+        let sign = self.lexer.next();
+        if sign.kind != Kind::Define {
+            return Err(self.lexer.expected("`=`", sign).into());
+        }
+        let (name, number) = (self.intern(name)?, self.definitions);
+        self.definitions += 1;
+        let Scratch { bindings, recursive, .. } = self.scratch;
+        if recursive.len() == number as usize {
+            recursive.try_push(false)?;
+        }
+        if recursive[number as usize] {
+            bindings.push(name)
+        } else {
+            bindings.push_tentative(name)
+        }?;
+        Ok(number)
+    }
+
+    fn end_definition(&mut self, number: u32, value: Term) -> Result<(Name, Term)> {
+        let (name, is_used) = self.scratch.bindings.pop().expect("a definition has its binder");
+        self.scratch.recursive[number as usize] = is_used;
+        self.found_recursion |= is_used;
+        Ok((name, if is_used { self.builder.fixed_point(name, value)? } else { value }))
+    }
+}
