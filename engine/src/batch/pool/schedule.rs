@@ -47,6 +47,8 @@ pub(super) struct Schedule<D> {
     pub read: u64,
     pub is_reading: bool,
     pub is_input_over: bool,
+    /// Whether to keep a task in reserve, so that no worker waits while another reads.
+    pub reads_ahead: bool,
     pub seats: usize,
     pub seats_taken: usize,
     /// The queries that wait for several seats. No other starts before them.
@@ -63,6 +65,7 @@ impl<D> Schedule<D> {
             read: 0,
             is_reading: false,
             is_input_over: false,
+            reads_ahead: false,
             seats: 1,
             seats_taken: 0,
             heavy: VecDeque::new(),
@@ -90,13 +93,16 @@ impl<D> Schedule<D> {
     }
 
     pub fn assign(&mut self) -> Option<Duty<D>> {
-        let Some(front) = self.queue.front_mut() else {
-            if self.is_reading || self.is_input_over || !self.outbox.has_room_for(self.read) {
-                return None;
-            }
+        let is_short = self.queue.len() <= usize::from(self.reads_ahead);
+        if is_short
+            && !self.is_reading
+            && !self.is_input_over
+            && self.outbox.has_room_for(self.read)
+        {
             self.is_reading = true;
             return Some(Duty::Read);
-        };
+        }
+        let front = self.queue.front_mut()?;
         let has_seat = self.seats_taken < self.seats && self.heavy.is_empty();
         if !has_seat || !self.outbox.has_room_for(front.first) {
             return None;

@@ -98,7 +98,10 @@ impl<'a, 's, C: Calculus> Shared<'a, 's, C> {
     }
 
     pub fn set_seats(&self, seats: usize) {
-        lock(&self.state).schedule.seats = seats;
+        // Reading a pipe ahead could keep the queries in hand waiting.
+        let reads_ahead = seats > 1 && !self.is_input_live();
+        let schedule = &mut lock(&self.state).schedule;
+        (schedule.seats, schedule.reads_ahead) = (seats, reads_ahead);
     }
 
     /// Waits for queries and a seat, and reads the input when it must.
