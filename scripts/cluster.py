@@ -39,6 +39,10 @@ class TroubleError(Exception):
     """What ends the run with exit status 2."""
 
 
+class InputError(TroubleError):
+    """A fault in the corpus. The parts before it are still answered."""
+
+
 @dataclass(frozen=True)
 class File:
     """A file that travels to the workers. Its name tells knorm its format."""
@@ -130,19 +134,34 @@ def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
                 old = definitions.get(source, File(fields["name"], "".encode("utf-8-sig")))
                 definitions[source] = replace(old, data=old.data + new.encode())
     if process.returncode != 0:
-        raise TroubleError("the input could not be read")
+        raise InputError("the input could not be read to its end")
+
+
+def lock(file: IO[bytes], path: Path) -> None:
+    """Take the lock that `knorm -o` takes too, where the system has one."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise TroubleError(f"{path}: another run is writing to it") from None
+        except OSError:
+            pass
 
 
 class Journal:
     """The output file, and beside it a line for each part that the file holds in full."""
 
     def __init__(self, output: Path, identity: str, resume: bool, files: ExitStack) -> None:
+        self.output = files.enter_context(output.open("ab"))
+        lock(self.output, output)
         path = self.path_for(output)
         head = f"{JOURNAL_FORMAT} {identity}\n"
         earlier = path.read_text(errors="replace") if path.exists() else ""
         if not earlier.startswith("knorm cluster "[: len(earlier)]):
             raise TroubleError(f"{path} is in the way, and is no journal of this script")
-        size = output.stat().st_size if output.exists() else 0
+        size = output.stat().st_size
         self.parts = self.status = end = 0
         kept = head
         if resume and size > 0:
@@ -155,7 +174,6 @@ class Journal:
                 self.parts, self.status = self.parts + 1, max(self.status, status)
                 kept += line
         # The answers go first, so that no journal ever vouches for another run's.
-        self.output = files.enter_context(output.open("ab"))
         self.output.truncate(end)
         self.output.seek(end)
         self.entries = files.enter_context(path.open("a"))
@@ -194,13 +212,19 @@ def in_order(client: Client, normalize: Normalizer, parts: Iterator[Part]) -> It
         return future.result()
 
     flying: deque[tuple[Part, Future[Answers]]] = deque()
-    for part in parts:
-        flying.append((part, submit(part)))
-        room = PARTS_PER_THREAD * max(1, sum(client.nthreads().values()))
-        while flying and (len(flying) >= room or flying[0][1].done()):
-            yield collect(*flying.popleft())
+    fault = None
+    try:
+        for part in parts:
+            flying.append((part, submit(part)))
+            room = PARTS_PER_THREAD * max(1, sum(client.nthreads().values()))
+            while flying and (len(flying) >= room or flying[0][1].done()):
+                yield collect(*flying.popleft())
+    except InputError as error:
+        fault = error
     while flying:
         yield collect(*flying.popleft())
+    if fault:
+        raise fault
 
 
 def connect(arguments: argparse.Namespace, stack: ExitStack) -> Client:

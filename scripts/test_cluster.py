@@ -140,6 +140,8 @@ def test_a_local_cluster_keeps_to_loopback_and_resumes(corpus: Corpus) -> None:
     try:
         until(lambda: run.poll() is not None or corpus.is_midway())
         assert listening_addresses(run.pid) == {"127.0.0.1"}
+        rival = corpus.start("--workers", "1")
+        assert b"another run" in rival.communicate(timeout=PATIENCE)[1]
     finally:
         os.killpg(run.pid, signal.SIGKILL)
         run.communicate()
@@ -155,6 +157,17 @@ def test_a_local_cluster_keeps_to_loopback_and_resumes(corpus: Corpus) -> None:
     resumed = corpus.start("--workers", "2", "--resume")
     resumed.communicate(timeout=PATIENCE)
     assert (resumed.returncode, corpus.output.read_bytes()) == (1, corpus.single.stdout)
+
+
+def test_a_truncated_input_keeps_the_answers_before_the_cut(corpus: Corpus) -> None:
+    whole = corpus.folder / "a.lam.gz"
+    whole.write_bytes(whole.read_bytes()[:-3000])
+    command = [KNORM, "normalize", *corpus.inputs, *LIMITS]
+    single = subprocess.run(command, capture_output=True, check=False)
+    assert single.returncode == 2 and single.stdout.count(b"\n") > 1000
+    run = corpus.start("--workers", "1")
+    run.communicate(timeout=PATIENCE)
+    assert (run.returncode, corpus.output.read_bytes()) == (2, single.stdout)
 
 
 def test_an_input_is_never_the_output(corpus: Corpus) -> None:

@@ -64,7 +64,10 @@ impl Job for (&Split, CalculusName) {
         for (input, source) in split.inputs.sources()?.into_iter().enumerate() {
             (part.input, part.name) = (input, source.name().into());
             let mut items = Items::new(source, C::DIALECT);
-            while let Some((text, run)) = items.next_run()? {
+            // The items before a fault are to be answered, as `normalize` would.
+            while let Some((text, run)) =
+                items.next_run().or_else(|fault| part.send(&mut out).and(Err(fault)))?
+            {
                 for item in run {
                     part.add(&item, &text[item.range.clone()]);
                     if part.queries == split.queries.get() || part.text.len() > PART_BYTES {
