@@ -22,6 +22,7 @@ pub struct Batch {
     /// The `index` of the first query in JSON, for a run that is part of a larger one.
     pub first_index: u64,
     /// How many queries at the start get no answer, because an earlier run has answered them.
+    /// It is an error if the input has fewer.
     pub skip: u64,
 }
 

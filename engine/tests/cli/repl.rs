@@ -32,6 +32,15 @@ fn a_file_is_loaded_whole_or_not_at_all() {
     folder.knorm("repl missing.lam", "a").assert(2, &[]);
 }
 
+#[cfg(feature = "staged")]
+#[test]
+fn a_file_of_another_calculus_is_called_so() {
+    let folder = Folder::new();
+    folder.write("one.staged", "a = <1>").write("two.lam", "b = 2");
+    folder.knorm("repl", ":load one.staged").assert(1, &[]).says("--calculus staged");
+    folder.knorm("repl --calculus staged", ":load two.lam\nb").assert(0, &["2"]);
+}
+
 #[test]
 fn tracing_is_switched_on_and_off() {
     let run = knorm("repl", ":trace\na\na == a\n:trace\na\n:trace b\n:trace closures\nc");

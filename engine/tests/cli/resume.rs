@@ -64,6 +64,8 @@ fn other_inputs_or_options_are_refused_and_nothing_is_lost() {
     }
     folder.knorm(options, "d").assert(0, &[]);
     assert_eq!(folder.read("out"), "x\nb\nc\nd\n");
+    folder.write("out", "x\nb\nc\nd\ne\n");
+    folder.knorm(options, "d").assert(2, &[]).says("more earlier answers than queries");
     fs::remove_file(folder.write("out", "x\nb").path("out.resume")).unwrap();
     refuse(options, "d", "missing");
 }

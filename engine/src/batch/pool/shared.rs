@@ -230,12 +230,15 @@ impl<'a, 's, C: Calculus> Shared<'a, 's, C> {
     }
 
     pub fn finish(self) -> io::Result<Totals> {
-        let reader = &mut lock(&self.input).0;
+        let (reader, to_skip) = &mut *lock(&self.input);
         reader.report_notices(&mut |text| self.note(text));
         let mut state = lock(&self.state);
         let mut totals = state.schedule.outbox.sent.clone();
         totals.failed_definitions = reader.failed_definitions();
-        state.error.take().map_or(Ok(totals), Err)
+        let surplus = (*to_skip > 0).then(|| {
+            io::Error::new(ErrorKind::InvalidInput, "there are more earlier answers than queries")
+        });
+        state.error.take().or(surplus).map_or(Ok(totals), Err)
     }
 
     fn read(&self) -> MutexGuard<'_, State<C::Definition>> {

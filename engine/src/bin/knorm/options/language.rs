@@ -57,13 +57,21 @@ impl Language {
         if let Some(name) = self.calculus {
             return Ok(name);
         }
-        let mut named = (paths.chain(self.load.iter().map(PathBuf::as_path)))
-            .filter_map(|path| Some((CalculusName::from_str(extension(path)?, true).ok()?, path)));
+        let mut named = self.named(paths);
         let Some((name, first)) = named.next() else { return Ok(CalculusName::default()) };
         named.find(|&(other, _)| other != name).map_or(Ok(name), |(_, second)| {
             let (first, second) = (first.display(), second.display());
             Err(misuse(format!("{first} and {second} are of different calculi; use --calculus")))
         })
+    }
+
+    /// Those of `paths` and the loaded files whose extension names a calculus.
+    pub fn named<'a>(
+        &'a self,
+        paths: impl Iterator<Item = &'a Path>,
+    ) -> impl Iterator<Item = (CalculusName, &'a Path)> {
+        (paths.chain(self.load.iter().map(PathBuf::as_path)))
+            .filter_map(|path| Some((CalculusName::from_str(extension(path)?, true).ok()?, path)))
     }
 
     /// The prelude and the files to load. Each is known to be there.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::ColorChoice;
+use clap::{ColorChoice, ValueEnum};
 use knorm::batch::{Items, Source, SourceFormat};
 use knorm::calculus::{Calculus, Failure, FailureKind, Request};
 use knorm::kn_machine::{Cancel, Limits};
@@ -211,6 +211,16 @@ impl<C: Calculus> Desk<'_, C> {
     }
 
     fn load_all(&mut self, language: &Language) -> io::Result<()> {
+        let Settings { calculus, language: own, .. } = &self.session.settings;
+        if let Some((other, path)) = language.named(std::iter::empty()).find(|it| it.0 != *calculus)
+            && own.calculus.is_none()
+        {
+            let name = other.to_possible_value().unwrap_or_default();
+            let (path, name) = (path.display(), name.get_name());
+            return Err(misuse(format!(
+                "{path} is of another calculus; start with --calculus {name}"
+            )));
+        }
         language.libraries()?.into_iter().try_for_each(|library| self.load(library))
     }
 
