@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::notation::{Definition, Grammar, Item, parse, print, resolve};
 use super::terms::{Budget, Observer, Result, Tree};
 use crate::calculus::{Calculus, Failure, Request};
-use crate::syntax::{Dialect, InputFormat, Kind, Lexer, Scope, quote};
+use crate::syntax::{Dialect, InputFormat, Lexer, Scope, quote};
 use crate::trace::Step;
 
 /// A calculus, with a choice of what to do to its terms.
@@ -68,7 +68,7 @@ impl<S: Semantics> Interpreter<S> {
         let Item::Term(term) = parse(text, budget)? else {
             return Err(Failure::misplaced(text, "expected a term"));
         };
-        self.prepare([term], scope, text, budget).map(|[term]| term)
+        self.prepare(term, scope, text, budget)
     }
 
     /// The result of a term that [`parse`](Self::parse) gave.
@@ -83,18 +83,29 @@ impl<S: Semantics> Interpreter<S> {
         Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
-    fn prepare<const N: usize>(
+    fn resolve<const N: usize>(
         &self,
         mut terms: [Tree<S::Op>; N],
         scope: &Scope<Definition<S::Op>>,
-        text: &str,
         budget: &mut Budget,
     ) -> Result<[Tree<S::Op>; N]> {
         for term in &mut terms {
             *term = resolve(term, scope, self.closed, budget)?;
         }
-        self.semantics.check(&mut terms, text, budget)?;
         Ok(terms)
+    }
+
+    fn prepare(
+        &self,
+        term: Tree<S::Op>,
+        scope: &Scope<Definition<S::Op>>,
+        text: &str,
+        budget: &mut Budget,
+    ) -> Result<Tree<S::Op>> {
+        let mut terms = self.resolve([term], scope, budget)?;
+        self.semantics.check(&mut terms, text, budget)?;
+        let [term] = terms;
+        Ok(term)
     }
 
     fn value(&self, scope: &Scope<Definition<S::Op>>, item: Request) -> Result<Tree<S::Op>> {
@@ -114,13 +125,16 @@ impl<S: Semantics> Interpreter<S> {
     ) -> Result<()> {
         match read(query, budget)? {
             Item::Term(term) => {
-                let [term] = self.prepare([term], scope, query.text, budget)?;
+                let term = self.prepare(term, scope, query.text, budget)?;
                 let result = self.run(term, budget)?;
                 print(&self.semantics.present(&result, budget)?, out, budget)?;
             }
             Item::Equation(sides) => {
-                let [left, right] = self.prepare(sides, scope, query.text, budget)?;
-                let is_identical = left == right;
+                let mut sides = self.resolve(sides, scope, budget)?;
+                // Checking may add what depends on a side's place in the text.
+                let is_identical = sides[0] == sides[1];
+                self.semantics.check(&mut sides, query.text, budget)?;
+                let [left, right] = sides;
                 let mut result = |side| self.semantics.canonical(self.run(side, budget)?, budget);
                 let holds = is_identical || result(left)? == result(right)?;
                 out.extend_from_slice(if holds { b"true" } else { b"false" });
@@ -145,9 +159,8 @@ impl<S: Semantics> Calculus for Interpreter<S> {
 
     fn define(&mut self, scope: &mut Scope<Self::Definition>, item: Request) -> Result<()> {
         let value = self.value(scope, item);
-        let mut lexer = Lexer::new(item.text, Self::DIALECT);
-        let name = lexer.next();
-        if name.kind == Kind::Name && lexer.next().kind == Kind::Define {
+        let lexer = Lexer::new(item.text, Self::DIALECT);
+        if let Some(name) = lexer.defined_name() {
             scope.define(&lexer.name(name), Definition(value.as_ref().ok().cloned()));
         }
         value.map(drop)
@@ -179,7 +192,7 @@ impl<S: Semantics> Calculus for Interpreter<S> {
                 "expected a term, and no equation or definition",
             ));
         };
-        let [term] = self.prepare([term], scope, query.text, budget)?;
+        let term = self.prepare(term, scope, query.text, budget)?;
         let mut observer = |term: &Tree<S::Op>, rule: Option<&str>, budget: &mut Budget| {
             budget.poll()?;
             let mut text = Vec::new();

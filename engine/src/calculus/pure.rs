@@ -10,7 +10,7 @@ use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 use super::{Calculus, Failure, FailureKind, Request};
 use crate::strategy::Strategy;
 use crate::syntax::{
-    Dialect, InputFormat, Kind, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Statement,
+    Dialect, InputFormat, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Statement,
 };
 use crate::trace::{Semantics, Step, trace};
 
@@ -137,18 +137,16 @@ impl Calculus for Pure {
             Statement::Definition(name, body) => Ok(store.define(store.text(name)?, body)?),
             _ => Err(Failure::misplaced(item.text, "expected a definition")),
         });
-        let mut lexer = Lexer::new(item.text, Self::DIALECT);
-        let first = lexer.next();
-        let name = lexer.name(first);
-        match defined {
-            Ok(constant) => scope.define(&name, constant),
-            Err(_) if first.kind == Kind::Name && lexer.next().kind == Kind::Define => {
+        let lexer = Lexer::new(item.text, Self::DIALECT);
+        match (&defined, lexer.defined_name().map(|name| lexer.name(name))) {
+            (&Ok(constant), Some(name)) => scope.define(&name, constant),
+            (Err(_), Some(name)) => {
                 let constant = self.store.declare(&name)?;
                 let broken = self.engine.broken.get_or_init(RwLock::default);
                 broken.write().unwrap_or_else(PoisonError::into_inner).insert(constant);
                 scope.define(&name, constant);
             }
-            Err(_) => {}
+            (_, None) => {}
         }
         defined.map(drop)
     }

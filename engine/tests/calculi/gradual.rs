@@ -221,3 +221,19 @@ fn the_coercion_calculus_can_be_replaced() {
         assert_eq!([unused, used].map(|text| answer(lazy.clone(), text)), ["0", "blame b"]);
     }
 }
+
+#[test]
+fn an_equation_ignores_where_its_unlabelled_casts_stand() {
+    for (program, verdict) in [
+        (r"\x. inc x == \x. inc x", "true"),
+        ("f = \\x. inc x\nf == (\\u:Int. \\y. inc y) 1", "true"),
+        (r"(\x. x x) (\x. x x) == (\x. x x) (\x. x x)", "true"),
+        (r"(\x. inc x) true == (\x. dec x) false", "true"),
+        (r"\x. inc x == \x. dec x", "false"),
+        ("1 as Bool @a_1 == 1 as Bool @a_2", "false"),
+        ("1 as Bool == 1 as Bool @a", "false"),
+        ("inc true == inc true", "error: type"),
+    ] {
+        assert_eq!(answer(gradual("machine"), program), verdict, "{program}");
+    }
+}

@@ -1,7 +1,7 @@
 //! What the four calculi share: definitions, equations, traces, and errors that name their cause.
 
 use knorm::calculus::{Calculus, Request};
-use knorm::syntax::Scope;
+use knorm::syntax::{Framing, Scope, Splitter};
 
 use crate::support::{Dice, answer, dali, gradual, limits, reflect, staged, trace};
 
@@ -15,6 +15,7 @@ fn definitions_shadow_recur_and_capture_nothing() {
         ("a = ~1\na", "error: syntax"),
         ("if 1 == 1\nthen -1\nelse 2;", "-1"),
         ("(n = 1)", "(n = 1)"),
+        ("3 = 3", "true"),
         ("1 + 1 == 2", "true"),
         ("<1> == 1", "false"),
     ] {
@@ -36,6 +37,16 @@ fn an_unclosed_bracket_spoils_nothing_past_the_next_definition() {
     assert_eq!(answer(staged("no"), "a = 1\n(\n a = 1)"), "true");
     assert_eq!(answer(staged("no"), "(let\na = 2\nin a)"), "2");
     assert_eq!(answer(dali("no"), "(\\a.\na =# a)"), answer(dali("no"), r"\a. a =# a"));
+}
+
+#[test]
+fn a_semicolon_after_a_query_ends_it_at_once() {
+    fn is_given<C: Calculus>(_: C, text: &str) -> bool {
+        Splitter::new(C::DIALECT, Framing::Indented).next_item(text, false).is_some()
+    }
+    assert!(is_given(staged("no"), "<1>;\n") && is_given(gradual("bv"), "<id; id> 1;\n"));
+    assert!(is_given(dali("no"), "();\n") && is_given(reflect("no"), "<<1>>;\n"));
+    assert!(!is_given(gradual("bv"), "<id;\n") && !is_given(staged("no"), "let a = 1;\n"));
 }
 
 #[test]

@@ -132,3 +132,19 @@ fn types_are_inferred_and_printed_only_where_needed() {
         assert_eq!(answer(reflect("no"), program), result, "{program}");
     }
 }
+
+#[test]
+fn a_definition_is_checked_against_the_types_of_earlier_ones() {
+    let doubled = |n| format!("d{} = \\x. d{n} (d{n} x)\n", n + 1);
+    let tower = format!("d0 = \\x. x\n{}", (0..60).map(doubled).collect::<String>());
+    for (item, result) in [
+        ("d3 d2 1", "1"),
+        ("a = d60 d60 1 + 2", ""),
+        ("a = d60 <<1>> + 2", "error: type"),
+        (r"a = \x. d60 x x", "error: type"),
+        ("a = d1 y\nb = a + 1\nc = <<^a>>", ""),
+        ("a = d1 y\nb = (\\u. a + 1) <<^a>>", "error: type"),
+    ] {
+        assert_eq!(answer(reflect("no"), &format!("{tower}{item}")), result, "{item}");
+    }
+}

@@ -46,6 +46,7 @@ fn an_item_goes_on_until_it_is_complete() {
         "a\n\u{a0}b",
         "a)",
         "a in b",
+        "λi.λn.in",
     ] {
         assert_eq!(split(Framing::Indented, &format!("z\n{item}\n\nλz.z")), ["z", item, "λz.z"]);
     }
@@ -89,7 +90,8 @@ fn an_item_is_given_as_soon_as_it_is_known_to_be_whole() {
 fn starts(lines: &[(bool, Vec<&str>)]) -> Vec<u64> {
     let (mut item, mut starts, mut open) = (Vec::<&str>::new(), Vec::new(), [0i32; 2]);
     for (number, (is_indented, line)) in (1..).zip(lines) {
-        let tokens: Vec<&str> = line.iter().copied().take_while(|&token| token != "--").collect();
+        let mut tokens: Vec<&str> =
+            line.iter().copied().take_while(|&token| token != "--").collect();
         let is_whole = open == [0, 0]
             && matches!(item[..], [.., ")" | "x" | "lot" | "é"])
             && !matches!(item[..], [.., "\\" | "λ", "x" | "lot" | "é"]);
@@ -97,9 +99,15 @@ fn starts(lines: &[(bool, Vec<&str>)]) -> Vec<u64> {
             starts.push(number);
             item.clear();
         }
-        let count = |wanted| tokens.iter().filter(|&&token| token == wanted).count() as i32;
-        open = [open[0] + count("(") - count(")"), open[1] + count("let") - count("in")];
-        open = open.map(|count| count.max(0));
+        for token in &mut tokens {
+            match *token {
+                "in" if open[1] == 0 => *token = "x",
+                "(" | ")" => open[0] += if *token == "(" { 1 } else { -1 },
+                "let" | "in" => open[1] += if *token == "let" { 1 } else { -1 },
+                _ => {}
+            }
+        }
+        open[0] = open[0].max(0);
         item.extend(tokens);
     }
     starts

@@ -1,9 +1,11 @@
 //! Labels for the casts that were given none.
 
+use hashbrown::HashMap;
+
 use super::{Op, Term};
 use crate::calculi::notation::Grammar;
-use crate::calculi::terms::Head;
-use crate::syntax::{Kind, Lexer};
+use crate::calculi::terms::{Budget, Head, Next, Result, recurse};
+use crate::syntax::{Lexer, is_numeral};
 
 /// Names places in an item: `at_1_8` in a query, and `f_1_8` in the definition of `f`.
 pub struct Labels {
@@ -15,14 +17,12 @@ pub struct Labels {
 
 impl Labels {
     pub fn new(text: &str) -> Self {
-        let mut lexer = Lexer::new(text, Op::DIALECT);
-        let first = lexer.next();
-        let is_definition = lexer.next().kind == Kind::Define;
+        let lexer = Lexer::new(text, Op::DIALECT);
         let places = |wanted: fn(u8) -> bool| {
             (0..).zip(text.bytes()).filter(|&(_, byte)| wanted(byte)).map(|(at, _)| at).collect()
         };
         Labels {
-            stem: if is_definition { lexer.name(first).into() } else { "at".into() },
+            stem: lexer.defined_name().map_or("at".into(), |name| lexer.name(name).into()),
             breaks: places(|byte| byte == b'\n'),
             continuations: places(|byte| byte & 0xc0 == 0x80),
         }
@@ -38,4 +38,29 @@ impl Labels {
         let column = characters(start) - characters(margin);
         Term::leaf(Head::Label(format!("{}_{}_{}", self.stem, line + 1, column + 1).into()))
     }
+}
+
+/// `term` with one label for all that name a place, since two copies of a text differ in those.
+pub fn without_places(term: &Term, budget: &mut Budget) -> Result<Term> {
+    let mut known = HashMap::<usize, Term>::new();
+    recurse(term, budget, |&term, done: &[Term], _| {
+        let next = match (term.head(), known.get(&term.address())) {
+            (_, Some(image)) => return Ok(Next::Return(image.clone())),
+            (Head::Label(label), _) if is_place(label) => {
+                Next::Return(Term::leaf(Head::Label("at_0_0".into())))
+            }
+            _ => Next::map(term, done, |part| part),
+        };
+        if let Next::Return(image) = &next {
+            known.try_reserve(1).map_err(kn_machine::Error::from)?;
+            known.insert(term.address(), image.clone());
+        }
+        Ok(next)
+    })
+}
+
+fn is_place(label: &str) -> bool {
+    let mut fields = label.rsplit('_');
+    fields.by_ref().take(2).all(|field| !field.is_empty() && is_numeral(field))
+        && fields.next().is_some()
 }

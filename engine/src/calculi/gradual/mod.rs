@@ -126,4 +126,8 @@ impl<X: Coercions> Semantics for Gradual<X> {
             ),
         }
     }
+
+    fn canonical(&self, term: Term, budget: &mut Budget) -> Result<Term> {
+        labels::without_places(&term, budget)
+    }
 }

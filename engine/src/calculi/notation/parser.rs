@@ -22,8 +22,7 @@ pub fn parse<O: Grammar>(text: &str, budget: &mut Budget) -> Result<Item<O>> {
     let lexer = Lexer::new(text, O::DIALECT);
     let (frames, parts) = Default::default();
     let mut parser = Parser { lexer, end: 0, frames, parts };
-    let mut ahead = lexer;
-    let item = if ahead.next().kind == Kind::Name && ahead.next().kind == Kind::Define {
+    let item = if lexer.defined_name().is_some() {
         let (name, span) = parser.defined_name()?;
         let value = Tree::bind(&name, parser.term(budget)?);
         Item::Definition(Tree::new(Head::Recursive, [value]).at(span))

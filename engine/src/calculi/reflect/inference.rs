@@ -12,29 +12,15 @@ use crate::syntax::Span;
 
 /// Replaces each of `terms` by its checked form. They get one type, and share their free variables.
 pub fn infer(terms: &mut [Term], budget: &mut Budget) -> Result<()> {
-    let mut inference = Inference::default();
-    let common = inference.unifier.add(Shape::Unknown)?;
-    for term in terms.iter_mut() {
-        let call = Call { term, level: 0, written: None };
-        let typed = recurse(call, budget, |call, done, budget| inference.rule(call, done, budget))?;
-        inference.expect(&typed, common, budget)?;
-        *term = typed.term;
-    }
-    for term in terms {
-        *term = rewrite(term, budget, |node, _, budget| match *node.head() {
-            Head::Op(Op::Unknown(id)) => {
-                inference.unifier.solution(id, budget)?.map(Some).ok_or_else(|| {
-                    Failure::at(
-                        FailureKind::Type,
-                        node.span(),
-                        "a type here would have to contain itself",
-                    )
-                })
-            }
-            _ => Ok(None),
-        })?;
-    }
-    Ok(())
+    Inference::default().check(terms, budget).map(drop)
+}
+
+/// Checks the value of a definition, and gives its most general type unless it has free variables,
+/// whose types would depend on the item that uses it.
+pub fn scheme(value: &Term, budget: &mut Budget) -> Result<Option<Term>> {
+    let mut inference = Inference { trusts_schemes: true, ..Inference::default() };
+    let ty = inference.check(&mut [value.clone()], budget)?;
+    if inference.free.is_empty() { inference.unifier.solution(ty, budget) } else { Ok(None) }
 }
 
 struct Call<'t> {
@@ -68,11 +54,34 @@ struct Inference {
     open_quotations: usize,
     /// For each definition being expanded: where it is used, and its type variables.
     expansions: Vec<(Span, HashMap<Name, Id>)>,
+    /// Whether only types are wanted, so that a definition with a scheme need not be expanded.
+    trusts_schemes: bool,
 }
 
 type Step<'t> = Result<Next<Call<'t>, Typed>>;
 
 impl Inference {
+    fn check(&mut self, terms: &mut [Term], budget: &mut Budget) -> Result<Id> {
+        let common = self.unifier.add(Shape::Unknown)?;
+        for term in terms.iter_mut() {
+            let call = Call { term, level: 0, written: None };
+            let typed = recurse(call, budget, |call, done, budget| self.rule(call, done, budget))?;
+            self.expect(&typed, common, budget)?;
+            *term = typed.term;
+        }
+        for term in terms {
+            *term = rewrite(term, budget, |node, _, budget| {
+                let Head::Op(Op::Unknown(id)) = *node.head() else { return Ok(None) };
+                let message = "a type here would have to contain itself";
+                let solution = self.unifier.solution(id, budget)?;
+                solution
+                    .map(Some)
+                    .ok_or_else(|| Failure::at(FailureKind::Type, node.span(), message))
+            })?;
+        }
+        Ok(common)
+    }
+
     fn rule<'t>(&mut self, call: &Call<'t>, done: &[Typed], budget: &mut Budget) -> Step<'t> {
         let &Call { term, level, written } = call;
         let visit = |term, written| {
@@ -83,7 +92,13 @@ impl Inference {
             ((Head::Op(Op::Annotated), [inner, ty]), []) => {
                 return visit(inner, Some(self.read(ty, budget)?));
             }
-            ((Head::Op(Op::Generic), [value]), []) => {
+            ((Head::Op(Op::Generic), [_, scheme]), []) if self.trusts_schemes => {
+                self.expansions.push((self.place(term), HashMap::new()));
+                let ty = self.read(scheme, budget)?;
+                self.expansions.pop();
+                (self.unknown(term, ty), ty)
+            }
+            ((Head::Op(Op::Generic), [value, ..]), []) => {
                 self.expansions.push((self.place(term), HashMap::new()));
                 return visit(value, None);
             }

@@ -65,8 +65,8 @@ impl Semantics for Strategy {
     }
 
     fn define(&self, value: Term, _: &str, budget: &mut Budget) -> Result<Term> {
-        inference::infer(&mut [value.clone()], budget)?;
-        Ok(Term::op(Op::Generic, [value]))
+        let scheme = inference::scheme(&value, budget)?;
+        Ok(Term::op(Op::Generic, [value].into_iter().chain(scheme)))
     }
 
     fn run(&self, term: Term, budget: &mut Budget, observer: Option<Observer<Op>>) -> Result<Term> {

@@ -43,7 +43,8 @@ pub enum Op {
     InnerQuote,
     /// `[code]`: an antiquotation of a passive term.
     Antiquote,
-    /// Before inference, `[term]`: a use of a definition, whose type variables can be instantiated.
+    /// Before inference, `[term]` or `[term, type]`: a use of a definition, whose type variables can be
+    /// instantiated.
     #[doc(hidden)]
     Generic,
     /// During inference: a type in the unifier.

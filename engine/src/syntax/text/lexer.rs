@@ -141,6 +141,19 @@ impl<'a> Lexer<'a> {
         if text.is_ascii() || is_nfc(text) { text.into() } else { compose(text).into() }
     }
 
+    /// Whether `token` is a name that an item can define. Only in `.lam` can digits be one.
+    #[inline]
+    pub fn is_definable(&self, token: Token) -> bool {
+        token.kind == Kind::Name && (self.dialect.is_plain() || !is_numeral(self.text(token)))
+    }
+
+    /// The name before the `=`, if a definition starts here.
+    #[inline]
+    pub fn defined_name(mut self) -> Option<Token> {
+        let name = self.next();
+        (self.is_definable(name) && self.next().kind == Kind::Define).then_some(name)
+    }
+
     /// The text that has not been read.
     #[inline(always)]
     pub fn rest(&self) -> &'a str {

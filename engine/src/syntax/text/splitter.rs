@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr3};
 
 use super::lexer::{is_invisible, is_name_byte, starts_with_open_or_lambda};
-use super::{Dialect, Kind, Lexer, Role};
+use super::{Dialect, Kind, Lexer, Role, Span, Token};
 
 /// Where items end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -64,7 +64,7 @@ struct Partial {
     /// Whether it is one name so far, so that `=` would make it a definition.
     is_lone_name: bool,
     brackets: isize,
-    lets: isize,
+    lets: usize,
     ending: Ending,
 }
 
@@ -143,7 +143,6 @@ impl Splitter {
         self.current.as_ref().is_some_and(|current| {
             current.ending == Ending::Semicolon && current.item.kind == ItemKind::Query
         }) && self.is_complete()
-            && self.dialect.is_plain()
     }
 
     /// Whether `rest`, however it goes on, starts with a token.
@@ -168,10 +167,7 @@ impl Splitter {
     fn interrupts(&self, line: &str) -> bool {
         self.current.as_ref().is_some_and(|current| current.lets == 0)
             && self.has_token_at_margin(line, true)
-            && {
-                let mut lexer = Lexer::new(line, self.dialect);
-                lexer.next().kind == Kind::Name && lexer.next().kind == Kind::Define
-            }
+            && Lexer::new(line, self.dialect).defined_name().is_some()
     }
 
     fn whole_line<'a>(&mut self, rest: &'a str, at_end: bool) -> Option<Line<'a>> {
@@ -197,8 +193,9 @@ impl Splitter {
         let end = self.at + line.text.len();
         let mut lexer = Lexer::new(line.text, self.dialect);
         let is_term = starts_with_open_or_lambda(line.text.as_bytes());
-        let first = if is_term { Kind::Open } else { lexer.next().kind };
-        if first == Kind::End {
+        let first =
+            if is_term { Token { kind: Kind::Open, span: Span::new(0, 1) } } else { lexer.next() };
+        if first.kind == Kind::End {
             return;
         }
         let is_new = self.current.is_none();
@@ -210,10 +207,12 @@ impl Splitter {
             ending: Ending::Unfinished,
         });
         current.item.range.end = end;
-        let after_name = match first {
-            _ if std::mem::take(&mut current.is_lone_name) => Some(first),
-            Kind::Name if is_new && self.framing != Framing::Records => Some(lexer.next().kind),
-            _ => None,
+        let after_name = if std::mem::take(&mut current.is_lone_name) {
+            Some(first.kind)
+        } else {
+            let may_define =
+                is_new && self.framing != Framing::Records && lexer.is_definable(first);
+            may_define.then(|| lexer.next().kind)
         };
         match after_name {
             Some(Kind::Define) => current.item.kind = ItemKind::Definition,
@@ -225,8 +224,8 @@ impl Splitter {
             if code.and_then(|code| current.skim(code)).is_none() {
                 current.lex(Lexer::new(line.text, self.dialect));
             }
-            // A stray `)` or `in` spoils its own item, and must not hold the next one open.
-            (current.brackets, current.lets) = (current.brackets.max(0), current.lets.max(0));
+            // A stray `)` spoils its own item, and must not hold the next one open.
+            current.brackets = current.brackets.max(0);
         }
     }
 }
@@ -241,7 +240,11 @@ impl Partial {
     /// The rule, token by token.
     fn lex(&mut self, mut lexer: Lexer) {
         loop {
-            let kind = lexer.next().kind;
+            let kind = match lexer.next().kind {
+                // It is two letters in textbook notation, and elsewhere spoils its own item alone.
+                Kind::In if self.lets == 0 => Kind::Name,
+                kind => kind,
+            };
             match kind {
                 Kind::End => return,
                 Kind::Open | Kind::Extra(Role::Open) => self.brackets += 1,

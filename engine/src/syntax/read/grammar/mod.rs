@@ -71,6 +71,8 @@ pub(super) struct Reader<'a, 'm> {
     format: InputFormat,
     scratch: &'a mut Scratch,
     definitions: u32,
+    /// How many values of `let`s are being read.
+    open_values: u32,
     found_recursion: bool,
 }
 
@@ -83,7 +85,16 @@ impl<'a, 'm> Reader<'a, 'm> {
         scratch: &'a mut Scratch,
     ) -> Self {
         let lexer = Lexer::new(text, Dialect::LAM);
-        Reader { builder, scope, lexer, format, scratch, definitions: 0, found_recursion: false }
+        Reader {
+            builder,
+            scope,
+            lexer,
+            format,
+            scratch,
+            definitions: 0,
+            open_values: 0,
+            found_recursion: false,
+        }
     }
 
     #[inline]
@@ -135,11 +146,19 @@ impl<'a, 'm> Reader<'a, 'm> {
 
     #[inline(always)]
     fn is_at_definition(&self) -> bool {
-        let mut ahead = self.lexer;
-        !starts_with_open_or_lambda(ahead.rest().as_bytes())
+        !starts_with_open_or_lambda(self.lexer.rest().as_bytes())
             && self.format != InputFormat::DeBruijn
-            && ahead.next().kind == Kind::Name
-            && ahead.next().kind == Kind::Define
+            && self.lexer.defined_name().is_some()
+    }
+
+    /// Takes a token. Among letters, `in` is two names unless a `let` waits for it.
+    #[inline(always)]
+    fn next(&mut self) -> Token {
+        let mut token = self.lexer.next();
+        if token.kind == Kind::In && self.format == InputFormat::Letters && self.open_values == 0 {
+            token.kind = Kind::Name;
+        }
+        token
     }
 
     /// Reads a side of the item, and the token after it.
@@ -160,7 +179,7 @@ impl<'a, 'm> Reader<'a, 'm> {
     fn term(&mut self, mut outer: Option<Term>) -> Result<(Term, Token)> {
         loop {
             self.tick()?;
-            let token = self.lexer.next();
+            let token = self.next();
             match token.kind {
                 Kind::Name => outer = Some(self.operand(outer, token)?),
                 Kind::Open => {
@@ -225,6 +244,7 @@ impl<'a, 'm> Reader<'a, 'm> {
                 self.builder.extend(outer, term).map(Some)
             }
             (Opening::Value { number, .. }, Kind::Semicolon | Kind::In) => {
+                self.open_values -= 1;
                 let (name, value) = self.end_definition(number, term)?;
                 self.scratch.bindings.push(name)?;
                 self.open(Opening::Bound { value })?;
@@ -264,7 +284,7 @@ impl<'a, 'm> Reader<'a, 'm> {
     #[inline(always)]
     fn binders(&mut self) -> Result<()> {
         let before = self.lexer;
-        let first = self.lexer.next();
+        let first = self.next();
         if self.format == InputFormat::DeBruijn {
             match first.kind {
                 Kind::Dot => {}
@@ -281,7 +301,7 @@ impl<'a, 'm> Reader<'a, 'm> {
         self.bind(first)?;
         let (body, depth) = (self.lexer, self.scratch.bindings.depth());
         loop {
-            let token = self.lexer.next();
+            let token = self.next();
             match token.kind {
                 Kind::Name => self.bind(token)?,
                 Kind::Dot | Kind::Arrow => return Ok(()),
@@ -303,6 +323,7 @@ impl<'a, 'm> Reader<'a, 'm> {
             Kind::In => Ok(()),
             Kind::Name => {
                 let number = self.begin_definition(token)?;
+                self.open_values += 1;
                 self.open(Opening::Value { number, at: token.span.start as u32 })
             }
             _ => Err(self.lexer.expected("a definition or `in`", token).into()),
