@@ -169,7 +169,7 @@ impl Compiled {
         tally: &mut Tally,
         value: Ref,
     ) -> Result<bool> {
-        let Some(&term) = self.roots.read.get(&(value, at.depth)) else {
+        let Some(&term) = self.roots.read.get(&(value, [at.depth, 0])) else {
             // Measuring keeps a value alive, so it must not be mistaken for a dead one in its place.
             if std::mem::replace(&mut tally.collections, self.heap.collections())
                 != tally.collections
@@ -203,7 +203,7 @@ impl Compiled {
             let term = Term::new(tag::APPLY, node);
             self.roots.read.try_reserve(1)?;
             tally.applications.try_reserve(1)?;
-            self.roots.read.insert((value, depth), term);
+            self.roots.read.insert((value, [depth, 0]), term);
             tally.applications.insert(term, at.next_node - node + tally.saved - saved);
         }
         Ok(())

@@ -7,7 +7,7 @@ use super::agenda::{Agenda, Place, parts, top_pair};
 use crate::error::TryPush;
 use crate::kn::Kn;
 use crate::query::{Halt, Query, Run, Verdict};
-use crate::store::{Term, View};
+use crate::store::Term;
 use crate::value::{Evaluator, Head, Shape};
 
 /// A bet that two applications of one definition have equal operands.
@@ -163,14 +163,13 @@ impl Careful {
                 self.agenda.push_operands(&mut self.kn, place, parts(left), 0)?;
                 return Ok(None);
             }
-            // The later definition may be defined by the earlier, so it goes first.
             unfoldings = [u64::from(f >= g), u64::from(g >= f)];
             self.drop_values(parts(left) + parts(right));
         }
     }
 
     /// Reduces the value at `slot` of the roots, and pushes its parts. If it stops at a definition,
-    /// also gives a rank that is higher for later ones.
+    /// also gives its rank.
     fn reduce(
         &mut self,
         query: &mut Query,
@@ -180,12 +179,7 @@ impl Careful {
         let closure = self.kn.roots().stack[slot];
         let shape = self.kn.reduce(query, closure, unfoldings)?;
         let Shape::Neutral(Head::Symbol(symbol), _) = shape else { return Ok((shape, None)) };
-        let rank = match (query.definition(symbol)?, query.store.view(symbol)?) {
-            (Some(_), View::Constant(constant)) => Some(constant.0),
-            (Some(_), View::Variable(index)) => Some(u32::MAX - index),
-            _ => None,
-        };
-        Ok((shape, rank))
+        Ok((shape, query.rank(symbol)?))
     }
 
     /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.

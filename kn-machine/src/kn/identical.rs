@@ -1,4 +1,4 @@
-//! Syntactic equality of closures: what they would be after substitution, with nothing reduced.
+//! Syntactic equality of closures: what they would be after substitution and unfolding, with no β-step.
 
 use smallvec::SmallVec;
 
@@ -18,9 +18,21 @@ enum Layer {
     Apply(Part, Part),
 }
 
+impl Layer {
+    #[inline]
+    fn rank(&self, query: &mut Query) -> Result<Option<u32>> {
+        if let Layer::Head(Head::Symbol(symbol)) = *self { query.rank(symbol) } else { Ok(None) }
+    }
+}
+
 impl Kn {
     /// Whether the closures stand for the same term. Gives up, with `false`, after `budget` nodes.
-    pub fn identical(&self, query: &mut Query, pair: (Closure, Closure), budget: u64) -> Run<bool> {
+    pub fn identical(
+        &mut self,
+        query: &mut Query,
+        pair: (Closure, Closure),
+        budget: u64,
+    ) -> Run<bool> {
         let mut later = SmallVec::<[(Part, Part); 8]>::new();
         let (mut left, mut right) = ((pair.0, 0), (pair.1, 0));
         for _ in 0..budget {
@@ -41,7 +53,14 @@ impl Kn {
                         (left, right) = (f, g);
                         continue;
                     }
-                    _ => return Ok(false),
+                    (a, b) => {
+                        let ranks = (a.rank(query)?, b.rank(query)?);
+                        let (side, layer) =
+                            if ranks.0 >= ranks.1 { (&mut left, a) } else { (&mut right, b) };
+                        let Some(body) = self.unfold(query, layer)? else { return Ok(false) };
+                        *side = (body, 0);
+                        continue;
+                    }
                 }
             }
             match later.pop() {
@@ -50,6 +69,12 @@ impl Kn {
             }
         }
         Ok(false)
+    }
+
+    #[inline]
+    fn unfold(&mut self, query: &mut Query, layer: Layer) -> Result<Option<Closure>> {
+        let Layer::Head(Head::Symbol(symbol)) = layer else { return Ok(None) };
+        query.definition(symbol)?.map(|(body, offset)| self.cells.close(body, offset)).transpose()
     }
 
     #[inline]

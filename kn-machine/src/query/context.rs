@@ -136,6 +136,17 @@ impl<'a> Query<'a> {
         })
     }
 
+    /// For a symbol that unfolds, a number that is higher for later definitions. A later one may be
+    /// defined by an earlier, so it is unfolded first.
+    #[inline]
+    pub fn rank(&mut self, symbol: Term) -> Result<Option<u32>> {
+        Ok(match (self.definition(symbol)?, self.store.view(symbol)?) {
+            (Some(_), View::Constant(constant)) => Some(constant.0),
+            (Some(_), View::Variable(index)) => Some(u32::MAX - index),
+            _ => None,
+        })
+    }
+
     /// `symbol` as it reads under `depth` of the query's own binders.
     #[inline(always)]
     pub fn lift(&self, symbol: Term, depth: u32) -> Result<Term> {

@@ -1,11 +1,11 @@
 //! The other cases: results with shared subterms, cut off at a depth, or reduced only at the head.
 
-use hashbrown::HashMap;
+use hashbrown::hash_map::{Entry, HashMap};
 
 use super::CUT;
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run};
-use crate::store::{Name, Term, View};
+use crate::store::{Name, Store, Term, View};
 use crate::value::{Evaluator, Shape, next_level};
 
 /// How much of a value is reduced.
@@ -27,26 +27,25 @@ enum Task {
     Abstract(Name),
     /// Makes the last term read an operand of the one before.
     Apply,
-    /// Notes that the value on top of the roots read as the last term.
-    Remember,
+    /// Notes that the value on top of the roots read as the last term, to so many levels or else 0.
+    Remember(u32),
 }
 
 struct Reader {
     tasks: Vec<Task>,
     terms: Vec<Term>,
     depth: u32,
-    /// Each node made so far, if equal nodes are to be made once.
-    nodes: Option<HashMap<View, Term>>,
+    nodes: Nodes,
 }
 
-/// Reads `value` back. Unless it stops at a depth, it reads a shared value once.
+/// Reads `value` back, and a shared value once for each depth at which it stands.
 pub(crate) fn read_graph<E: Evaluator>(
     machine: &mut E,
     query: &mut Query,
     value: E::Value,
     reach: Reach,
 ) -> Run<Term> {
-    let nodes = query.options.share.then(HashMap::new);
+    let nodes = Nodes(query.options.share.then(HashMap::new));
     let mut reader = Reader { tasks: vec![Task::Read(reach)], terms: Vec::new(), depth: 0, nodes };
     let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     machine.roots().stack.try_push(value)?;
@@ -59,7 +58,12 @@ pub(crate) fn read_graph<E: Evaluator>(
             Task::Abstract(hint) => {
                 let body = reader.pop();
                 let (operator, removed) = match eta {
-                    true => without_last_operands(query, body, reader.binders_around())?,
+                    true => without_last_operands(
+                        query,
+                        &mut reader.nodes,
+                        body,
+                        binders_around(&reader.tasks),
+                    )?,
                     false => (body, 0),
                 };
                 if removed == 0 {
@@ -74,9 +78,9 @@ pub(crate) fn read_graph<E: Evaluator>(
                 let (operand, operator) = (reader.pop(), reader.pop());
                 reader.build(query, View::Apply(operator, operand))?;
             }
-            Task::Remember => {
+            Task::Remember(levels) => {
                 let value = machine.roots().pop();
-                let key = (machine.identity(value).unwrap_or(value), reader.depth);
+                let key = (machine.identity(value).unwrap_or(value), [reader.depth, levels]);
                 let read = &mut machine.roots().read;
                 read.try_reserve(1)?;
                 read.insert(key, reader.terms[reader.terms.len() - 1]);
@@ -88,7 +92,7 @@ pub(crate) fn read_graph<E: Evaluator>(
 
 impl Reader {
     fn bytes(&self) -> usize {
-        let nodes = self.nodes.as_ref().map_or(0, HashMap::allocation_size);
+        let nodes = self.nodes.0.as_ref().map_or(0, HashMap::allocation_size);
         size_of_val(&self.tasks[..]) + size_of_val(&self.terms[..]) + nodes
     }
 
@@ -96,23 +100,13 @@ impl Reader {
         self.terms.pop().expect("a term was read")
     }
 
-    /// The binders directly around the last term, the innermost of which has just been popped.
-    fn binders_around(&self) -> impl Iterator<Item = ()> {
-        let run = self
-            .tasks
-            .iter()
-            .rev()
-            .take_while(|task| matches!(task, Task::Abstract(_) | Task::Remember));
-        std::iter::once(()).chain(run.filter(|task| matches!(task, Task::Abstract(_))).map(drop))
-    }
-
-    /// Leaves `count` of those without building them. The values between them are not remembered.
+    /// Leaves `count` binders without building them. The values between them are not remembered.
     fn leave_binders<E: Evaluator>(&mut self, machine: &mut E, count: u32) {
         self.depth -= count;
         let mut left = count - 1;
         while left > 0 {
             match self.tasks.pop() {
-                Some(Task::Remember) => _ = machine.roots().pop(),
+                Some(Task::Remember(_)) => _ = machine.roots().pop(),
                 _ => left -= 1,
             }
         }
@@ -127,16 +121,21 @@ impl Reader {
             }
             Reach::Levels(levels) => (reach, Reach::Levels(levels - 1)),
             Reach::WeakHead => (Reach::Nothing, Reach::Nothing),
-            Reach::Everything | Reach::Nothing => {
-                let key = (machine.identity(value).unwrap_or(value), self.depth);
-                if let Some(&term) = machine.roots().read.get(&key) {
-                    return Ok(self.terms.try_push(term)?);
-                }
-                machine.roots().stack.push(value);
-                self.tasks.try_push(Task::Remember)?;
-                (reach, reach)
-            }
+            Reach::Everything | Reach::Nothing => (reach, reach),
         };
+        let remembered = match reach {
+            Reach::Levels(levels) => query.options.share.then_some(levels),
+            Reach::WeakHead => None,
+            Reach::Everything | Reach::Nothing => Some(0),
+        };
+        if let Some(levels) = remembered {
+            let key = (machine.identity(value).unwrap_or(value), [self.depth, levels]);
+            if let Some(&term) = machine.roots().read.get(&key) {
+                return Ok(self.terms.try_push(term)?);
+            }
+            machine.roots().stack.push(value);
+            self.tasks.try_push(Task::Remember(levels))?;
+        }
         let shape = match reach {
             Reach::Nothing => machine.expose(query, value)?,
             _ => machine.evaluate(query, value)?,
@@ -168,18 +167,30 @@ impl Reader {
     }
 
     fn build(&mut self, query: &mut Query, node: View) -> Result<()> {
-        let term = match (self.nodes.as_ref().and_then(|nodes| nodes.get(&node)), node) {
-            (Some(&known), _) => known,
-            (None, View::Lambda(hint, body)) => query.store.lambda(hint, body)?,
-            (None, View::Apply(operator, operand)) => query.store.apply(operator, operand)?,
-            (None, _) => unreachable!("leaves take no node"),
-        };
-        if let Some(nodes) = &mut self.nodes {
-            nodes.try_reserve(1)?;
-            nodes.insert(node, term);
-        }
+        let term = self.nodes.build(query.store, node)?;
         self.terms.try_push(term)
     }
+}
+
+/// Each node made so far, if equal nodes are to be made once.
+struct Nodes(Option<HashMap<View, Term>>);
+
+impl Nodes {
+    fn build(&mut self, store: &mut Store, node: View) -> Result<Term> {
+        let Some(known) = &mut self.0 else { return store.build(node) };
+        known.try_reserve(1)?;
+        Ok(match known.entry(node) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => *entry.insert(store.build(node)?),
+        })
+    }
+}
+
+/// The binders directly around the last term, the innermost of which has just been popped.
+fn binders_around(tasks: &[Task]) -> impl Iterator<Item = ()> {
+    let run =
+        tasks.iter().rev().take_while(|task| matches!(task, Task::Abstract(_) | Task::Remember(_)));
+    std::iter::once(()).chain(run.filter(|task| matches!(task, Task::Abstract(_))).map(drop))
 }
 
 /// `M` and `n`, for the greatest `n` such that `body` under `n` of `binders` is `λx₁…xₙ. M x₁ … xₙ`.
@@ -187,6 +198,7 @@ impl Reader {
 /// A whole run goes with one shift, since a shift for each binder would take quadratic time.
 fn without_last_operands(
     query: &mut Query,
+    nodes: &mut Nodes,
     body: Term,
     binders: impl Iterator<Item = ()>,
 ) -> Result<(Term, u32)> {
@@ -215,13 +227,15 @@ fn without_last_operands(
     if count == 0 {
         return Ok((body, 0));
     }
-    let lowered = query.store.map_variables(operators[count as usize], |store, view, depth| {
+    let lower = |store: &mut Store, view, depth| {
         query.meter.tick()?;
         match view {
             View::Variable(index) if index >= depth => store.variable(index - count).map(Some),
             _ => Ok(None),
         }
-    })?;
+    };
+    let build = |store: &mut Store, node| nodes.build(store, node);
+    let lowered = query.store.map_variables_with(operators[count as usize], lower, build)?;
     query.check_memory(0)?;
     Ok((lowered, count))
 }

@@ -73,7 +73,27 @@ impl Store {
     pub(crate) fn map_variables(
         &mut self,
         root: Term,
+        replace: impl FnMut(&mut Store, View, u32) -> Result<Option<Term>>,
+    ) -> Result<Term> {
+        self.map_variables_with(root, replace, Store::build)
+    }
+
+    /// A new abstraction or application.
+    #[inline]
+    pub(crate) fn build(&mut self, node: View) -> Result<Term> {
+        match node {
+            View::Lambda(hint, body) => self.lambda(hint, body),
+            View::Apply(operator, operand) => self.apply(operator, operand),
+            _ => unreachable!("leaves take no node"),
+        }
+    }
+
+    /// [`map_variables`](Self::map_variables), whose changed nodes are made by `build`.
+    pub(crate) fn map_variables_with(
+        &mut self,
+        root: Term,
         mut replace: impl FnMut(&mut Store, View, u32) -> Result<Option<Term>>,
+        mut build: impl FnMut(&mut Store, View) -> Result<Term>,
     ) -> Result<Term> {
         let mut known = HashMap::new();
         let mut tasks = SmallVec::<[(Term, u32, bool); 32]>::from_slice(&[(root, 0, false)]);
@@ -84,12 +104,12 @@ impl Store {
             if term.is_leaf() {
                 terms.push(replace(self, view, depth)?.unwrap_or(term));
             } else if children_done {
-                let (rebuilt, children) = match (view, &terms[..]) {
-                    (View::Lambda(_, old), &[.., body]) if body == old => (term, 1),
-                    (View::Lambda(hint, _), &[.., body]) => (self.lambda(hint, body)?, 1),
-                    (_, &[.., f, a]) if view != View::Apply(f, a) => (self.apply(f, a)?, 2),
-                    _ => (term, 2),
+                let (node, children) = match (view, &terms[..]) {
+                    (View::Lambda(hint, _), &[.., body]) => (View::Lambda(hint, body), 1),
+                    (_, &[.., operator, operand]) => (View::Apply(operator, operand), 2),
+                    _ => unreachable!("the children are done"),
                 };
+                let rebuilt = if node == view { term } else { build(self, node)? };
                 known.try_reserve(1)?;
                 known.insert((term, depth), rebuilt);
                 terms.truncate(terms.len() - children);

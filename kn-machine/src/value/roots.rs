@@ -24,8 +24,8 @@ pub(crate) struct Roots<V> {
     pub pending: Vec<Pending<V>>,
     /// Pairs shown equal.
     pub equal: HashSet<(V, V)>,
-    /// What a value read back as, under so many binders.
-    pub read: HashMap<(V, u32), Term>,
+    /// What a value read back as, under so many binders, and to so many levels or else 0.
+    pub read: HashMap<(V, [u32; 2]), Term>,
 }
 
 impl<V> Default for Roots<V> {
@@ -64,7 +64,7 @@ impl<V: Copy + Eq + Hash> Roots<V> {
         size_of_val(&self.stack[..])
             + size_of_val(&self.pending[..])
             + 2 * self.equal.len() * size_of::<(V, V)>()
-            + 2 * self.read.len() * size_of::<(V, u32, Term)>()
+            + 2 * self.read.len() * size_of::<(V, [u32; 2], Term)>()
     }
 
     /// After a collection, moves the weak entries to where `survivor` says their values went.
@@ -76,10 +76,10 @@ impl<V: Copy + Eq + Hash> Roots<V> {
             self.equal.try_reserve(1)?;
             self.equal.insert(pair);
         }
-        for ((value, depth), term) in std::mem::take(&mut self.read) {
+        for ((value, place), term) in std::mem::take(&mut self.read) {
             if let Some(value) = survivor(value) {
                 self.read.try_reserve(1)?;
-                self.read.insert((value, depth), term);
+                self.read.insert((value, place), term);
             }
         }
         Ok(())

@@ -53,6 +53,26 @@ fn decides_without_normal_forms() {
 }
 
 #[test]
+fn a_definition_equals_its_body_unevaluated() {
+    let store = &mut Store::new();
+    let [body, copy, other, x] = [GROWS, GROWS, "a", "x"].map(|text| parse(text).to_store(store));
+    let [first, second] = [body, copy].map(|body| store.constant(store.define("d", body).unwrap()));
+    let (local, locals) = (store.variable(1).unwrap(), [Some(copy), None]);
+    let applied = [first, copy].map(|head| store.apply(head, x).unwrap());
+    for backend in backends() {
+        let limits = Limits::default().with_fuel(100_000);
+        let options =
+            Options::default().with_backend(backend).with_limits(limits).with_locals(&locals);
+        let mut convert =
+            |[left, right]: [_; 2]| Machine::new().convert(store, left, right, &options);
+        for sides in [[first, copy], [copy, first], [first, second], [local, first], applied] {
+            assert_eq!(convert(sides), Ok(Verdict::Equal), "{sides:?} on {backend:?}");
+        }
+        assert_eq!(convert([first, other]), Err(Error::Fuel), "{backend:?}");
+    }
+}
+
+#[test]
 fn a_side_that_reaches_a_variable_keeps_its_progress() {
     for backend in [Backend::Auto, Backend::Kn] {
         let options =

@@ -98,6 +98,25 @@ fn a_shared_result_takes_few_nodes() {
 }
 
 #[test]
+fn a_result_stays_shared_under_eta_and_when_cut_off() {
+    for options in settings() {
+        let options = options.with_share(true).with_limits(Limits::NONE.with_memory(16 << 20));
+        for (text, options, expected) in [
+            (r"\x.60(\yz.yyz)x", options.clone().with_eta(true), 1 << 61),
+            (r"\x.60(\y.yy)x", options.clone().with_depth(100), 1 << 61),
+            (r"60(\y.fyy)x", options.with_depth(50), (1 << 52) - 3),
+        ] {
+            let store = &mut Store::new();
+            let term = parse(text).to_store(store);
+            let normal = Machine::new().normalize(store, term, &options).unwrap();
+            let size = store
+                .fold(normal, |_, _, parts: &[u64]| Ok::<_, Error>(1 + parts.iter().sum::<u64>()));
+            assert_eq!(size, Ok(expected), "{text}");
+        }
+    }
+}
+
+#[test]
 fn infinite_results_have_a_top() {
     for options in settings() {
         let options = options.with_depth(2);
