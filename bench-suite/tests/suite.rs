@@ -248,11 +248,16 @@ fn names_stay_text() {
 
 #[test]
 fn misuse_names_its_cause() {
-    let folder = Folder::with(&[("broken.lam", "a\nb )\n"), ("empty.lam", "id = \\x. x\n")]);
+    let folder = Folder::with(&[
+        ("broken.lam", "a\nb )\n"),
+        ("empty.lam", "id = \\x. x\n"),
+        ("bits.blc", "0010\n"),
+    ]);
     for (words, cause) in [
         ("broken.lam", "broken.lam: line 2"),
         ("empty.lam", "no query"),
         ("absent.lam", "absent.lam"),
+        ("bits.blc", "only .lam files"),
         ("tree --timeout 0", "above 0"),
         ("tree --blc-peer ''", "names no command"),
         ("tree --peers none --blc-peer knorm=true", "two peers are named knorm"),

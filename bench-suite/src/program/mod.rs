@@ -72,6 +72,8 @@ impl Program {
     }
 
     fn load(path: &Path) -> Result<Program> {
+        let is_lam = path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("lam"));
+        ensure!(is_lam, "only .lam files can be raced");
         let mut text = String::new();
         Decoder::new().decode(&fs::read(path)?, true, &mut text)?;
         let mut store = Store::new();

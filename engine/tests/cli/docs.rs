@@ -51,7 +51,9 @@ fn the_manual_shows_what_its_commands_print() {
 fn the_examples_in_help_run() {
     let folder = Folder::new();
     folder.write("corpus.blc.gz", "0010\n").write("corpus.lam.gz", "a\n");
-    for command in ["", "normalize", "equal", "split", "generate all", "generate random"] {
+    for command in
+        ["", "normalize", "equal", "split", "generate", "generate all", "generate random"]
+    {
         let help = knorm(&format!("{command} --help"), "").out;
         let examples: Vec<_> = help.lines().filter(|line| line.starts_with("  knorm ")).collect();
         assert!(!examples.is_empty(), "{command}");

@@ -36,8 +36,8 @@ pub struct Equal {
     /// Another term
     #[arg(value_name = "B")]
     right: String,
-    /// The notation of the terms
-    #[arg(long, value_name = "FORMAT", default_value = "lam")]
+    /// The notation of the terms: lam, letters or debruijn
+    #[arg(long, value_name = "FORMAT", default_value = "lam", hide_possible_values = true)]
     from: From,
     #[command(flatten)]
     language: Language,

@@ -11,6 +11,10 @@ use knorm::syntax::Printer;
 use crate::console::misuse;
 use crate::options::{To, parse_count};
 
+pub const EXAMPLES: &str = "Examples:
+  knorm generate all --bits 20 --to blc
+  knorm generate random --count 1e6 --size 30 --seed 1";
+
 /// The bytes that are written at a time.
 const BUFFER: usize = 1 << 16;
 

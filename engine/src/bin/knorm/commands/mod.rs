@@ -18,7 +18,7 @@ const EXAMPLES: &str = r"Examples:
   knorm normalize -e '(\f x. f (f x)) g'
   knorm normalize --prelude -e 'mul 6 7' --as nat
   knorm equal '\x. f x' f --eta
-  knorm generate all --bits 20 | knorm normalize --fuel 1000 --stats";
+  knorm generate all --bits 16 | knorm normalize --fuel 1000 --stats";
 
 /// A fast full-reducing normaliser for the λ-calculus.
 #[derive(Parser)]
@@ -44,7 +44,7 @@ enum Command {
     /// Draw a term as an SVG picture
     Draw(draw::Draw),
     /// Write closed terms, one a line
-    #[command(subcommand)]
+    #[command(subcommand, after_help = generate::EXAMPLES)]
     Generate(generate::Generate),
     /// Cut a corpus into parts that can be normalised apart, one JSON object each
     Split(split::Split),
