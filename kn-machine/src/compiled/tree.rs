@@ -15,6 +15,7 @@ use super::code::Next;
 use super::heap::{Header, Ref, is_ref, number_in, word_for};
 use super::output::{Cursor, Output};
 use crate::error::{Error, Result};
+use crate::platform::Pager;
 use crate::query::{Query, Run};
 use crate::store::{Node, Term, tag};
 use crate::value::{Evaluator, next_level};
@@ -22,6 +23,9 @@ use crate::value::{Evaluator, next_level};
 /// The lowest word of the stack, and the word above a value that is being measured and four numbers.
 const BOTTOM: u32 = word_for(0);
 const MEASURING: u32 = word_for(1);
+
+/// The nodes from which on a result gets its pages in bulk.
+const LARGE: usize = 1 << 18;
 
 /// Why writing neutral terms cannot go on.
 enum Obstacle {
@@ -53,6 +57,7 @@ impl Compiled {
         let first = query.store.node_count() as u32;
         query.store.push_blanks(16)?;
         let (at, tally) = (&mut Cursor::new(2 * first, first + 1), &mut Tally::default());
+        let mut pager = Pager::default();
         self.heap.stack.push(BOTTOM);
         loop {
             let mut obstacle =
@@ -75,7 +80,11 @@ impl Compiled {
                 Obstacle::Machine(next) => value = self.run(query, next)?,
                 Obstacle::Limits => {
                     if at.next_node as usize == query.store.node_count() {
-                        query.store.push_blanks((query.nodes() / 8).clamp(16, Output::BATCH))?;
+                        let count = (query.nodes() / 8).clamp(16, Output::BATCH);
+                        if query.nodes() >= LARGE {
+                            pager.prepare(query.store.spare_nodes(), count);
+                        }
+                        query.store.push_blanks(count)?;
                     }
                     self.renew(query, value)?;
                     self.enforce_limits(query, tally.applications.allocation_size())?;

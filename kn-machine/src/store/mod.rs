@@ -6,6 +6,7 @@ mod rewrite;
 mod term;
 mod walk;
 
+use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hashbrown::HashMap;
@@ -233,6 +234,11 @@ impl Store {
         }
         self.nodes.resize(self.nodes.len() + count, [0; 2]);
         Ok(())
+    }
+
+    /// The room for nodes that is not in use.
+    pub(crate) fn spare_nodes(&mut self) -> &mut [MaybeUninit<Node>] {
+        self.nodes.spare_capacity_mut()
     }
 
     /// The nodes, two words each.

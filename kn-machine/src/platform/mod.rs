@@ -1,6 +1,10 @@
 //! Everything that depends on the operating system: large blocks of memory, and executable pages.
 
+mod pager;
+
 use std::ops::{Deref, DerefMut};
+
+pub(crate) use pager::Pager;
 
 use crate::error::{Error, Result};
 
