@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr3};
 
 use super::lexer::{is_invisible, is_name_byte, starts_with_open_or_lambda};
-use super::{Dialect, Kind, Lexer, Role, Span, Token};
+use super::{Dialect, Kind, Lexer, Role};
 
 /// Where items end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -192,10 +192,9 @@ impl Splitter {
     fn read(&mut self, line: &Line) {
         let end = self.at + line.text.len();
         let mut lexer = Lexer::new(line.text, self.dialect);
-        let is_term = starts_with_open_or_lambda(line.text.as_bytes());
-        let first =
-            if is_term { Token { kind: Kind::Open, span: Span::new(0, 1) } } else { lexer.next() };
-        if first.kind == Kind::End {
+        // The first token matters only if it may be a name or a sign, or is missing.
+        let first = (!starts_with_open_or_lambda(line.text.as_bytes())).then(|| lexer.next());
+        if first.is_some_and(|token| token.kind == Kind::End) {
             return;
         }
         let is_new = self.current.is_none();
@@ -208,10 +207,11 @@ impl Splitter {
         });
         current.item.range.end = end;
         let after_name = if std::mem::take(&mut current.is_lone_name) {
-            Some(first.kind)
+            first.map(|token| token.kind)
         } else {
-            let may_define =
-                is_new && self.framing != Framing::Records && lexer.is_definable(first);
+            let may_define = is_new
+                && self.framing != Framing::Records
+                && first.is_some_and(|token| lexer.is_definable(token));
             may_define.then(|| lexer.next().kind)
         };
         match after_name {

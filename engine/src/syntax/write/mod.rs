@@ -12,6 +12,7 @@ mod shared;
 mod sharing;
 mod shortcut;
 mod size;
+mod word;
 
 pub use format::{DataType, OutputFormat};
 pub(crate) use namer::Namer;

@@ -7,6 +7,7 @@
 use kn_machine::{Name, Store};
 
 use super::output::{put, put_prefix};
+use super::word::Word;
 use crate::syntax::error::TryPush;
 use crate::syntax::{Dialect, Lexer, Result};
 
@@ -39,7 +40,8 @@ pub(crate) struct Namer {
 
 #[derive(Clone, Copy, Debug)]
 struct Symbol {
-    short: Short,
+    /// Its spelling, or nothing if that is too long.
+    short: Word,
     is_name: bool,
     in_term: bool,
     /// The level of the innermost binder spelt this way.
@@ -53,17 +55,10 @@ struct Symbol {
     renamed: Option<Name>,
 }
 
-/// A spelling that can be copied as one word. A longer one has length 0.
-#[derive(Clone, Copy, Debug, Default)]
-struct Short {
-    bytes: [u8; 7],
-    length: u8,
-}
-
 /// A binder whose scope the printer is in.
 #[derive(Clone, Copy, Debug)]
 struct Open {
-    short: Short,
+    short: Word,
     symbol: Name,
     hint: Name,
     shadowed: u32,
@@ -282,13 +277,9 @@ impl Namer {
 
     #[cold]
     fn add_symbol(&mut self, name: Name, text: &str) -> Result<()> {
-        let mut short = Short::default();
-        if let Some(bytes) = short.bytes.get_mut(..text.len()) {
-            bytes.copy_from_slice(text.as_bytes());
-            short.length = text.len() as u8;
-        }
+        let short = Word::new(text).unwrap_or_default();
         self.symbols.try_reserve(name.index() + 1 - self.symbols.len())?;
-        self.symbols.resize(name.index(), Symbol::new(Short::default(), false));
+        self.symbols.resize(name.index(), Symbol::new(Word::default(), false));
         self.symbols.push(Symbol::new(short, Lexer::is_name(text, self.dialect)));
         Ok(())
     }
@@ -304,13 +295,11 @@ impl Namer {
     }
 
     #[inline(always)]
-    fn write(&self, short: Short, name: Name, out: &mut Vec<u8>) -> Result<()> {
-        if short.length == 0 {
+    fn write(&self, short: Word, name: Name, out: &mut Vec<u8>) -> Result<()> {
+        if short.length() == 0 {
             return self.write_long(name, out);
         }
-        // The length goes along as padding, which makes the copy one store.
-        let [a, b, c, d, e, f, g] = short.bytes;
-        put_prefix(out, &[a, b, c, d, e, f, g, short.length], short.length.into())
+        put_prefix(out, &short.padded(), short.length())
     }
 
     #[inline(never)]
@@ -335,7 +324,7 @@ impl Namer {
 }
 
 impl Symbol {
-    fn new(short: Short, is_name: bool) -> Self {
+    fn new(short: Word, is_name: bool) -> Self {
         Symbol {
             short,
             is_name,

@@ -4,6 +4,7 @@
 
 use kn_machine::{Store, Term, View};
 
+use super::word::Word;
 use crate::syntax::text::{is_numeral, split_ascii_name};
 
 /// The longest text.
@@ -32,15 +33,11 @@ struct Operand {
 #[derive(Debug)]
 struct Text([u8; ROOM]);
 
-/// Up to seven bytes of text, and then their number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Word(u64);
-
 impl Default for Shortcut {
     fn default() -> Self {
         Shortcut {
             text: Text([0; ROOM]),
-            binders: [Word::new(""); BINDERS],
+            binders: [Word::default(); BINDERS],
             operands: [Operand { term: None, depth: 0, closing: 0 }; OPERANDS],
         }
     }
@@ -56,7 +53,7 @@ impl Shortcut {
                 View::Lambda(hint, body) => {
                     let name = match store.text(hint).ok()? {
                         "" if depth < 26 => Word::letter(b'a' + depth as u8),
-                        hint => Word::name(hint)?,
+                        hint => plain_name(hint)?,
                     };
                     *binders.get_mut(depth)? = name;
                     (term, depth) = (body, depth + 1);
@@ -67,7 +64,7 @@ impl Shortcut {
                         Word::letter(if joins { b' ' } else { b'\\' }),
                     )?;
                     end = text.put(end, name)?;
-                    end = text.put(end, const { Word::new(". ") })?;
+                    end = text.put(end, const { Word::new(". ") }?)?;
                     continue;
                 }
                 View::Apply(operator, operand) => {
@@ -86,7 +83,7 @@ impl Shortcut {
                 }
                 View::Free(name) => {
                     let name = store.text(name).ok().filter(|name| !is_numeral(name))?;
-                    (Word::name(name)?, &binders[..depth])
+                    (plain_name(name)?, &binders[..depth])
                 }
                 View::Constant(_) => return None,
             };
@@ -99,7 +96,7 @@ impl Shortcut {
             let operand = operands[next];
             (term, depth, waiting) = (operand.term?, operand.depth.into(), next);
             closing = operand.closing + u16::from(!term.is_leaf());
-            end = text.put(end, const { Word::new(" (") })? - usize::from(term.is_leaf());
+            end = text.put(end, const { Word::new(" (") }?)? - usize::from(term.is_leaf());
         }
     }
 }
@@ -108,9 +105,8 @@ impl Text {
     /// Writes a word in one store, and returns its end.
     #[inline(always)]
     fn put(&mut self, at: usize, word: Word) -> Option<usize> {
-        let bytes = word.0.to_le_bytes();
-        *self.0.get_mut(at..)?.first_chunk_mut()? = bytes;
-        Some(at + usize::from(bytes[7]))
+        *self.0.get_mut(at..)?.first_chunk_mut()? = word.padded();
+        Some(at + word.length())
     }
 
     #[inline(always)]
@@ -123,25 +119,11 @@ impl Text {
     }
 }
 
-impl Word {
-    const fn new(text: &str) -> Word {
-        let mut bytes = [0, 0, 0, 0, 0, 0, 0, text.len() as u8];
-        bytes.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
-        Word(u64::from_le_bytes(bytes))
-    }
-
-    #[inline(always)]
-    fn letter(byte: u8) -> Word {
-        Word(u64::from_le_bytes([byte, 0, 0, 0, 0, 0, 0, 1]))
-    }
-
-    /// A text that is short, and reads back as a name.
-    #[inline(always)]
-    fn name(text: &str) -> Option<Word> {
-        match *text.as_bytes() {
-            [letter] if letter.is_ascii_alphabetic() => Some(Word::letter(letter)),
-            _ => (text.len() < 8 && matches!(split_ascii_name(text), Some((_, ""))))
-                .then(|| Word::new(text)),
-        }
+/// A text that is short, and reads back as a name.
+#[inline(always)]
+fn plain_name(text: &str) -> Option<Word> {
+    match *text.as_bytes() {
+        [letter] if letter.is_ascii_alphabetic() => Some(Word::letter(letter)),
+        _ => Word::new(text).filter(|_| matches!(split_ascii_name(text), Some((_, "")))),
     }
 }
