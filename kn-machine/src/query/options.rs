@@ -39,6 +39,9 @@ pub struct Options<'a> {
     /// The binders around the query, outermost first, each with its value if it is a local
     /// definition. A value is a term under the binders before it. Indices past them are free.
     pub locals: &'a [Option<Term>],
+    /// The machine may keep the values of closed definitions, and equalities that it has shown, for
+    /// later queries that also set this. Answers stay the same, but steps depend on earlier queries.
+    pub remember: bool,
     /// For tests: collect garbage at every chance, and compile code the first time that it runs.
     #[doc(hidden)]
     pub stress: bool,
@@ -79,6 +82,11 @@ impl<'a> Options<'a> {
     pub fn with_locals(self, locals: &'a [Option<Term>]) -> Self {
         Options { locals, ..self }
     }
+
+    /// These options with [`remember`](Self::remember) set.
+    pub fn with_remember(self, remember: bool) -> Self {
+        Options { remember, ..self }
+    }
 }
 
 impl std::fmt::Debug for Options<'_> {
@@ -90,6 +98,7 @@ impl std::fmt::Debug for Options<'_> {
             .field("share", &self.share)
             .field("depth", &self.depth)
             .field("locals", &self.locals)
+            .field("remember", &self.remember)
             .finish_non_exhaustive()
     }
 }

@@ -1,6 +1,8 @@
 //! The term store: an arena of de Bruijn terms, eight bytes a node.
 
 mod definitions;
+#[allow(dead_code)]
+mod loose;
 mod names;
 mod rewrite;
 mod term;
@@ -12,6 +14,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use hashbrown::HashMap;
 
 pub use definitions::Definitions;
+#[allow(unused_imports)]
+pub(crate) use loose::Loose;
+use loose::LooseTable;
 use names::Names;
 pub use term::{Constant, Name, Term, View};
 pub(crate) use term::{Node, tag};
@@ -41,6 +46,7 @@ pub struct Store {
     /// The nodes of the definitions that this store has unfolded.
     imported: Vec<Node>,
     bodies: HashMap<Constant, Option<Term>>,
+    loose: LooseTable,
     names: Names,
     definitions: Definitions,
     /// Tells a scope whether the store that it ends in is the one that it began in.
@@ -72,6 +78,7 @@ impl Store {
             nodes: Vec::new(),
             imported: Vec::new(),
             bodies: HashMap::new(),
+            loose: LooseTable::default(),
             names: Names::default(),
             definitions: definitions.clone(),
             identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
@@ -266,8 +273,10 @@ impl Store {
     pub(crate) fn truncate(&mut self, length: usize) {
         let used = self.nodes.len();
         self.nodes.truncate(length);
+        self.loose.truncate(length);
         if used > 8 * SMALL.max(length) {
             self.nodes.shrink_to(SMALL.max(length));
+            self.loose.shrink_to(SMALL.max(length));
         }
     }
 }
