@@ -35,6 +35,31 @@ pub enum Error {
     /// The native back end was asked for, and cannot run here.
     #[error("the native machine is not available on this system")]
     Unavailable,
+    /// The query met a constant that is later than its [`Options::point`](crate::Options::point), or
+    /// one whose rules were rolled back while it ran.
+    #[error("a constant is not among the definitions that the query can see")]
+    OutOfSight,
+    /// A call matched a rule with [strict guards](crate::Rewrite::with_strict_guards), but for a guard.
+    #[error("a call matches a rule, but fails its guard")]
+    Guard,
+    /// The left side of a rule is not a constant with operands.
+    #[error("the left side of a rule must start with a constant")]
+    RuleHead,
+    /// The left side of a rule starts with a constant that has a definition, so it would never fire.
+    #[error("a constant that has a definition cannot have rules")]
+    RuleOnDefinition,
+    /// The left side of a rule holds a β-redex or a free name.
+    #[error("a pattern cannot hold a β-redex or a free name")]
+    RulePattern,
+    /// On the left side of a rule, a variable is applied to something else than distinct bound variables.
+    #[error("a variable of a pattern can only be applied to distinct bound variables")]
+    RuleOperands,
+    /// The right side or a guard of a rule has a variable that the left side lacks.
+    #[error("a rule uses a variable that is not on its left side")]
+    RuleVariable,
+    /// A rule has millions of patterns, counted as a tree, or of variables, counted from 0.
+    #[error("the left side of a rule is too large")]
+    RuleSize,
 }
 
 impl From<TryReserveError> for Error {

@@ -20,7 +20,7 @@
 //! | type | job |
 //! |---|---|
 //! | [`Store`] | Holds [`Term`]s, for one thread. [`View`] takes them apart. |
-//! | [`Definitions`] | Top-level definitions, shared by all threads. |
+//! | [`Definitions`] | Top-level definitions and [`Rewrite`] rules, shared by all threads. |
 //! | [`Machine`] | Normalises, and gives a [`Verdict`] on equations. |
 //! | [`Options`] | Chooses the [`Backend`], η, what stays folded, and the [`Limits`]. |
 
@@ -32,6 +32,7 @@ mod machine;
 mod platform;
 mod query;
 mod readback;
+mod rules;
 mod store;
 mod value;
 
@@ -39,7 +40,8 @@ pub use error::{Error, Result};
 pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
 pub use query::{Backend, Cancel, Difference, Limits, Meter, Options, Outline, Turn, Verdict};
-pub use store::{Constant, Definitions, Name, Store, Term, View};
+pub use rules::Rewrite;
+pub use store::{Constant, Definitions, Name, Point, Store, Term, View};
 
 // The file is a link to the manual, which `cargo package` replaces with a copy.
 #[cfg(doctest)]

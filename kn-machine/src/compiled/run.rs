@@ -12,7 +12,7 @@ use super::output::Output;
 use super::program::{Part, Static};
 use super::trace::Target;
 use crate::error::{Error, TryPush};
-use crate::query::{Query, Run};
+use crate::query::{Halt, Query, Run};
 
 macro_rules! target {
     ($machine:ident) => {
@@ -185,6 +185,7 @@ impl Compiled {
         let (mut cell, mut aliases) = (self.focus(), Vec::new());
         while self.heap.word(cell) == Header::CELL.0 {
             let part = match self.program.static_at(cell) {
+                Static::Symbol(symbol) if query.needs_kn(symbol)? => return Err(Halt::TooWide),
                 Static::Symbol(symbol) => match query.definition(symbol)? {
                     Some((term, offset)) => self.lower(query, term, offset)?,
                     None => {

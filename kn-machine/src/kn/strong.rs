@@ -94,7 +94,7 @@ impl Kn {
 
     #[inline]
     fn symbol(&mut self, query: &mut Query, symbol: Term) -> Result<(Rule, Focus)> {
-        Ok(match query.definition(symbol)? {
+        Ok(match query.unfold(symbol)? {
             // (c[ρ], S, l) → (M[ε], S, l) where c = M
             Some((body, offset)) => (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?)),
             // (n[ε], S, l) → (⌊n + l⌋, S, l)

@@ -54,7 +54,7 @@ impl Kn {
                 },
                 View::Free(_) | View::Constant(_) => term,
             };
-            match if unfoldings > 0 { query.definition(symbol)? } else { None } {
+            match if unfoldings > 0 { query.unfold(symbol)? } else { None } {
                 Some((body, offset)) => closure = self.cells.close(body, offset)?,
                 None => return Ok(Shape::Neutral(Head::Symbol(symbol), operands)),
             }

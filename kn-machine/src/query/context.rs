@@ -2,7 +2,7 @@
 
 use super::{Meter, Options};
 use crate::error::{Error, Result};
-use crate::store::{Node, Store, Term, View};
+use crate::store::{Constant, Meaning, Node, Revision, Rules, Store, Term, View};
 
 /// Why a machine stopped short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,17 @@ impl<E: Into<Error>> From<E> for Halt {
 
 pub(crate) type Run<T> = Result<T, Halt>;
 
+/// What a free index, free name or constant does at the head of a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Symbol {
+    Rigid,
+    /// It stands for a term, whose own free indices lie so far from the query's.
+    Unfolds(Term, u32),
+    /// It stands for a closed term that may lead back to it.
+    Recurs(Term),
+    Rewrites(Rules),
+}
+
 /// Units of work between two checkpoints.
 fn stride(options: &Options) -> u64 {
     if options.stress { 1 } else { 4096 }
@@ -31,6 +42,8 @@ pub(crate) struct Query<'a> {
     pub store: &'a mut Store,
     pub options: &'a Options<'a>,
     pub meter: Meter<'a>,
+    /// What it sees of the store's definitions.
+    pub revision: Revision,
     /// Bytes held by a machine that is paused.
     pub parked: usize,
     /// A count of transitions: the clock by which machines take turns, the same on every run.
@@ -44,7 +57,9 @@ impl<'a> Query<'a> {
     #[inline]
     pub fn new(store: &'a mut Store, options: &'a Options<'a>) -> Self {
         let (meter, first_node) = (Meter::new(&options.limits), store.node_count());
+        store.hide(options.hidden);
         Query {
+            revision: store.revise(options.point),
             store,
             options,
             meter,
@@ -118,21 +133,60 @@ impl<'a> Query<'a> {
         self.parked + self.nodes() * size_of::<Node>()
     }
 
-    /// What a free index, free name or constant unfolds to, if anything: a term, and how far its
-    /// own free indices lie from the query's.
+    /// What a constant does in this query.
+    #[inline]
+    pub fn meaning(&mut self, constant: Constant) -> Result<Meaning> {
+        if self.options.folded.is_some_and(|stays| stays(constant)) {
+            return Ok(Meaning::Opaque);
+        }
+        self.store.meaning(constant, &self.revision, &mut self.meter)
+    }
+
+    /// What a free index, free name or constant does in this query.
+    #[inline]
+    pub fn symbol(&mut self, symbol: Term) -> Result<Symbol> {
+        Ok(match self.store.view(symbol)? {
+            View::Variable(index) => match self.options.locals.iter().nth_back(index as usize) {
+                Some(&Some(value)) => Symbol::Unfolds(value, index + 1),
+                _ => Symbol::Rigid,
+            },
+            View::Constant(constant) => match self.meaning(constant)? {
+                Meaning::Opaque => Symbol::Rigid,
+                Meaning::Defined(body) => Symbol::Unfolds(body, 0),
+                Meaning::Recursive(body) => Symbol::Recurs(body),
+                Meaning::Rules(rules) => Symbol::Rewrites(rules),
+            },
+            _ => Symbol::Rigid,
+        })
+    }
+
+    /// What a symbol is defined as, if anything: a term, and how far its own free indices lie from
+    /// the query's. A machine that goes on with it calls [`unfold`](Self::unfold) instead.
     #[inline]
     pub fn definition(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
-        Ok(match self.store.view(symbol)? {
-            View::Variable(index) => {
-                let local = self.options.locals.iter().nth_back(index as usize);
-                local.copied().flatten().map(|value| (value, index + 1))
-            }
-            View::Constant(constant)
-                if !self.options.folded.is_some_and(|stays| stays(constant)) =>
-            {
-                self.store.unfold(constant)?.map(|body| (body, 0))
-            }
-            _ => None,
+        Ok(match self.symbol(symbol)? {
+            Symbol::Unfolds(body, offset) => Some((body, offset)),
+            Symbol::Recurs(body) => Some((body, 0)),
+            Symbol::Rigid | Symbol::Rewrites(_) => None,
+        })
+    }
+
+    /// [`definition`](Self::definition), which takes a step for a recursive one: `a = a` has no β-step.
+    #[inline]
+    pub fn unfold(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
+        Ok(match self.symbol(symbol)? {
+            Symbol::Unfolds(body, offset) => Some((body, offset)),
+            Symbol::Recurs(body) => self.meter.spend(1).map(|()| Some((body, 0)))?,
+            Symbol::Rigid | Symbol::Rewrites(_) => None,
+        })
+    }
+
+    /// Whether only KN can enter `symbol`: it has rules, or may be a cycle that passes no abstraction.
+    pub fn needs_kn(&mut self, symbol: Term) -> Result<bool> {
+        Ok(match self.symbol(symbol)? {
+            Symbol::Rewrites(_) => true,
+            Symbol::Recurs(body) => !matches!(self.store.view(body)?, View::Lambda(..)),
+            Symbol::Rigid | Symbol::Unfolds(..) => false,
         })
     }
 

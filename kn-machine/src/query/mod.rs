@@ -5,7 +5,8 @@ mod limits;
 mod options;
 mod verdict;
 
-pub(crate) use context::{Halt, Query, Run};
+#[allow(unused_imports)]
+pub(crate) use context::{Halt, Query, Run, Symbol};
 pub use limits::{Cancel, Limits, Meter};
 pub use options::{Backend, Options};
 pub use verdict::{Difference, Outline, Turn, Verdict};

@@ -1,7 +1,7 @@
 //! What a query asks for.
 
 use super::Limits;
-use crate::store::{Constant, Term};
+use crate::store::{Constant, Point, Term};
 
 /// Which machine runs a query. All give the same answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,7 +34,13 @@ pub struct Options<'a> {
     pub share: bool,
     /// Normalise only this many levels of the Böhm tree. The free name `…` stands for the rest.
     pub depth: Option<u32>,
-    /// Says which definitions stay folded, like opaque constants. By default none do.
+    /// The query sees only the constants and rules that existed at this point, and a later constant is
+    /// an [`Error::OutOfSight`](crate::Error::OutOfSight). By default it sees all.
+    pub point: Option<Point>,
+    /// Rules that do not fire, each by the point that [`Store::add_rule`](crate::Store::add_rule) gave.
+    /// When the list differs from the last query's, all rules are compiled again.
+    pub hidden: &'a [Point],
+    /// Says which constants stay folded: they neither unfold nor fire rules. By default none do.
     pub folded: Option<&'a (dyn Fn(Constant) -> bool + Sync)>,
     /// The binders around the query, outermost first, each with its value if it is a local
     /// definition. A value is a term under the binders before it. Indices past them are free.
@@ -73,6 +79,16 @@ impl<'a> Options<'a> {
         Options { depth: Some(levels), ..self }
     }
 
+    /// These options with [`point`](Self::point) set.
+    pub fn with_point(self, point: Point) -> Self {
+        Options { point: Some(point), ..self }
+    }
+
+    /// These options with [`hidden`](Self::hidden) set.
+    pub fn with_hidden(self, hidden: &'a [Point]) -> Self {
+        Options { hidden, ..self }
+    }
+
     /// These options with [`folded`](Self::folded) set.
     pub fn with_folded(self, folded: &'a (dyn Fn(Constant) -> bool + Sync)) -> Self {
         Options { folded: Some(folded), ..self }
@@ -97,6 +113,8 @@ impl std::fmt::Debug for Options<'_> {
             .field("eta", &self.eta)
             .field("share", &self.share)
             .field("depth", &self.depth)
+            .field("point", &self.point)
+            .field("hidden", &self.hidden)
             .field("locals", &self.locals)
             .field("remember", &self.remember)
             .finish_non_exhaustive()

@@ -1,30 +1,106 @@
-//! Top-level definitions, shared by all threads.
+//! Top-level definitions and rules, shared by all threads, and their history.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use hashbrown::HashMap;
+use super::body::Body;
+use super::{Constant, Term};
+use crate::error::{Error, Result};
+use crate::rules::Clause;
 
-use super::term::{Node, tag};
-use super::{Constant, Name, Store, Term, View};
-use crate::error::{Error, Result, TryPush};
-
-/// A growing list of definitions and opaque constants.
+/// A list of constants, with their definitions, types and rules.
 ///
-/// Clones are handles on one list. Any thread can add to it through [`Store::define`] while others
-/// run queries, and nothing in it ever changes.
+/// Clones are handles on one list. Any thread can add to it through a [`Store`](super::Store) while
+/// others run queries. A query sees the list as it was when the query began.
 #[derive(Clone, Default)]
-pub struct Definitions(Arc<RwLock<Vec<Arc<Definition>>>>);
+pub struct Definitions(Arc<Shared>);
 
-struct Definition {
-    name: Arc<str>,
-    body: Option<Body>,
+/// A moment in the history of some [`Definitions`].
+///
+/// It stands for the constants and rules that existed then, less any that have been rolled back since.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub(super) owner: u64,
+    pub(super) time: Time,
 }
 
-/// A closed term that depends on no store: its ids count its own nodes and names.
-struct Body {
-    root: Term,
-    nodes: Vec<Node>,
-    names: Vec<Box<str>>,
+/// Counts the changes to a list. It never goes back, since a rollback is a change too.
+pub(super) type Time = u64;
+
+/// What a query sees of the definitions. A cache keeps the one under which it was filled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Revision {
+    owner: u64,
+    /// Stands for the rules that are hidden: 0 for none.
+    hiding: u64,
+    /// When it was taken.
+    pub(super) taken: Time,
+    /// The time of the last change that it may see.
+    pub(super) sees: Time,
+}
+
+/// What is stale in a cache that goes from one [`Revision`] to another.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Stale {
+    /// At most, constants have been added.
+    Nothing,
+    /// Whatever depends on these constants, which have gained rules. One may be listed twice.
+    Rules(Vec<Constant>),
+    /// These are other definitions, or some that were in sight no longer are.
+    Everything,
+}
+
+struct Shared {
+    identity: u64,
+    /// The time of the last change, and of the last that was a rule or a rollback. They are written
+    /// under the lock, so that readers seldom need it.
+    now: AtomicU64,
+    disturbed: AtomicU64,
+    history: RwLock<History>,
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    entries: Vec<Entry>,
+    /// When each rule was added, and to which constant.
+    rules: Vec<(Time, Constant)>,
+    /// When each rollback happened, and to what time, but for those that a later one went past.
+    rollbacks: Vec<(Time, Time)>,
+}
+
+pub(super) struct Entry {
+    pub born: Time,
+    pub definition: Arc<Definition>,
+    pub rules: Vec<(Time, Arc<SharedRule>)>,
+    /// When a rollback last took rules from it.
+    pub cut: Time,
+}
+
+pub(super) struct Definition {
+    pub name: Arc<str>,
+    pub ty: Option<Body>,
+    pub body: Option<Body>,
+    /// For a member of a recursive group, its position there.
+    pub member: Option<u32>,
+}
+
+pub(super) struct SharedRule {
+    pub clause: Arc<Clause>,
+    /// The terms of its guards, then its right side.
+    pub terms: Vec<Body>,
+}
+
+impl Default for Shared {
+    fn default() -> Self {
+        // From 1, so that the default revision belongs to no list.
+        static IDENTITIES: AtomicU64 = AtomicU64::new(1);
+        Shared {
+            identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
+            now: AtomicU64::new(0),
+            disturbed: AtomicU64::new(0),
+            history: RwLock::default(),
+        }
+    }
 }
 
 impl Definitions {
@@ -35,7 +111,7 @@ impl Definitions {
 
     /// How many constants there are.
     pub fn len(&self) -> usize {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).len()
+        self.read().entries.len()
     }
 
     /// Whether there are none.
@@ -45,116 +121,173 @@ impl Definitions {
 
     /// The name that `constant` was given. Names are labels, and need not be distinct.
     pub fn name(&self, constant: Constant) -> Result<Arc<str>> {
-        Ok(self.get(constant)?.name.clone())
+        Ok(self.read().entry(constant)?.definition.name.clone())
     }
 
-    fn get(&self, constant: Constant) -> Result<Arc<Definition>> {
-        let list = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        list.get(constant.index()).cloned().ok_or(Error::InvalidId)
+    /// The present, for [`Options::point`](crate::Options::point) or [`roll_back`](Self::roll_back).
+    pub fn point(&self) -> Point {
+        Point { owner: self.0.identity, time: self.now() }
     }
 
-    fn push(&self, name: &str, body: Option<Body>) -> Result<Constant> {
-        let definition = Arc::new(Definition { name: name.into(), body });
-        let mut list = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        if list.len() >= Term::CAPACITY {
+    /// Removes every constant and rule that was added after `point`, and frees it. Each store frees its
+    /// own copies when it next runs a query or unfolds a constant.
+    ///
+    /// The id of a removed constant, or of a part of its body, is then stale: it gives
+    /// [`Error::InvalidId`] or stands for something else. All other ids stay valid. A query that is
+    /// running either finishes with what it saw at its start, or fails.
+    pub fn roll_back(&self, point: Point) -> Result<()> {
+        if point.owner != self.0.identity {
+            return Err(Error::InvalidId);
+        }
+        let History { entries, rules, rollbacks } = &mut *self.write();
+        let kept = entries.partition_point(|entry| entry.born <= point.time);
+        if kept == entries.len() && rules.last().is_none_or(|&(time, _)| time <= point.time) {
+            return Ok(());
+        }
+        rollbacks.try_reserve(1)?;
+        let now = self.tick(true);
+        while let Some((_, constant)) = rules.pop_if(|(time, _)| *time > point.time) {
+            let entry = &mut entries[constant.index()];
+            entry.cut = now;
+            let kept = entry.rules.len() - 1;
+            cut_to(&mut entry.rules, kept);
+        }
+        let remaining = rules.len();
+        cut_to(rules, remaining);
+        cut_to(entries, kept);
+        rollbacks.truncate(rollbacks.partition_point(|&(_, to)| to < point.time));
+        rollbacks.push((now, point.time));
+        Ok(())
+    }
+
+    /// What is stale in a cache that was filled under `old`, and is to be used under `new`, a revision
+    /// of this list. It takes a lock only if `old` has missed a rule or a rollback.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn stale(&self, old: Revision, new: Revision) -> Stale {
+        if (old.owner, old.hiding) != (new.owner, new.hiding) || new.sees < old.sees {
+            Stale::Everything
+        } else if old == new || !self.is_disturbed_since(old.sees) {
+            Stale::Nothing
+        } else {
+            self.read().stale(old, new)
+        }
+    }
+
+    /// The view from `point` at the time `taken`. From a point of another list, nothing is in sight.
+    #[inline]
+    pub(super) fn revision(&self, taken: Time, point: Option<Point>, hiding: u64) -> Revision {
+        let owner = self.0.identity;
+        let sees = point.map_or(taken, |it| if it.owner == owner { it.time.min(taken) } else { 0 });
+        Revision { owner, hiding, taken, sees }
+    }
+
+    #[inline]
+    pub(super) fn now(&self) -> Time {
+        self.0.now.load(Ordering::Acquire)
+    }
+
+    #[inline]
+    pub(super) fn is_disturbed_since(&self, time: Time) -> bool {
+        self.0.disturbed.load(Ordering::Acquire) > time
+    }
+
+    /// Adds constants all at once, and gives the first.
+    pub(super) fn add(&self, group: impl ExactSizeIterator<Item = Definition>) -> Result<Constant> {
+        let entries = &mut self.write().entries;
+        let (first, born) = (entries.len(), self.now() + 1);
+        if first + group.len() > Term::CAPACITY {
             return Err(Error::Exhausted);
         }
-        list.try_push(definition)?;
-        Ok(Constant(list.len() as u32 - 1))
+        entries.try_reserve(group.len())?;
+        for definition in group {
+            if definition.ty.iter().chain(&definition.body).any(|it| it.constants > first) {
+                entries.truncate(first);
+                return Err(Error::InvalidId);
+            }
+            entries.push(Entry { born, definition: definition.into(), rules: Vec::new(), cut: 0 });
+        }
+        self.tick(false);
+        Ok(Constant(first as u32))
+    }
+
+    pub(super) fn add_rule(&self, rule: SharedRule) -> Result<Point> {
+        let History { entries, rules, .. } = &mut *self.write();
+        let mentioned = rule.terms.iter().map(|term| term.constants);
+        if mentioned.chain([rule.clause.constants()]).any(|count| count > entries.len()) {
+            return Err(Error::InvalidId);
+        }
+        let head = rule.clause.head;
+        let entry = &mut entries[head.index()];
+        if entry.definition.body.is_some() {
+            return Err(Error::RuleOnDefinition);
+        }
+        rules.try_reserve(1).and(entry.rules.try_reserve(1))?;
+        let now = self.tick(true);
+        entry.rules.push((now, rule.into()));
+        rules.push((now, head));
+        Ok(self.point())
+    }
+
+    /// Gives a change its time. The caller holds the lock for writing.
+    fn tick(&self, disturbs: bool) -> Time {
+        let now = self.now() + 1;
+        if disturbs {
+            self.0.disturbed.store(now, Ordering::Release);
+        }
+        self.0.now.store(now, Ordering::Release);
+        now
+    }
+
+    pub(super) fn read(&self) -> RwLockReadGuard<'_, History> {
+        self.0.history.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, History> {
+        self.0.history.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl History {
+    pub fn entry(&self, constant: Constant) -> Result<&Entry> {
+        self.entries.get(constant.index()).ok_or(Error::InvalidId)
+    }
+
+    /// The earliest time that a rollback after `time` has gone back to.
+    pub fn rolled_back_since(&self, time: Time) -> Option<Time> {
+        let first = self.rollbacks.partition_point(|&(when, _)| when <= time);
+        self.rollbacks.get(first).map(|&(_, to)| to)
+    }
+
+    /// The rules added after `time`.
+    pub fn rules_since(&self, time: Time) -> &[(Time, Constant)] {
+        &self.rules[self.rules.partition_point(|&(when, _)| when <= time)..]
+    }
+
+    fn stale(&self, old: Revision, new: Revision) -> Stale {
+        let has_lost =
+            |it: Revision| self.rolled_back_since(it.taken).is_some_and(|to| to < it.sees);
+        if has_lost(old) || has_lost(new) {
+            return Stale::Everything;
+        }
+        let gained = self.rules_since(old.sees).iter().take_while(|&&(time, _)| time <= new.sees);
+        match gained.map(|&(_, constant)| constant).collect::<Vec<_>>() {
+            none if none.is_empty() => Stale::Nothing,
+            constants => Stale::Rules(constants),
+        }
+    }
+}
+
+/// Truncates `list`, and gives its room back once most of that is unused.
+pub(super) fn cut_to<T>(list: &mut Vec<T>, length: usize) {
+    list.truncate(length);
+    if list.capacity() / 4 >= length {
+        list.shrink_to(2 * length);
     }
 }
 
 impl std::fmt::Debug for Definitions {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Definitions").field("len", &self.len()).finish()
-    }
-}
-
-impl Store {
-    /// Adds a definition, for every store on the same [`Definitions`]. It outlives any scope.
-    ///
-    /// `body` may hold free names and earlier constants, but no index past its binders. The cost is
-    /// linear in its distinct nodes.
-    pub fn define(&self, name: &str, body: Term) -> Result<Constant> {
-        let body = self.export(body)?;
-        self.definitions.push(name, Some(body))
-    }
-
-    /// Adds an opaque constant, which is equal to nothing but itself.
-    pub fn declare(&self, name: &str) -> Result<Constant> {
-        self.definitions.push(name, None)
-    }
-
-    /// The body of `constant`, or `None` if it is opaque. The term outlives any scope.
-    #[inline]
-    pub fn unfold(&mut self, constant: Constant) -> Result<Option<Term>> {
-        match self.bodies.get(&constant) {
-            Some(&body) => Ok(body),
-            None => self.import(constant),
-        }
-    }
-
-    fn export(&self, root: Term) -> Result<Body> {
-        let known = self.definitions.len();
-        let (mut nodes, mut names, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
-        let mut number = |name: Name| -> Result<u32> {
-            if let Some(&number) = numbers.get(&name) {
-                return Ok(number);
-            }
-            names.try_push(self.text(name)?.into())?;
-            numbers.try_reserve(1)?;
-            Ok(*numbers.entry(name).or_insert(names.len() as u32 - 1))
-        };
-        let mut push = |tag: u32, node: Node| {
-            nodes.try_push(node).map(|()| Term::new(tag, nodes.len() as u32 - 1))
-        };
-        // Beside each copy, the number of binders that it needs around it.
-        let (root, needs) = self.fold(root, |term, view, children: &[(Term, u32)]| {
-            Ok(match (view, children) {
-                (View::Variable(index), _) => (term, index + 1),
-                (View::Free(name), _) => (Term::new(tag::FREE, number(name)?), 0),
-                (View::Constant(constant), _) if constant.index() < known => (term, 0),
-                (View::Lambda(hint, _), &[(body, needs)]) => (
-                    push(tag::LAMBDA, [Name(number(hint)?).bits(), body.bits()])?,
-                    needs.saturating_sub(1),
-                ),
-                (View::Apply(..), &[(operator, left), (operand, right)]) => {
-                    (push(tag::APPLY, [operator.bits(), operand.bits()])?, left.max(right))
-                }
-                _ => return Err(Error::InvalidId),
-            })
-        })?;
-        if needs > 0 { Err(Error::OpenDefinition) } else { Ok(Body { root, nodes, names }) }
-    }
-
-    /// Copies a definition in, once, so that the machines read it without a lock.
-    #[cold]
-    fn import(&mut self, constant: Constant) -> Result<Option<Term>> {
-        let definition = self.definitions.get(constant)?;
-        self.bodies.try_reserve(1)?;
-        let body = definition.body.as_ref().map(|body| self.import_body(body)).transpose()?;
-        self.bodies.insert(constant, body);
-        Ok(body)
-    }
-
-    fn import_body(&mut self, body: &Body) -> Result<Term> {
-        if self.imported.len() + body.nodes.len() > Term::CAPACITY {
-            return Err(Error::Exhausted);
-        }
-        self.imported.try_reserve(body.nodes.len())?;
-        let names = body.names.iter().map(|text| self.name(text)).collect::<Result<Vec<_>>>()?;
-        let start = self.imported.len() as u32;
-        let relocate = |bits: u32| {
-            let term = Term::from_bits(bits);
-            match term.tag() {
-                tag::FREE => Term::new(tag::FREE, names[term.payload() as usize].0),
-                tag::LAMBDA | tag::APPLY => {
-                    Term::new(term.tag() + tag::IMPORTED, start + term.payload())
-                }
-                _ => term,
-            }
-        };
-        self.imported.extend(body.nodes.iter().map(|node| node.map(|word| relocate(word).bits())));
-        Ok(relocate(body.root.bits()))
     }
 }

@@ -87,6 +87,14 @@ impl LooseTable {
         self.own.truncate(length);
     }
 
+    /// Forgets imported nodes that have changed, and the store's own, which may be stale and hold them.
+    pub fn forget_imported(&mut self, nodes: std::ops::Range<usize>, left: usize) {
+        self.own.clear();
+        let known = self.imported.len().min(left);
+        super::definitions::cut_to(&mut self.imported, known);
+        self.imported[nodes.start.min(known)..nodes.end.min(known)].fill(Loose::UNKNOWN);
+    }
+
     /// Gives back the room beyond `length` own nodes.
     pub fn shrink_to(&mut self, length: usize) {
         self.own.shrink_to(length);

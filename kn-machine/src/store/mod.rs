@@ -1,6 +1,9 @@
 //! The term store: an arena of de Bruijn terms, eight bytes a node.
 
+mod body;
+mod define;
 mod definitions;
+mod imports;
 #[allow(dead_code)]
 mod loose;
 mod names;
@@ -11,9 +14,11 @@ mod walk;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use hashbrown::HashMap;
-
-pub use definitions::Definitions;
+pub use definitions::{Definitions, Point};
+#[allow(unused_imports)]
+pub(crate) use definitions::{Revision, Stale};
+use imports::Imports;
+pub(crate) use imports::{Meaning, Rules};
 #[allow(unused_imports)]
 pub(crate) use loose::Loose;
 use loose::LooseTable;
@@ -45,7 +50,7 @@ pub struct Store {
     nodes: Vec<Node>,
     /// The nodes of the definitions that this store has unfolded.
     imported: Vec<Node>,
-    bodies: HashMap<Constant, Option<Term>>,
+    imports: Imports,
     loose: LooseTable,
     names: Names,
     definitions: Definitions,
@@ -77,7 +82,7 @@ impl Store {
         Store {
             nodes: Vec::new(),
             imported: Vec::new(),
-            bodies: HashMap::new(),
+            imports: Imports::default(),
             loose: LooseTable::default(),
             names: Names::default(),
             definitions: definitions.clone(),

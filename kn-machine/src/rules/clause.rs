@@ -1,0 +1,192 @@
+//! A rule that has been checked, less its terms: what matching needs to know of it.
+
+use std::ops::Range;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Rewrite;
+use crate::error::{Error, Result, TryPush};
+use crate::store::{Constant, Store, Term, View};
+
+/// A position in [`Clause::patterns`].
+pub(super) type PatternId = usize;
+
+/// The most that a rule may take in patterns, in conditions on bound variables, and in variables.
+/// Sharing lets a small term be a vast pattern.
+const LARGEST: usize = 1 << 22;
+
+/// A bound variable goes by the body of the abstraction that binds it.
+#[derive(Clone)]
+pub(super) enum Pattern {
+    Constant(Constant, Range<PatternId>),
+    Bound(PatternId, Range<PatternId>),
+    Lambda(PatternId),
+    /// A variable of the rule, with the bound variables that it is applied to.
+    Variable(Box<[PatternId]>),
+}
+
+/// What must hold once the patterns fit. A variable of the rule goes by its first occurrence.
+pub(super) enum Demand {
+    Avoids(PatternId, Box<[PatternId]>),
+    Equal(PatternId, PatternId),
+    /// A variable is convertible to the rule's term at this position.
+    Guard(PatternId, usize),
+}
+
+pub(crate) struct Clause {
+    pub head: Constant,
+    /// The first `arity` patterns are the operands.
+    pub(super) arity: usize,
+    pub(super) patterns: Vec<Pattern>,
+    pub(super) demands: Vec<Demand>,
+    /// Whether a guard that fails is an error.
+    pub(super) insists: bool,
+    /// For each of the rule's terms, the variable of each free index that it uses.
+    pub(super) variables: Vec<Box<[Option<PatternId>]>>,
+}
+
+impl Clause {
+    pub fn new(store: &Store, rule: &Rewrite) -> Result<Self> {
+        let (head, operands) = store.spine(store.check(rule.left)?)?;
+        let View::Constant(head) = store.view(head)? else { return Err(Error::RuleHead) };
+        let mut reader = Reader::default();
+        reader.schedule(&operands, 0)?;
+        while let Some((id, term, depth)) = reader.pending.pop() {
+            reader.binders.truncate(depth);
+            reader.patterns[id] = reader.read(store, id, term)?;
+        }
+        let Reader { patterns, mut demands, repeats, firsts, mut size, .. } = reader;
+        demands.extend(repeats);
+        let first = |variable: u32| firsts.get(&variable).copied().ok_or(Error::RuleVariable);
+        for (position, &(variable, _)) in rule.guards.iter().enumerate() {
+            demands.try_push(Demand::Guard(first(variable)?, position))?;
+        }
+        let mut variables = Vec::new();
+        for term in rule.terms() {
+            let used = free_indices(store, term)?;
+            used.iter().try_for_each(|&variable| first(variable).map(drop))?;
+            let count = used.iter().max().map_or(0, |&last| last + 1);
+            grow(&mut size, count as usize)?;
+            variables
+                .try_push((0..count).map(|it| used.get(&it).map(|it| firsts[it])).collect())?;
+        }
+        Ok(Clause {
+            head,
+            arity: operands.len(),
+            patterns,
+            demands,
+            insists: rule.insists,
+            variables,
+        })
+    }
+
+    /// How many constants there must be for those of the left side to exist.
+    pub fn constants(&self) -> usize {
+        let nested = self.patterns.iter().filter_map(|pattern| match pattern {
+            Pattern::Constant(constant, _) => Some(*constant),
+            _ => None,
+        });
+        nested.fold(self.head, Constant::max).index() + 1
+    }
+}
+
+/// Reads a left side, from left to right.
+#[derive(Default)]
+struct Reader {
+    patterns: Vec<Pattern>,
+    /// Patterns to read, each with its term and the number of binders around it.
+    pending: Vec<(PatternId, Term, usize)>,
+    /// The bound variables around the current pattern, the outermost first.
+    binders: Vec<PatternId>,
+    firsts: HashMap<u32, PatternId>,
+    demands: Vec<Demand>,
+    /// These come later, since they abstract over values that must have passed the others.
+    repeats: Vec<Demand>,
+    size: usize,
+}
+
+impl Reader {
+    fn schedule(&mut self, terms: &[Term], depth: usize) -> Result<Range<PatternId>> {
+        grow(&mut self.size, terms.len())?;
+        let ids = self.patterns.len()..self.patterns.len() + terms.len();
+        for (id, &term) in ids.clone().zip(terms).rev() {
+            self.patterns.try_push(Pattern::Lambda(id))?;
+            self.pending.try_push((id, term, depth))?;
+        }
+        Ok(ids)
+    }
+
+    fn read(&mut self, store: &Store, id: PatternId, term: Term) -> Result<Pattern> {
+        let ((head, operands), depth) = (store.spine(term)?, self.binders.len());
+        Ok(match store.view(head)? {
+            View::Constant(constant) => {
+                Pattern::Constant(constant, self.schedule(&operands, depth)?)
+            }
+            View::Variable(index) => match self.bound(index) {
+                Some(binder) => Pattern::Bound(binder, self.schedule(&operands, depth)?),
+                None => self.variable(store, id, index - depth as u32, &operands)?,
+            },
+            View::Lambda(_, body) if operands.is_empty() => {
+                let body = self.schedule(&[body], depth + 1)?.start;
+                self.binders.try_push(body)?;
+                Pattern::Lambda(body)
+            }
+            _ => return Err(Error::RulePattern),
+        })
+    }
+
+    fn bound(&self, index: u32) -> Option<PatternId> {
+        self.binders.iter().nth_back(index as usize).copied()
+    }
+
+    fn variable(
+        &mut self,
+        store: &Store,
+        id: PatternId,
+        variable: u32,
+        operands: &[Term],
+    ) -> Result<Pattern> {
+        grow(&mut self.size, self.binders.len())?;
+        let mut seen = HashSet::new();
+        let over = operands.iter().map(|&operand| match store.view(operand)? {
+            View::Variable(index) => {
+                self.bound(index).filter(|&binder| seen.insert(binder)).ok_or(Error::RuleOperands)
+            }
+            _ => Err(Error::RuleOperands),
+        });
+        let over = over.collect::<Result<_>>()?;
+        let others: Box<[_]> =
+            self.binders.iter().copied().filter(|it| !seen.contains(it)).collect();
+        if !others.is_empty() {
+            self.demands.try_push(Demand::Avoids(id, others))?;
+        }
+        self.firsts.try_reserve(1)?;
+        let first = *self.firsts.entry(variable).or_insert(id);
+        if first != id {
+            self.repeats.try_push(Demand::Equal(first, id))?;
+        }
+        Ok(Pattern::Variable(over))
+    }
+}
+
+fn grow(size: &mut usize, by: usize) -> Result<()> {
+    *size += by;
+    if *size > LARGEST { Err(Error::RuleSize) } else { Ok(()) }
+}
+
+fn free_indices(store: &Store, root: Term) -> Result<HashSet<u32>> {
+    let (mut free, mut seen) = (HashSet::new(), HashSet::new());
+    let mut pending = vec![(store.check(root)?, 0)];
+    while let Some((term, depth)) = pending.pop() {
+        free.try_reserve(1).and(seen.try_reserve(1))?;
+        pending.try_reserve(2)?;
+        match store.view(term)? {
+            View::Variable(index) => free.extend(index.checked_sub(depth)),
+            _ if term.is_leaf() || !seen.insert((term, depth)) => {}
+            View::Lambda(_, body) => pending.push((body, depth + 1)),
+            View::Apply(operator, operand) => pending.extend([(operator, depth), (operand, depth)]),
+            View::Free(_) | View::Constant(_) => {}
+        }
+    }
+    Ok(free)
+}

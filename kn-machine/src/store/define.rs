@@ -1,0 +1,75 @@
+//! Adding constants and rules.
+
+use hashbrown::HashMap;
+
+use super::body::Body;
+use super::definitions::{Definition, SharedRule};
+use super::{Constant, Name, Point, Store, Term};
+use crate::error::{Error, Result};
+use crate::rules::{Clause, Rewrite};
+
+impl Store {
+    /// Adds a definition, for every store on the same [`Definitions`](super::Definitions). It outlives
+    /// any scope.
+    ///
+    /// `body` may hold free names and earlier constants, but no index past its binders. The cost is
+    /// linear in its distinct nodes.
+    pub fn define(&self, name: &str, body: Term) -> Result<Constant> {
+        self.add(name, None, Some(body))
+    }
+
+    /// Adds an opaque constant, which is equal to nothing but itself until it is given
+    /// [rules](Self::add_rule).
+    pub fn declare(&self, name: &str) -> Result<Constant> {
+        self.add(name, None, None)
+    }
+
+    /// [`define`](Self::define), with a closed term for [`type_of`](Self::type_of) to give back.
+    pub fn define_typed(&self, name: &str, ty: Term, body: Term) -> Result<Constant> {
+        self.add(name, Some(ty), Some(body))
+    }
+
+    /// [`declare`](Self::declare), with a closed term for [`type_of`](Self::type_of) to give back.
+    pub fn declare_typed(&self, name: &str, ty: Term) -> Result<Constant> {
+        self.add(name, Some(ty), None)
+    }
+
+    /// Adds definitions that may mention themselves and each other, and gives their constants in order.
+    ///
+    /// In the bodies, each name of the group, as a [free variable](Self::free), stands for its
+    /// constant, or for the last if there are several. Unfolding one may cost a step of fuel.
+    pub fn define_recursive(&self, group: &[(Name, Term)]) -> Result<Vec<Constant>> {
+        if group.len() > Term::CAPACITY {
+            return Err(Error::Exhausted);
+        }
+        let members: HashMap<Name, u32> = group.iter().map(|&(name, _)| name).zip(0..).collect();
+        let definitions = group.iter().zip(0..).map(|(&(name, body), position)| {
+            let body = closed(self.export(body, |name| members.get(&name).copied())?)?;
+            let name = self.text(name)?.into();
+            Ok(Definition { name, ty: None, body: Some(body), member: Some(position) })
+        });
+        let first = self.definitions.add(definitions.collect::<Result<Vec<_>>>()?.into_iter())?;
+        Ok((first.0..).take(group.len()).map(Constant).collect())
+    }
+
+    /// Adds a rule to the constant at the head of its left side, for the queries that begin from now on
+    /// in every store on the same [`Definitions`](super::Definitions). It outlives any scope.
+    ///
+    /// A malformed rule is an error, and changes nothing. The result is the point just after the rule,
+    /// by which [`Options::hidden`](crate::Options::hidden) knows it.
+    pub fn add_rule(&self, rule: &Rewrite) -> Result<Point> {
+        let clause = Clause::new(self, rule)?.into();
+        let terms = rule.terms().map(|term| self.export(term, |_| None)).collect::<Result<_>>()?;
+        self.definitions.add_rule(SharedRule { clause, terms })
+    }
+
+    fn add(&self, name: &str, ty: Option<Term>, body: Option<Term>) -> Result<Constant> {
+        let export = |term| closed(self.export(term, |_| None)?);
+        let (ty, body) = (ty.map(export).transpose()?, body.map(export).transpose()?);
+        self.definitions.add([Definition { name: name.into(), ty, body, member: None }].into_iter())
+    }
+}
+
+fn closed(body: Body) -> Result<Body> {
+    if body.binders == 0 { Ok(body) } else { Err(Error::OpenDefinition) }
+}
