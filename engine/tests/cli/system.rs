@@ -17,6 +17,15 @@ fn a_small_address_space_fails_only_the_heavy_queries() {
 }
 
 #[test]
+fn a_limit_on_data_leaves_room_for_a_query_that_fits() {
+    let folder = Folder::new();
+    for limit in ["-d 200000", "-v 300000"] {
+        let script = format!("ulimit {limit}; knorm nf -e '21 2' -e '40 2' --to size -j 1");
+        folder.shell(&script).assert(1, &["4194307", "!memory"]);
+    }
+}
+
+#[test]
 fn a_run_that_gets_no_threads_does_the_work_alone() {
     let folder = Folder::new();
     folder.write("in", "3 3\n".repeat(5000));

@@ -1,7 +1,9 @@
 //! The `knorm` command.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
+#[cfg(feature = "mimalloc")]
+mod allocator;
 mod calculi;
 mod commands;
 mod console;
@@ -11,9 +13,6 @@ mod options;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-// The allocator is the system's. Queries allocate little, and one that copies a large block to grow it
-// and keeps the old one for a while, as mimalloc does, takes a process far past its `--memory`.
 
 fn main() -> ExitCode {
     commands::Cli::parse().run().unwrap_or_else(|error| console::fail(&error).into())
