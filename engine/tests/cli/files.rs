@@ -35,6 +35,45 @@ fn compressed_streams_are_read_to_their_last_member() {
 }
 
 #[test]
+fn zeros_after_a_member_lose_no_query() {
+    for pack in [gzip, zstd] {
+        for count in [1, 512, 300_000] {
+            let padded = [pack("a\n"), vec![0; count], pack("b\nc"), vec![0; count]].concat();
+            Folder::new().knorm("nf", padded).assert(0, &["a", "b", "c"]);
+        }
+        let littered = [pack("a\nb\n"), vec![0; 9], b"something else".into()].concat();
+        assert_eq!(Folder::new().knorm("nf", littered).says("<stdin>: ").status, Some(2));
+    }
+}
+
+#[test]
+fn zstd_may_start_with_any_skippable_frame() {
+    for first in 0x50..=0x5f {
+        let skippable = vec![first, 0x2a, 0x4d, 0x18, 2, 0, 0, 0, b'h', b'i'];
+        let framed = [skippable.clone(), zstd("a\n"), skippable, zstd("b")].concat();
+        Folder::new().knorm("nf", framed).assert(0, &["a", "b"]);
+    }
+}
+
+#[test]
+fn bzip2_is_named_at_every_level_and_text_that_starts_like_it_is_text() {
+    for level in 1..=9 {
+        Folder::new().knorm("nf", format!("BZh{level}1AY&SY...")).assert(2, &[]).says("bzip2");
+    }
+    Folder::new().knorm("nf", "BZh11AY").assert(0, &["BZh11AY"]);
+}
+
+#[test]
+fn an_output_named_as_if_compressed_gets_a_note() {
+    let folder = Folder::new();
+    for name in ["x.gz", "x.jsonl.ZST"] {
+        folder.knorm(&format!("nf -o {name}"), "a").assert(0, &[]).says("plain text");
+        assert_eq!(folder.read(name), "a\n");
+    }
+    assert_eq!(folder.knorm("nf -o gz.txt", "a").err, "");
+}
+
+#[test]
 fn a_cut_off_stream_is_an_error_and_its_last_item_is_not_answered() {
     let text: String = (0..40_000).map(|number| format!("f{number} g\n")).collect();
     for pack in [gzip, zstd] {

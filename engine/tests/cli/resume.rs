@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 
-use crate::support::Folder;
+use crate::support::{Folder, repository};
 
 /// Its only failure comes first, and its id looks like the status of a success.
 fn corpus() -> String {
@@ -99,4 +99,96 @@ fn a_run_that_had_no_room_resumes() {
         .says("out: ");
     folder.knorm("nf in.jsonl -o out --resume", "").assert(1, &[]);
     assert!(folder.read("out") == folder.knorm("nf in.jsonl", "").out);
+}
+
+#[test]
+fn an_output_that_was_overwritten_since_is_refused_and_left_alone() {
+    let folder = Folder::new();
+    folder.write("in", "a\nb\nc\n");
+    for other in ["x\n", "a\nx\n", "a\nb\nx\n", "x\ny\nz\nw\n", "notes with no end of line", "x"] {
+        folder.knorm("nf in -o out", "").assert(0, &[]);
+        folder.write("out", other);
+        for _ in 0..2 {
+            let run = folder.knorm("nf in -o out --resume", "");
+            run.assert(2, &[]).says("cannot resume").says("something else has written");
+            assert_eq!(folder.read("out"), other);
+        }
+    }
+}
+
+#[test]
+fn a_line_that_depends_on_the_clock_is_no_sign_of_another_writer() {
+    let (folder, options) = (Folder::new(), "nf -e a -e b -e c -o out --timeout 100 --resume");
+    folder.knorm(options, "").assert(0, &[]);
+    folder.write("out", "a\ner").knorm(options, "").assert(0, &[]);
+    assert_eq!(folder.read("out"), "a\nb\nc\n");
+}
+
+#[test]
+fn a_long_output_that_lost_its_end_is_kept_to_a_checkpoint() {
+    let (folder, options) = (Folder::new(), "nf in -o out --resume --stats -j 1");
+    let name = "n".repeat(10_000);
+    folder.write("in", (0..1000).map(|n| format!("{name}{n}\n")).collect::<String>());
+    folder.knorm(options, "").assert(0, &[]);
+    let whole = folder.read("out");
+    let run = folder.write("out", &whole[..whole.len() - 5]).knorm(options, "");
+    let kept = run.err.lines().find_map(|line| line.strip_prefix("resumed after")).unwrap();
+    assert!((500..1000).contains(&kept.trim().parse().unwrap()), "{kept}");
+    assert!(folder.read("out") == whole);
+    let changed = whole.replacen('n', "m", 1);
+    folder.write("out", &changed[..changed.len() - 5]).knorm(options, "").assert(2, &[]);
+}
+
+/// A folder with the inputs of the runs in `released`, and the record of the one named `name`.
+fn released(name: &str) -> Folder {
+    let (folder, stored) = (Folder::new(), repository().join("engine/tests/cli/released"));
+    for file in fs::read_dir(stored.join("inputs")).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), folder.path(file.file_name().to_str().unwrap())).unwrap();
+    }
+    fs::copy(stored.join(format!("{name}.resume")), folder.path("out.resume")).unwrap();
+    folder
+}
+
+/// The first line of each output is replaced, to show that it is not answered again.
+#[test]
+fn the_runs_of_the_first_release_resume() {
+    for line in include_str!("released/runs.tsv").lines() {
+        let (name, options) = line.split_once('\t').unwrap();
+        let (folder, piped) = (released(name), "a\nb\nc\n");
+        let whole = folder.knorm(&format!("nf {options}"), piped).out;
+        let expected = format!("kept\n{}", whole.split_once('\n').unwrap().1);
+        folder.write("out", "kept\ntor");
+        for is_first in [true, false] {
+            let run = folder.knorm(&format!("nf {options} -o out --resume"), piped);
+            assert_eq!(folder.read("out"), expected, "{name}: {}", run.err);
+            assert_eq!(run.err.contains("another version"), is_first, "{name}: {}", run.err);
+        }
+        let other = format!("nf {options} -o out --resume --first-index 99");
+        released(name).write("out", "kept\n").knorm(&other, piped).says("other options");
+    }
+}
+
+#[test]
+fn the_answers_of_another_version_are_kept_as_far_as_their_syntax_errors_agree() {
+    let (error, options) =
+        ("error: syntax: as it was worded then\n", "nf broken.lam -o out --resume");
+    // The input has one error, in its second line.
+    let folder = released("broken");
+    folder.write("out", format!("kept\n{error}kept\n")).knorm(options, "").assert(1, &[]);
+    assert_eq!(folder.read("out"), format!("kept\n{error}kept\nc\nd\n"));
+    let folder = released("broken");
+    folder.write("out", format!("kept\n{error}{error}b\nc\n")).knorm(options, "").assert(1, &[]);
+    assert_eq!(folder.read("out"), format!("kept\n{error}b\nc\nd\n"));
+}
+
+#[test]
+fn a_later_version_and_its_prelude_are_no_obstacle() {
+    let (folder, options) = (Folder::new(), "nf --prelude -e 1 -e 2 --as nat -o out --resume");
+    folder.knorm(options, "").assert(0, &[]);
+    let record = folder.read("out.resume");
+    let mut lines = Vec::from_iter(record.lines());
+    (lines[1], lines[3]) = ("version 10.20.30", "input whole 1 0");
+    folder.write("out.resume", lines.join("\n") + "\n");
+    folder.knorm(options, "").assert(0, &[]).says("2 answers are kept");
+    assert_eq!(folder.read("out"), "1\n2\n");
 }

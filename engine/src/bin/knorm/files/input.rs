@@ -74,9 +74,13 @@ impl Input {
             self.bytes.read_to_end(&mut bytes).map_err(about(&self.name))?;
             self.copy = Some(bytes.into());
         }
-        let Input { name, origin, copy, .. } = self;
-        let (name, origin, copy) = (name.clone(), origin.clone(), copy.clone());
-        Ok(Input { bytes: self.reread().expect("it has a copy"), name, origin, copy, ..*self })
+        Ok(self.reopen().expect("it has a copy"))
+    }
+
+    /// A second input with the same bytes, unless they can be read only once.
+    pub(super) fn reopen(&self) -> Option<Input> {
+        let (name, origin, copy) = (self.name.clone(), self.origin.clone(), self.copy.clone());
+        Some(Input { bytes: self.reread()?, name, origin, copy, ..*self })
     }
 
     pub fn into_source(self) -> Source<'static> {

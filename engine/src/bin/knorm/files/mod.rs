@@ -1,9 +1,12 @@
 //! The files of a run: its inputs, its output, and the record that lets it resume.
 
+mod answers;
+mod checkpoints;
 mod compression;
+mod digest;
 mod input;
 mod output;
 mod sidecar;
 
 pub use input::{Input, Origin, extension};
-pub use output::{Output, guard_stdout};
+pub use output::{Output, Recipe, guard_stdout};

@@ -5,157 +5,168 @@
 //! version 0.1.0
 //! options <hash>
 //! input <whole|start> <bytes> <hash>      one for each input
+//! output <bytes> <hash>                   any number; see `checkpoints`
 //! ```
 //!
 //! A file is hashed before the run. A pipe is hashed as it flows, and its line, which has a fixed
 //! width, is rewritten before any of the new bytes can be answered.
 
 use std::fmt;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
 
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::Input;
+use super::checkpoints::{Checkpoints, Vouched};
 use super::compression::Bytes;
+use super::digest::{Digest, Place};
 use crate::console::{about, misuse};
 
-/// How every version of the sidecar starts.
-pub const MAGIC: &str = "knorm resume ";
+/// How every format of the sidecar starts.
+const MAGIC: &str = "knorm resume ";
 const FORMAT: u32 = 1;
+const VERSION: &str = concat!("version ", env!("CARGO_PKG_VERSION"));
+
+/// Far more than the sidecar of any run.
+const MAX_BYTES: u64 = 1 << 30;
 
 /// What a run is made from.
 pub struct Sidecar {
     options: u128,
-    inputs: Vec<Digest>,
+    inputs: Vec<Extent>,
+    /// Whether the first input is the prelude, which belongs to the version and not to the user.
+    has_prelude: bool,
 }
 
 impl Sidecar {
     /// `options` spells every setting that bears on the output.
-    pub fn new(options: &str, inputs: &[Input]) -> io::Result<Sidecar> {
-        let formats: Vec<_> = inputs.iter().map(|input| (input.format, input.lines)).collect();
-        let digest = |input: &Input| {
-            let mut digest = Digest::default();
+    pub fn new(options: &str, has_prelude: bool, inputs: &[Input]) -> io::Result<Sidecar> {
+        let extent = |input: &Input| {
+            let mut extent = Extent::default();
             if let Some(bytes) = input.reread() {
-                digest.absorb(bytes, &mut io::sink()).map_err(about(&input.name))?;
-                digest.is_whole = true;
+                extent.digest.absorb(bytes, &mut io::sink()).map_err(about(&input.name))?;
+                extent.is_whole = true;
             }
-            Ok(digest)
+            Ok(extent)
         };
-        Ok(Sidecar {
-            options: xxh3_128(format!("{options} {formats:?}").as_bytes()),
-            inputs: inputs.iter().map(digest).collect::<io::Result<_>>()?,
-        })
+        let inputs = inputs.iter().map(extent).collect::<io::Result<_>>()?;
+        Ok(Sidecar { options: xxh3_128(options.as_bytes()), inputs, has_prelude })
     }
 
-    /// Fails unless the run that wrote `earlier` had the same options and inputs.
+    pub fn path_for(output: &Path) -> PathBuf {
+        let mut name = output.as_os_str().to_owned();
+        name.push(".resume");
+        name.into()
+    }
+
+    /// The text of a sidecar, or of the start of one. Any other file of that name is an error.
+    pub fn read(path: &Path) -> io::Result<String> {
+        let mut bytes = Vec::new();
+        let is_file = fs::metadata(path)?.is_file();
+        if is_file {
+            File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)?;
+        }
+        if !is_file || !MAGIC.bytes().zip(&bytes).all(|(expected, &byte)| expected == byte) {
+            return Err(io::Error::other("this file is not knorm's"));
+        }
+        Ok(String::from_utf8_lossy(&bytes).into())
+    }
+
+    /// Fails unless the run that wrote `earlier` had the same options and inputs. Tells whether it
+    /// had the same version of knorm too.
     ///
     /// What it takes of a pipe to know that is kept in `folder`, and will be read again from there.
-    pub fn check(&mut self, earlier: &str, inputs: &mut [Input], folder: &Path) -> io::Result<()> {
-        let (head, mut lines) = (self.head(), earlier.lines());
-        let reasons = ["another version of knorm", "another version of knorm", "other options"];
-        for (line, reason) in head.lines().zip(reasons) {
-            if lines.next() != Some(line) {
-                return Err(misuse(format!("it was begun with {reason}")));
-            }
+    pub fn check(
+        &mut self,
+        earlier: &str,
+        inputs: &mut [Input],
+        folder: &Path,
+    ) -> io::Result<bool> {
+        let mut lines = earlier.lines();
+        if lines.next() != Some(&format!("{MAGIC}{FORMAT}")) {
+            return Err(misuse("its record has a format that this version of knorm does not know"));
         }
-        for (input, digest) in inputs.iter_mut().zip(&mut self.inputs) {
+        let mut is_same_version = lines.next() == Some(VERSION) && Vouched::is_in(earlier);
+        if lines.next() != Some(&format!("options {:032x}", self.options)) {
+            return Err(misuse("it was begun with other options"));
+        }
+        for (number, (input, extent)) in inputs.iter_mut().zip(&mut self.inputs).enumerate() {
             let line = lines.next().unwrap_or_default();
-            let differs = |input: &Input| misuse(format!("{} is not what it was", input.name));
-            if !digest.is_whole {
-                let (is_whole, length) = Digest::extent(line).ok_or_else(|| differs(input))?;
-                let mut copy = tempfile::tempfile_in(folder)?;
-                let start = input.bytes.by_ref().take(length.saturating_add(is_whole.into()));
-                digest.absorb(start, &mut copy).map_err(about(&input.name))?;
-                digest.is_whole = is_whole;
-                copy.rewind()?;
-                let rest = std::mem::replace(&mut input.bytes, Box::new(io::empty()));
-                input.bytes = if is_whole { Box::new(copy) } else { Box::new(copy.chain(rest)) };
-            }
-            // A pipe may come back as a file, of which only the start was read.
-            if line != digest.to_string() && !starts_as(input, line)? {
-                return Err(differs(input));
+            if number == 0 && self.has_prelude {
+                is_same_version &= line == extent.to_string();
+            } else if !extent.matches(line, input, folder)? {
+                return Err(misuse(format!("{} is not what it was", input.name)));
             }
         }
-        Ok(())
+        Ok(is_same_version)
     }
 
     /// Writes the record to `file`, and has the pipes among `inputs` keep it up to date.
-    pub fn keep(self, mut file: File, inputs: &mut [Input]) -> io::Result<()> {
-        let mut text = self.head();
-        let mut places = Vec::new();
-        for digest in &self.inputs {
-            places.push(text.len() as u64);
-            text += &format!("{digest}\n");
-        }
-        // The old record has the same length if there is one to keep, so a kill cannot lose it.
+    pub fn keep(
+        self,
+        mut file: File,
+        inputs: &mut [Input],
+        output: Vouched,
+    ) -> io::Result<Checkpoints> {
+        let head = format!("{MAGIC}{FORMAT}\n{VERSION}\noptions {:032x}\n", self.options);
+        let lines = Vec::from_iter(self.inputs.iter().map(|extent| format!("{extent}\n")));
+        let [settled, last] = output.lines();
+        let text = [&head, &lines.concat(), &settled, &last].map(String::as_str).concat();
+        // The old record is written over and never emptied, so that a kill cannot lose it.
         file.rewind()?;
         file.write_all(text.as_bytes())?;
         file.set_len(text.len() as u64)?;
-        let file = Arc::new(Mutex::new(file));
-        for ((input, digest), place) in inputs.iter_mut().zip(self.inputs).zip(places) {
-            if !digest.is_whole {
+        let mut place = Place::start_of(file).after(&head);
+        for ((input, extent), line) in inputs.iter_mut().zip(self.inputs).zip(lines) {
+            if !extent.is_whole {
                 let bytes = std::mem::replace(&mut input.bytes, Box::new(io::empty()));
-                let (known, file) = (digest.length, file.clone());
-                input.bytes = Box::new(Recorded { bytes, known, digest, file, place });
+                let (known, place) = (extent.digest.length, place.clone());
+                input.bytes = Box::new(Recorded { bytes, known, extent, place });
             }
+            place = place.after(&line);
         }
-        Ok(())
+        Ok(Checkpoints::new(output, place.after(&settled)))
     }
-
-    fn head(&self) -> String {
-        let version = env!("CARGO_PKG_VERSION");
-        format!("{MAGIC}{FORMAT}\nversion {version}\noptions {:032x}\n", self.options)
-    }
-}
-
-/// Whether `line` records the start of a pipe, and `input` is a file that starts so.
-fn starts_as(input: &Input, line: &str) -> io::Result<bool> {
-    let (Some(bytes), Some((false, length))) = (input.reread(), Digest::extent(line)) else {
-        return Ok(false);
-    };
-    let mut start = Digest::default();
-    start.absorb(bytes.take(length), &mut io::sink())?;
-    Ok(line == start.to_string())
 }
 
 /// An input, or as much of it as has been read.
 #[derive(Default)]
-struct Digest {
-    hash: Xxh3,
-    length: u64,
+struct Extent {
+    digest: Digest,
     is_whole: bool,
 }
 
-impl Digest {
-    fn add(&mut self, bytes: &[u8]) {
-        self.hash.update(bytes);
-        self.length += bytes.len() as u64;
-    }
-
-    fn absorb(&mut self, mut bytes: impl Read, copy: &mut impl Write) -> io::Result<()> {
-        let mut buffer = Vec::with_capacity(1 << 16);
-        while bytes.by_ref().take(1 << 16).read_to_end(&mut buffer)? > 0 {
-            self.add(&buffer);
-            copy.write_all(&buffer)?;
-            buffer.clear();
+impl Extent {
+    /// Whether `line` records `input`, of which this is the extent so far.
+    fn matches(&mut self, line: &str, input: &mut Input, folder: &Path) -> io::Result<bool> {
+        let recorded = line.strip_prefix("input ").and_then(|rest| rest.split_once(' '));
+        let Some((extent, digest)) = recorded else { return Ok(false) };
+        let Some(length) = Digest::length_in(digest) else { return Ok(false) };
+        let is_whole = extent == "whole";
+        if !self.is_whole {
+            let mut copy = tempfile::tempfile_in(folder)?;
+            let start = input.bytes.by_ref().take(length.saturating_add(is_whole.into()));
+            self.digest.absorb(start, &mut copy).map_err(about(&input.name))?;
+            self.is_whole = is_whole;
+            copy.rewind()?;
+            let rest = std::mem::replace(&mut input.bytes, Box::new(io::empty()));
+            input.bytes = if is_whole { Box::new(copy) } else { Box::new(copy.chain(rest)) };
         }
-        Ok(())
-    }
-
-    /// Whether a line records a whole input, and how many bytes.
-    fn extent(line: &str) -> Option<(bool, u64)> {
-        let mut words = line.split(' ').skip(1);
-        Some((words.next()? == "whole", words.next()?.parse().ok()?))
+        // A pipe may come back as a file, of which only the start was read.
+        let Some(bytes) = input.reread().filter(|_| !is_whole) else {
+            return Ok(line == self.to_string());
+        };
+        let mut start = Digest::default();
+        start.absorb(bytes.take(length), &mut io::sink())?;
+        Ok(digest == start.to_string())
     }
 }
 
-impl fmt::Display for Digest {
+impl fmt::Display for Extent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let extent = if self.is_whole { "whole" } else { "start" };
-        write!(f, "input {extent} {:020} {:032x}", self.length, self.hash.digest128())
+        write!(f, "input {} {}", if self.is_whole { "whole" } else { "start" }, self.digest)
     }
 }
 
@@ -164,9 +175,8 @@ struct Recorded {
     bytes: Bytes,
     /// How many of the bytes to come are in the digest already.
     known: u64,
-    digest: Digest,
-    file: Arc<Mutex<File>>,
-    place: u64,
+    extent: Extent,
+    place: Place,
 }
 
 impl Read for Recorded {
@@ -174,11 +184,9 @@ impl Read for Recorded {
         let length = self.bytes.read(buffer)?;
         let known = self.known.min(length as u64);
         self.known -= known;
-        self.digest.add(&buffer[known as usize..length]);
-        self.digest.is_whole |= length == 0 && !buffer.is_empty();
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.place))?;
-        file.write_all(self.digest.to_string().as_bytes())?;
+        self.extent.digest.add(&buffer[known as usize..length]);
+        self.extent.is_whole |= length == 0 && !buffer.is_empty();
+        self.place.write(&self.extent.to_string())?;
         Ok(length)
     }
 }

@@ -1,5 +1,6 @@
 //! `knorm normalize`.
 
+mod fingerprint;
 mod progress;
 mod stats;
 
@@ -12,10 +13,11 @@ use clap::{Args, ValueHint};
 use knorm::batch::{Batch, Sink, Totals};
 use knorm::calculus::Calculus;
 
+use self::fingerprint::fingerprint;
 use self::progress::Progress;
 use crate::calculi::{Job, Setup};
 use crate::console::{about, fail, misuse, say};
-use crate::files::{Input, Output, guard_stdout};
+use crate::files::{Input, Output, Recipe, guard_stdout};
 use crate::options::{
     CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
 };
@@ -81,14 +83,6 @@ impl Normalize {
         Setup { name, language, evaluation, results }.dispatch((&self, name))
     }
 
-    /// Every setting that bears on the output, but for the inputs' own.
-    fn fingerprint(&self, calculus: CalculusName) -> String {
-        let Normalize { language, evaluation, results, json, first_index, limits, .. } = self;
-        let Language { prelude, load, closed, .. } = language;
-        let language = (calculus, prelude, load.len(), closed);
-        format!("{:?}", (language, evaluation, results, json, first_index, limits))
-    }
-
     fn batch(&self, skip: u64) -> Batch {
         let mut batch = (Batch::new().with_limits(self.limits.asked()).with_json(self.json))
             .with_jobs(self.run.jobs.map_or(0, usize::from));
@@ -109,15 +103,26 @@ impl Job for (&Normalize, CalculusName) {
         let scope = Language::scope_of(copies.collect::<io::Result<_>>()?, &calculus)?;
 
         let (mut answered, mut failed) = (0, 0);
-        let mut destination = Destination::stdout();
+        let (mut output, mut destination) = (None, Destination::stdout());
         let path = command.run.output.as_ref().filter(|path| path.as_os_str() != "-");
         match path {
             Some(path) => {
-                let options = command.fingerprint(name);
-                let output = Output::open(path, command.run.resume, &options, &mut inputs)?;
-                (answered, failed) = (output.answered, output.failed);
+                let mut skim = command.batch(0);
+                skim.limits.fuel = Some(0);
+                let recipe = Recipe {
+                    options: fingerprint(command, name, &inputs),
+                    has_prelude: command.language.prelude,
+                    libraries,
+                    is_repeatable: skim.limits.timeout.is_none(),
+                    skim: &|sources, sink| {
+                        skim.run(&calculus, scope.clone(), sources, sink).map(drop)
+                    },
+                };
+                let output =
+                    output.insert(Output::open(path, command.run.resume, &recipe, &mut inputs)?);
+                (answered, failed) = (output.earlier.count, output.earlier.failed);
                 (destination.name, destination.out) =
-                    (path.display().to_string(), Box::new(output.file));
+                    (path.display().to_string(), Box::new(output));
             }
             None if command.run.resume => return Err(misuse("standard output cannot be resumed")),
             None => guard_stdout(&inputs)?,
@@ -130,6 +135,7 @@ impl Job for (&Normalize, CalculusName) {
         let sources = queries.into_iter().map(Input::into_source).collect();
         let totals = command.batch(answered).run(&calculus, scope, sources, &mut destination)?;
         drop(destination);
+        output.as_mut().map_or(Ok(()), Output::finish)?;
 
         if command.run.stats {
             say(&stats::report(&totals, answered, start.elapsed()));
@@ -139,19 +145,19 @@ impl Job for (&Normalize, CalculusName) {
 }
 
 /// Answers go to a file or standard output, and the rest to standard error.
-struct Destination {
+struct Destination<'a> {
     name: String,
-    out: Box<dyn Write + Send>,
+    out: Box<dyn Write + Send + 'a>,
     progress: Option<Progress>,
 }
 
-impl Destination {
+impl Destination<'_> {
     fn stdout() -> Self {
         Destination { name: "standard output".into(), out: Box::new(io::stdout()), progress: None }
     }
 }
 
-impl Sink for Destination {
+impl Sink for Destination<'_> {
     fn lines(&mut self, lines: &[u8]) -> io::Result<()> {
         if let Some(progress) = &mut self.progress {
             progress.make_way_for_answers();
