@@ -7,34 +7,54 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use mimalloc::MiMalloc;
 
 /// The largest block that mimalloc gets. Up to here it serves from its smallest pages, of 64 KiB.
 const SMALL_BYTES: usize = 8 << 10;
 
+/// How many small blocks the system still serves. mimalloc touches new pages for each size of block,
+/// which cost a run of one small query 83 page faults beside its own 164.
+static WARM_UP: AtomicU32 = AtomicU32::new(10_000);
+
 /// Whether `ulimit -v` or `-d` is set. mimalloc reserves up to a gigabyte of addresses at a time,
 /// which would count against them, so then it gets nothing.
 static IS_CONFINED: LazyLock<bool> = LazyLock::new(is_confined);
 
 #[global_allocator]
-static ALLOCATOR: BySize = BySize;
+static ALLOCATOR: Split = Split;
 
-struct BySize;
+struct Split;
 
 #[inline]
-fn is_small(size: usize) -> bool {
-    size <= SMALL_BYTES && !*IS_CONFINED
+fn is_small(layout: Layout) -> bool {
+    layout.size().max(layout.align()) <= SMALL_BYTES
 }
 
-// SAFETY: `is_small` always gives one size the same answer, and a block's size comes back with it.
-// So each block is resized and freed by the allocator that made it.
-unsafe impl GlobalAlloc for BySize {
+#[inline]
+fn is_for_mimalloc(layout: Layout) -> bool {
+    is_small(layout)
+        && WARM_UP.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
+        && !*IS_CONFINED
+}
+
+#[inline]
+fn is_from_mimalloc(block: *mut u8, layout: Layout) -> bool {
+    // SAFETY: the call takes any address, and only looks it up.
+    is_small(layout) && unsafe { libmimalloc_sys::mi_is_in_heap_region(block.cast()) }
+}
+
+// SAFETY: each block is resized and freed by the allocator that made it.
+unsafe impl GlobalAlloc for Split {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that both allocators ask for.
         unsafe {
-            if is_small(layout.size()) { MiMalloc.alloc(layout) } else { System.alloc(layout) }
+            match is_for_mimalloc(layout) {
+                true => MiMalloc.alloc(layout),
+                false => System.alloc(layout),
+            }
         }
     }
 
@@ -42,7 +62,7 @@ unsafe impl GlobalAlloc for BySize {
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: likewise.
         unsafe {
-            match is_small(layout.size()) {
+            match is_for_mimalloc(layout) {
                 true => MiMalloc.alloc_zeroed(layout),
                 false => System.alloc_zeroed(layout),
             }
@@ -53,7 +73,7 @@ unsafe impl GlobalAlloc for BySize {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: likewise.
         unsafe {
-            match is_small(layout.size()) {
+            match is_from_mimalloc(block, layout) {
                 true => MiMalloc.dealloc(block, layout),
                 false => System.dealloc(block, layout),
             }
@@ -62,20 +82,20 @@ unsafe impl GlobalAlloc for BySize {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: likewise, and they include that `size` and the old alignment make a layout. A new
-        // block overlaps no live one, and both hold the bytes that are copied.
+        // block overlaps no live one, and is the longer of the two.
         unsafe {
-            match (is_small(layout.size()), is_small(size)) {
-                (true, true) => MiMalloc.realloc(block, layout, size),
-                (false, false) => System.realloc(block, layout, size),
-                _ => {
-                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-                    if !moved.is_null() {
-                        moved.copy_from_nonoverlapping(block, layout.size().min(size));
-                        self.dealloc(block, layout);
-                    }
-                    moved
-                }
+            if !is_from_mimalloc(block, layout) {
+                return System.realloc(block, layout, size);
             }
+            if size <= SMALL_BYTES {
+                return MiMalloc.realloc(block, layout, size);
+            }
+            let moved = System.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(block, layout.size());
+                MiMalloc.dealloc(block, layout);
+            }
+            moved
         }
     }
 }
@@ -97,7 +117,7 @@ fn is_confined() -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::SMALL_BYTES;
+    use super::*;
 
     #[test]
     fn a_block_keeps_its_bytes_and_alignment_between_the_allocators() {
@@ -105,7 +125,10 @@ mod tests {
         #[repr(align(256))]
         struct Aligned(usize);
 
-        let mut items = Vec::new();
+        WARM_UP.store(0, Relaxed);
+        let mut items = vec![Aligned(0)];
+        let is_mimallocs = is_from_mimalloc(items.as_mut_ptr().cast(), Layout::new::<Aligned>());
+        assert_eq!(is_mimallocs, !*IS_CONFINED);
         let boundary = SMALL_BYTES / size_of::<Aligned>();
         for length in [1, boundary, boundary + 1, 100 * boundary, boundary + 1, boundary, 2] {
             items.reserve_exact(length.saturating_sub(items.len()));

@@ -28,9 +28,11 @@ pub struct Recipe<'a> {
     pub libraries: usize,
     /// Whether a query always gets the same line. With a time limit it does not.
     pub is_repeatable: bool,
-    /// Answers the queries of the sources with no fuel, which is enough to find their syntax errors.
-    pub skim: &'a dyn Fn(Vec<Source<'static>>, &mut dyn Sink) -> io::Result<()>,
+    pub skim: Skim<'a>,
 }
+
+/// Answers the queries of the sources with no fuel, which is enough to find their syntax errors.
+type Skim<'a> = &'a dyn Fn(Vec<Source<'static>>, &mut dyn Sink) -> io::Result<()>;
 
 /// An output file, ready for the next answer. Each write must be of whole lines.
 pub struct Output {
