@@ -7,6 +7,7 @@
 mod env;
 mod identical;
 mod observe;
+mod quote;
 mod strong;
 mod weak;
 

@@ -67,6 +67,10 @@ impl Machine {
         if !is_tree(query, reach) {
             self.kn.reset(query);
             let closure = self.kn.load(query, term)?;
+            if reach == Reach::WeakHead {
+                let shape = self.kn.evaluate(query, closure)?;
+                return Ok((self.kn.quote_shape(query, shape, 0)?, None));
+            }
             return Ok((read_graph(&mut self.kn, query, closure, reach)?, None));
         }
         self.kn.start(query, term);

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
 use crate::query::{Backend, Halt, Options, Query, Run, Verdict};
 use crate::readback::{Reach, eta_reduce};
-use crate::store::{Store, Term};
+use crate::store::{Store, Term, View};
 
 /// Runs queries. Keep one for each thread: it reuses its buffers, and remembers nothing else.
 ///
@@ -68,10 +68,14 @@ impl Machine {
 
     /// A weak head normal form of `term`: an abstraction, or a variable or constant with operands.
     ///
-    /// [`Store::view`] and [`Store::spine`] take it apart. The body or operands keep their sharing.
-    /// Call by need may have reduced parts of them along the way.
+    /// [`Store::view`] and [`Store::spine`] take it apart. A term that is in that form is returned as it is,
+    /// and so are the subterms that reduction has not touched. The others keep their sharing, and call
+    /// by need may have reduced parts of them along the way.
     pub fn whnf(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
         self.answer(store, options, |machine, query| {
+            if is_weak_head_normal(query, term)? {
+                return Ok(term);
+            }
             Ok(machine.reduce(query, term, Reach::WeakHead)?.0)
         })
     }
@@ -98,10 +102,20 @@ impl Machine {
         operand: Term,
         options: &Options,
     ) -> Result<Term> {
+        self.instantiate_all(store, body, &[operand], options)
+    }
+
+    /// [`Store::instantiate_all`], under the limits of `options`. It takes no fuel.
+    pub fn instantiate_all(
+        &mut self,
+        store: &mut Store,
+        body: Term,
+        operands: &[Term],
+        options: &Options,
+    ) -> Result<Term> {
         self.answer(store, options, |_, Query { store, meter, .. }| {
-            let start = store.bytes();
-            Ok(store.instantiate_while(body, operand, |store| {
-                meter.check_memory(store.bytes() - start)?;
+            Ok(store.substitute_while(body, operands, 0, |bytes| {
+                meter.check_memory(bytes)?;
                 meter.tick()
             })?)
         })
@@ -144,6 +158,7 @@ impl Machine {
         options: &Options,
         work: impl FnOnce(&mut Self, &mut Query) -> Run<T>,
     ) -> Result<T> {
+        let nodes = store.node_count();
         let query = &mut Query::new(store, options);
         let ready = if options.backend.is_available() {
             query.meter.poll()
@@ -156,11 +171,26 @@ impl Machine {
             Err(Halt::Failed(error)) => Err(error),
             Err(Halt::Paused | Halt::TooWide) => unreachable!("another machine takes over"),
         };
-        if outcome.is_err() {
-            query.discard();
+        match outcome {
+            Ok(_) => {}
+            Err(Error::Cancelled) => query.store.truncate_in_haste(nodes),
+            Err(_) => query.discard(),
         }
         self.stats = Stats { steps: query.meter.steps(), size: None };
         self.kn.shrink(query);
         outcome
+    }
+}
+
+#[inline]
+fn is_weak_head_normal(query: &mut Query, term: Term) -> Result<bool> {
+    let mut head = term;
+    loop {
+        match query.store.view(head)? {
+            View::Apply(operator, _) => head = operator,
+            View::Lambda(..) => return Ok(head == term),
+            _ => return Ok(query.rank(query.store.check(head)?)?.is_none()),
+        }
+        query.meter.tick()?;
     }
 }

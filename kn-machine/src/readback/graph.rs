@@ -19,6 +19,9 @@ pub(crate) enum Reach {
     Nothing,
 }
 
+/// The depth at which a closed term is remembered, since it reads the same at any.
+const ANY_DEPTH: u32 = u32::MAX;
+
 #[derive(Clone, Copy)]
 enum Task {
     /// Reads the value on top of the roots.
@@ -45,7 +48,7 @@ pub(crate) fn read_graph<E: Evaluator>(
     value: E::Value,
     reach: Reach,
 ) -> Run<Term> {
-    let nodes = Nodes(query.options.share.then(HashMap::new));
+    let nodes = Nodes((query.options.share || reach == Reach::WeakHead).then(HashMap::new));
     let mut reader = Reader { tasks: vec![Task::Read(reach)], terms: Vec::new(), depth: 0, nodes };
     let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     machine.roots().stack.try_push(value)?;
@@ -80,10 +83,14 @@ pub(crate) fn read_graph<E: Evaluator>(
             }
             Task::Remember(levels) => {
                 let value = machine.roots().pop();
-                let key = (machine.identity(value).unwrap_or(value), [reader.depth, levels]);
+                let term = reader.terms[reader.terms.len() - 1];
+                let is_closed = reach == Reach::WeakHead
+                    && query.store.loose(term, || query.meter.tick())?.bound() == 0;
+                let depth = if is_closed { ANY_DEPTH } else { reader.depth };
+                let key = (machine.identity(value).unwrap_or(value), [depth, levels]);
                 let read = &mut machine.roots().read;
                 read.try_reserve(1)?;
-                read.insert(key, reader.terms[reader.terms.len() - 1]);
+                read.insert(key, term);
             }
         }
     }
@@ -130,7 +137,13 @@ impl Reader {
         };
         if let Some(levels) = remembered {
             let key = (machine.identity(value).unwrap_or(value), [self.depth, levels]);
-            if let Some(&term) = machine.roots().read.get(&key) {
+            let mut known = machine.roots().read.get(&key).copied();
+            if reach == Reach::Nothing {
+                let closed = (key.0, [ANY_DEPTH, 0]);
+                known =
+                    known.or(machine.source(value)).or(machine.roots().read.get(&closed).copied());
+            }
+            if let Some(term) = known {
                 return Ok(self.terms.try_push(term)?);
             }
             machine.roots().stack.push(value);

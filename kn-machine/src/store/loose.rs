@@ -1,6 +1,6 @@
 //! Which de Bruijn indices are loose in a term: a side table that is filled on demand.
 
-use super::{Store, Term, tag};
+use super::{Node, Store, Term, tag};
 use crate::error::{Error, Result, TryPush, try_extend_to};
 
 /// Entries added to a table between two chances to stop.
@@ -120,7 +120,7 @@ impl Store {
     fn find_loose(&mut self, root: Term, mut proceed: impl FnMut() -> Result<()>) -> Result<Loose> {
         let table = &mut self.loose;
         for (entries, nodes) in
-            [(&mut table.own, &self.nodes), (&mut table.imported, &self.imported)]
+            [(&mut table.own, &self.nodes[..]), (&mut table.imported, &self.imported[..])]
         {
             while entries.len() < nodes.len() {
                 proceed()?;
@@ -132,7 +132,7 @@ impl Store {
         loop {
             proceed()?;
             let (is_own, index) = (term.tag() & tag::IMPORTED == 0, term.payload() as usize);
-            let nodes = if is_own { &self.nodes } else { &self.imported };
+            let nodes: &[Node] = if is_own { &self.nodes } else { &self.imported };
             let [first, second] = nodes.get(index).ok_or(Error::InvalidId)?.map(Term::from_bits);
             match (table.get(first), table.get(second)) {
                 (Some(first), Some(second)) => {

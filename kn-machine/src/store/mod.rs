@@ -4,13 +4,15 @@ mod body;
 mod define;
 mod definitions;
 mod imports;
-#[allow(dead_code)]
 mod loose;
 mod names;
+pub(crate) mod release;
 mod rewrite;
+mod substitute;
 mod term;
 mod walk;
 
+use std::alloc::System;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -23,13 +25,18 @@ pub(crate) use imports::{Meaning, Rules};
 pub(crate) use loose::Loose;
 use loose::LooseTable;
 use names::Names;
+pub(crate) use substitute::{Closures, Exposed, Substituter};
 pub use term::{Constant, Name, Term, View};
 pub(crate) use term::{Node, tag};
 
 use crate::error::{Error, Result};
 
-/// Nodes that a store keeps room for when a scope ends, and may grow to by doubling.
+/// Nodes that a store keeps room for when a scope ends.
 const SMALL: usize = 1 << 18;
+
+/// The system's allocator grows a large block by moving its pages. The host's may copy it, which takes
+/// time and doubles the peak.
+type Nodes = allocator_api2::vec::Vec<Node, System>;
 
 /// By tag, what to add to a payload before it is held against the number of nodes. Variables always
 /// pass and the rarer kinds never do, so that checking needs no branch that would mispredict.
@@ -47,7 +54,7 @@ const HANDICAPS: [i64; 1 << tag::BITS] = {
 /// or [`clear`](Self::clear). An id that has been freed, or comes from another store, either gives
 /// [`Error::InvalidId`] or stands for some other term of this store.
 pub struct Store {
-    nodes: Vec<Node>,
+    nodes: Nodes,
     /// The nodes of the definitions that this store has unfolded.
     imported: Vec<Node>,
     imports: Imports,
@@ -80,7 +87,7 @@ impl Store {
     pub fn with_definitions(definitions: &Definitions) -> Self {
         static IDENTITIES: AtomicU64 = AtomicU64::new(0);
         Store {
-            nodes: Vec::new(),
+            nodes: Nodes::new_in(System),
             imported: Vec::new(),
             imports: Imports::default(),
             loose: LooseTable::default(),
@@ -164,7 +171,8 @@ impl Store {
     #[inline(always)]
     pub fn view(&self, term: Term) -> Result<View> {
         let node = || {
-            let nodes = if term.tag() & tag::IMPORTED == 0 { &self.nodes } else { &self.imported };
+            let is_own = term.tag() & tag::IMPORTED == 0;
+            let nodes: &[Node] = if is_own { &self.nodes } else { &self.imported };
             nodes.get(term.payload() as usize).ok_or(Error::InvalidId)
         };
         // Each form has its own test and its own load, so that a caller's `match` merges with these.
@@ -267,21 +275,33 @@ impl Store {
         }
         let mut grow_to =
             |room: usize| self.nodes.try_reserve_exact(room.min(Term::CAPACITY) - used);
-        // Untouched pages cost nothing, whereas each move copies the store and doubles its peak.
-        if room < SMALL || grow_to(room.saturating_mul(256)).is_err() {
-            grow_to((2 * room).max(256))?;
-        }
-        Ok(())
+        let grown = grow_to((2 * room).max(256)).or_else(|_| grow_to(room + 1 + room / 8));
+        grown.map_err(|_| Error::Exhausted)
     }
 
     #[inline]
     pub(crate) fn truncate(&mut self, length: usize) {
-        let used = self.nodes.len();
         self.nodes.truncate(length);
         self.loose.truncate(length);
-        if used > 8 * SMALL.max(length) {
+        if self.has_too_much_room(length) {
             self.nodes.shrink_to(SMALL.max(length));
             self.loose.shrink_to(SMALL.max(length));
         }
+    }
+
+    /// [`truncate`](Self::truncate), with no wait for the system to take the pages back.
+    #[cold]
+    pub(crate) fn truncate_in_haste(&mut self, length: usize) {
+        let mut kept = Nodes::new_in(System);
+        if self.has_too_much_room(length) && kept.try_reserve_exact(length).is_ok() {
+            kept.extend_from_slice(&self.nodes[..length]);
+            release::in_background(std::mem::replace(&mut self.nodes, kept));
+        }
+        self.truncate(length);
+    }
+
+    #[inline(always)]
+    fn has_too_much_room(&self, length: usize) -> bool {
+        self.nodes.capacity() > 8 * SMALL.max(length)
     }
 }

@@ -3,60 +3,95 @@
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::{Name, Store, Term, View};
+use super::{Closures, Exposed, Name, Store, Substituter, Term, View, tag};
 use crate::error::{Error, Result};
 
-impl Store {
-    /// `term` as it reads under `by` more binders.
-    pub fn shift(&mut self, term: Term, by: u32) -> Result<Term> {
-        self.shift_while(term, by, &mut |_| Ok(()))
+/// The substitution of terms, outermost first, for the innermost indices.
+struct Operands<'a>(&'a [Term]);
+
+/// A term, and whether [`Operands`] are to be substituted in it.
+type Instance = (Term, bool);
+
+impl Closures for Operands<'_> {
+    type Closure = Instance;
+
+    #[inline(always)]
+    fn expose(&self, (term, is_pending): Instance) -> Exposed<Instance> {
+        if is_pending { Exposed::Pending(term) } else { Exposed::Plain(term) }
     }
 
-    fn shift_while(
-        &mut self,
-        term: Term,
-        by: u32,
-        proceed: &mut impl FnMut(&Store) -> Result<()>,
-    ) -> Result<Term> {
-        if by == 0 {
-            return self.check(term);
+    #[inline(always)]
+    fn within(&self, (_, is_pending): Instance, term: Term) -> Instance {
+        (term, is_pending)
+    }
+
+    #[inline(always)]
+    fn look_up(&self, (_, is_pending): Instance, index: u32) -> Result<Instance, u32> {
+        let operands = if is_pending { self.0 } else { &[] };
+        match operands.iter().nth_back(index as usize) {
+            Some(&operand) => Ok((operand, false)),
+            None => Err(index - operands.len() as u32),
         }
-        self.map_variables(term, |store, view, depth| match proceed(store).map(|()| view)? {
-            View::Variable(index) if index >= depth => {
-                store.variable(index.saturating_add(by)).map(Some)
-            }
-            _ => Ok(None),
-        })
+    }
+}
+
+impl Store {
+    /// How many binders `term` needs around it: 0 if it is closed, or else its greatest loose index
+    /// plus 1. A node is looked at once in its life.
+    #[inline]
+    pub fn loose_bound(&mut self, term: Term) -> Result<u32> {
+        Ok(self.loose(term, || Ok(()))?.bound())
     }
 
-    /// The body of an abstraction with `operand` in place of its bound variable: one β-step.
+    /// `term` as it reads under `by` more binders. Closed subterms cost nothing.
+    #[inline]
+    pub fn shift(&mut self, term: Term, by: u32) -> Result<Term> {
+        match term.tag() {
+            tag::VARIABLE => self.variable(term.payload().saturating_add(by)),
+            _ => self.substitute_while(term, &[], by, |_| Ok(())),
+        }
+    }
+
+    /// The body of an abstraction with `operand` in place of its bound variable: one β-step. Closed
+    /// subterms cost nothing.
     ///
     /// [`Machine::instantiate`](crate::Machine::instantiate) does the same under limits.
+    #[inline]
     pub fn instantiate(&mut self, body: Term, operand: Term) -> Result<Term> {
-        self.instantiate_while(body, operand, |_| Ok(()))
+        self.instantiate_all(body, &[operand])
     }
 
-    /// [`instantiate`](Self::instantiate), with a chance to stop at each leaf.
-    pub(crate) fn instantiate_while(
+    /// The body of as many abstractions as there are `operands`, with those in place of their
+    /// variables, the first for the outermost. It takes one pass, however many they are.
+    #[inline]
+    pub fn instantiate_all(&mut self, body: Term, operands: &[Term]) -> Result<Term> {
+        self.substitute_while(body, operands, 0, |_| Ok(()))
+    }
+
+    /// Instantiates `term` and shifts the result, with a chance to stop at each node.
+    #[inline]
+    pub(crate) fn substitute_while(
         &mut self,
-        body: Term,
-        operand: Term,
-        mut proceed: impl FnMut(&Store) -> Result<()>,
+        term: Term,
+        operands: &[Term],
+        by: u32,
+        mut proceed: impl FnMut(usize) -> Result<()>,
     ) -> Result<Term> {
-        let mut shifted = HashMap::new();
-        self.map_variables(body, |store, view, depth| match proceed(store).map(|()| view)? {
-            View::Variable(index) if index > depth => store.variable(index - 1).map(Some),
-            View::Variable(index) if index == depth => match shifted.get(&depth) {
-                Some(&known) => Ok(Some(known)),
-                None => {
-                    let moved = store.shift_while(operand, depth, &mut proceed)?;
-                    shifted.try_reserve(1)?;
-                    shifted.insert(depth, moved);
-                    Ok(Some(moved))
-                }
-            },
-            _ => Ok(None),
-        })
+        if (operands.is_empty() && by == 0) || self.loose(term, || proceed(0))?.bound() == 0 {
+            return self.check(term);
+        }
+        self.substitute_open(term, operands, by, &mut proceed)
+    }
+
+    #[inline(never)]
+    fn substitute_open(
+        &mut self,
+        term: Term,
+        operands: &[Term],
+        by: u32,
+        proceed: &mut impl FnMut(usize) -> Result<()>,
+    ) -> Result<Term> {
+        Substituter::new(&Operands(operands)).term(self, (term, !operands.is_empty()), by, proceed)
     }
 
     /// The abstraction of `body` over the free variable `name`, which also becomes its hint.

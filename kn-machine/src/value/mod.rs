@@ -41,6 +41,18 @@ pub(crate) enum Shape {
     Application(usize),
 }
 
+impl Shape {
+    /// How many values it has pushed.
+    #[inline(always)]
+    pub fn parts(self) -> usize {
+        match self {
+            Shape::Lambda(_) => 1,
+            Shape::Neutral(_, operands) => operands,
+            Shape::Application(operands) => operands + 1,
+        }
+    }
+}
+
 /// What came of [`Evaluator::force`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Forced {
@@ -103,6 +115,11 @@ pub(crate) trait Evaluator {
     /// A short cut: matches two forced values, if they are neutral.
     fn pair_up(&mut self, _values: [Self::Value; 2]) -> Result<Paired<Self::Value>> {
         Ok(Paired::Unknown)
+    }
+
+    /// The closed term of the store that `value` was made from, if the machine knows of one.
+    fn source(&self, _value: Self::Value) -> Option<Term> {
+        None
     }
 
     /// The key of `value` in a memo table, or `None` if it cannot have been evaluated before.

@@ -1,6 +1,6 @@
 //! The store: its rewriting against the reference, its sharing between threads, and ids that are wrong.
 
-use kn_machine::{Definitions, Error, Limits, Machine, Options, Store, Term, View};
+use kn_machine::{Backend, Definitions, Error, Limits, Machine, Name, Options, Store, Term, View};
 
 use crate::differential::settings;
 use crate::random::seeded;
@@ -34,6 +34,68 @@ fn instantiation_keeps_sharing() {
     };
     store.fold(term, count).unwrap();
     assert_eq!(distinct, 200);
+}
+
+#[test]
+fn many_operands_are_instantiated_as_if_one_by_one() {
+    let (choices, store) = (&mut seeded(3), &mut Store::new());
+    for count in (0..5).cycle().take(300) {
+        let body = choices.term_of(60, count, true);
+        let operands: Vec<_> = (0..count).map(|_| choices.term_of(4, 2, true)).collect();
+        let inner_first = operands.iter().zip(0..count).rev();
+        let expected =
+            inner_first.fold(body.clone(), |body, (it, outer)| body.instantiate(&it.shift(outer)));
+        let operands: Vec<_> = operands.iter().map(|it| it.to_store(store)).collect();
+        let body = body.to_store(store);
+        let instance = store.instantiate_all(body, &operands).unwrap();
+        assert_eq!(Tree::from_store(store, instance), expected);
+    }
+}
+
+/// `Π T (λ_. T)`, nested so deep, around `leaf`.
+fn tower(store: &mut Store, pi: Term, leaf: Term, height: u32) -> Term {
+    (0..height).fold(leaf, |lower, _| {
+        let family = store.lambda(Name::ANONYMOUS, lower).unwrap();
+        store.apply_all(pi, &[lower, family]).unwrap()
+    })
+}
+
+#[test]
+fn a_weak_head_keeps_what_it_has_not_touched() {
+    let store = &mut Store::new();
+    let [pi, leaf, wrap] = ["p", "a", r"\t.pt(\u.t)"].map(|text| parse(text).to_store(store));
+    let high = tower(store, pi, leaf, 300);
+    let redex = store.apply(wrap, high).unwrap();
+    for options in settings() {
+        let (nodes, mut machine) = (store.node_count(), Machine::new());
+        assert_eq!((machine.whnf(store, high, &options), store.node_count()), (Ok(high), nodes));
+        let higher = machine.whnf(store, redex, &options).unwrap();
+        let made = store.node_count() - nodes;
+        let expected = tower(store, pi, high, 1);
+        assert_eq!(store.alpha_equal(higher, expected), Ok(true));
+        match options.backend {
+            Backend::Auto | Backend::Kn => {
+                assert_eq!((made, store.spine(higher).unwrap().1[0]), (3, high));
+            }
+            _ => assert!(made <= 3 * 301, "{made} nodes on {options:?}"),
+        }
+    }
+}
+
+#[test]
+fn a_weak_head_keeps_sharing_under_binders() {
+    let store = &mut Store::new();
+    // Each level is bound to a variable, which the next uses both under a binder and outside it.
+    let text = format!("{}t{}", r"(\t.".repeat(300), r")(pt(\u.t))".repeat(300));
+    let term = parse(&format!(r"(\t.{text})a")).to_store(store);
+    let [pi, leaf] = ["p", "a"].map(|text| parse(text).to_store(store));
+    let expected = tower(store, pi, leaf, 300);
+    for options in settings() {
+        let nodes = store.node_count();
+        let result = Machine::new().whnf(store, term, &options).unwrap();
+        assert!(store.node_count() - nodes <= 2 * 3 * 300, "{options:?}");
+        assert_eq!(store.alpha_equal(result, expected), Ok(true));
+    }
 }
 
 #[test]

@@ -1,0 +1,7 @@
+//! Giving large buffers back without making a cancelled query wait.
+
+/// Drops `value` on a thread of its own, or here if the system has none to give.
+pub(crate) fn in_background(value: impl Send + 'static) {
+    let thread = std::thread::Builder::new().name("kn-release".into()).stack_size(64 << 10);
+    drop(thread.spawn(move || drop(value)));
+}
