@@ -9,28 +9,38 @@ Options after `--` go to `knorm normalize` on the workers:
 from __future__ import annotations
 
 import argparse
-import hashlib
+import ctypes
 import json
 import logging
-import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, dropwhile, islice
 from pathlib import Path
-from typing import IO, Any
 
-from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from cluster_journal import Journal, JournalError, identify, path_for
+from dask.system import CPU_COUNT
+from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
 
-JOURNAL_FORMAT = "knorm cluster 1"
 ATTEMPTS = 4
 # Parts in flight for each thread of the cluster. More lets it run further past a slow part.
 PARTS_PER_THREAD = 16
+# Seconds between two looks at whether the other side is still there.
+POLL = 0.5
+# Seconds that a scheduler may stay silent before it counts as lost.
+SILENCE = 60
+PR_SET_PDEATHSIG = 1
+# A quote in a result or a message is escaped, and an `id` comes before the status.
+SYNTAX_ERROR = re.compile(rb'error: syntax|\{.*,"status":"syntax","message":"(\\.|[^"])*","steps"')
 # Options that must be the same for cutting the corpus and for normalising it, or are ours alone.
 OWN_OPTIONS = {"--from", "--lines", "--calculus", "--load", "--output", "--resume", "--expression"}
 
@@ -93,14 +103,56 @@ class Normalizer:
                 path = Path(folder, f"{number}-{Path(file.name).name[-100:]}")
                 path.write_bytes(file.data)
                 command.append(f"--load={path}" if number < len(self.libraries) else str(path))
-            text = part.text.encode("utf-8-sig")
-            run = subprocess.run([*command, "-"], input=text, capture_output=True, check=False)
+            run = run_while_wanted([*command, "-"], part.text.encode("utf-8-sig"))
         notes = run.stderr.decode(errors="replace")
         if run.returncode == 2:
             raise TroubleError(notes.strip())
         if run.returncode not in (0, 1) or run.stdout.count(b"\n") != part.queries:
             raise ChildProcessError(f"knorm ended with status {run.returncode}. {notes}".strip())
         return Answers(run.returncode, run.stdout, without_places_in(folder, notes))
+
+
+def run_while_wanted(command: list[str], text: bytes) -> subprocess.CompletedProcess[bytes]:
+    """Run a command that ends with its task, and with its worker."""
+    with ExitStack() as stack:
+        source, lines, notes = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(3))
+        source.write(text)
+        source.seek(0)
+        process = subprocess.Popen(
+            command,
+            stdin=source,
+            stdout=lines,
+            stderr=notes,
+            preexec_fn=tie_to_parent(),  # noqa: PLW1509 (one system call, which takes no lock)
+        )
+        stack.callback(process.wait)
+        stack.callback(process.kill)
+        while process.returncode is None:
+            if not is_wanted():
+                raise CancelledError
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(POLL)
+        lines.seek(0)
+        notes.seek(0)
+        return subprocess.CompletedProcess(command, process.returncode, lines.read(), notes.read())
+
+
+def tie_to_parent() -> Callable[[], object] | None:
+    """What a new process calls so that the system kills it with this thread. Only Linux can."""
+    if sys.platform != "linux":
+        return None
+    return partial(ctypes.CDLL(None).prctl, PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
+def is_wanted() -> bool:
+    """Whether a client still waits for this thread's task. Dask itself never stops a thread."""
+    try:
+        worker = get_worker()
+    except ValueError:
+        return True
+    task = worker.state.tasks.get(worker.get_current_task())
+    is_closing = worker.status.name in ("closing", "closed")
+    return not is_closing and task is not None and task.state != "cancelled"
 
 
 def without_places_in(folder: str, notes: str) -> str:
@@ -124,8 +176,10 @@ def version_of(knorm: str) -> str:
 def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
     """The parts of the corpus. knorm cuts it, because it knows where items end."""
     definitions: dict[int, File] = {}
-    with subprocess.Popen([knorm, "split", *options], stdout=subprocess.PIPE) as process:
+    command = [knorm, "split", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process, ExitStack() as stack:
         assert process.stdout is not None
+        stack.callback(process.kill)
         for line in process.stdout:
             fields = json.loads(line)
             source, new = fields.pop("input"), fields.pop("definitions")
@@ -133,65 +187,47 @@ def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
             if new:
                 old = definitions.get(source, File(fields["name"], "".encode("utf-8-sig")))
                 definitions[source] = replace(old, data=old.data + new.encode())
-    if process.returncode != 0:
-        raise InputError("the input could not be read to its end")
+        if process.wait() != 0:
+            raise InputError("the input could not be read to its end")
 
 
-def lock(file: IO[bytes], path: Path) -> None:
-    """Take the lock that `knorm -o` takes too, where the system has one."""
-    if sys.platform != "win32":
-        import fcntl
+def is_answered(journal: Journal, normalize: Normalizer, part: Part) -> bool:
+    """Whether the earlier run's answers to `part` can be kept."""
 
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise TroubleError(f"{path}: another run is writing to it") from None
-        except OSError:
-            pass
+    def errors(lines: bytes) -> list[bool]:
+        return [bool(SYNTAX_ERROR.match(line)) for line in lines.split(b"\n")]
+
+    def fits(lines: bytes) -> bool:
+        if lines.count(b"\n") != part.queries:
+            return False
+        if journal.is_same_version or not any(errors(lines)):
+            return True
+        # What was an error may now be a comment or a definition, which has no line of its own.
+        skim = replace(normalize, options=(*normalize.options, "--fuel=0"))
+        return errors(lines) == errors(skim(part).lines)
+
+    return journal.keep(fits)
 
 
-class Journal:
-    """The output file, and beside it a line for each part that the file holds in full."""
+def threads_of(client: Client) -> int:
+    """How many parts the cluster can run at once. It is an error if the scheduler is lost."""
+    with suppress(OSError):
+        if client.status == "running":
+            return int(sum(client.nthreads(callback_timeout=SILENCE).values()))
+    raise TroubleError("the scheduler is lost; --resume goes on from here")
 
-    def __init__(self, output: Path, identity: str, resume: bool, files: ExitStack) -> None:
-        self.output = files.enter_context(output.open("ab"))
-        lock(self.output, output)
-        path = self.path_for(output)
-        head = f"{JOURNAL_FORMAT} {identity}\n"
-        earlier = path.read_text(errors="replace") if path.exists() else ""
-        if not earlier.startswith("knorm cluster "[: len(earlier)]):
-            raise TroubleError(f"{path} is in the way, and is no journal of this script")
-        size = output.stat().st_size
-        self.parts = self.status = end = 0
-        kept = head
-        if resume and size > 0:
-            if not earlier.startswith(head):
-                raise TroubleError(f"cannot resume {output}: other inputs or options made it")
-            for line in earlier[len(head) :].splitlines(keepends=True):
-                if not line.endswith("\n") or int(line.split()[0]) > size:
-                    break
-                end, status = map(int, line.split())
-                self.parts, self.status = self.parts + 1, max(self.status, status)
-                kept += line
-        # The answers go first, so that no journal ever vouches for another run's.
-        self.output.truncate(end)
-        self.output.seek(end)
-        self.entries = files.enter_context(path.open("a"))
-        self.entries.truncate(len(kept) if self.parts else 0)
-        self.entries.write("" if self.parts else head)
-        self.entries.flush()
 
-    @staticmethod
-    def path_for(output: Path) -> Path:
-        return output.with_name(output.name + ".parts")
-
-    def add(self, answers: Answers) -> None:
-        self.output.write(answers.lines)
-        self.output.flush()
-        os.fsync(self.output.fileno())
-        self.entries.write(f"{self.output.tell()} {answers.status}\n")
-        self.entries.flush()
-        self.status = max(self.status, answers.status)
+def result_of(client: Client, future: Future[Answers]) -> Answers:
+    """Wait for a task, as long as there is a scheduler."""
+    had_workers = True
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(POLL)
+        has_workers = future.done() or threads_of(client) > 0
+        if had_workers and not has_workers:
+            print("note: the cluster has no worker; waiting for one", file=sys.stderr)
+        had_workers = has_workers
+    return future.result()
 
 
 def in_order(client: Client, normalize: Normalizer, parts: Iterator[Part]) -> Iterator[Answers]:
@@ -204,19 +240,19 @@ def in_order(client: Client, normalize: Normalizer, parts: Iterator[Part]) -> It
         # Dask itself reruns the tasks of a lost worker, but gives up on one that loses several.
         for _ in range(ATTEMPTS - 1):
             try:
-                wait(future)
-                return future.result()
+                return result_of(client, future)
             except (OSError, KilledWorker, CancelledError) as error:
+                threads_of(client)
                 print(f"note: {part.name}:{part.line}: trying again: {error}", file=sys.stderr)
                 future = submit(part)
-        return future.result()
+        return result_of(client, future)
 
     flying: deque[tuple[Part, Future[Answers]]] = deque()
     fault = None
     try:
         for part in parts:
+            room = PARTS_PER_THREAD * max(1, threads_of(client))
             flying.append((part, submit(part)))
-            room = PARTS_PER_THREAD * max(1, sum(client.nthreads().values()))
             while flying and (len(flying) >= room or flying[0][1].done()):
                 yield collect(*flying.popleft())
     except InputError as error:
@@ -236,7 +272,7 @@ def connect(arguments: argparse.Namespace, stack: ExitStack) -> Client:
 
 def local_cluster(workers: int | None) -> LocalCluster:
     return LocalCluster(
-        n_workers=workers or os.cpu_count(),
+        n_workers=workers or CPU_COUNT,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
@@ -244,21 +280,6 @@ def local_cluster(workers: int | None) -> LocalCluster:
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         silence_logs=logging.ERROR,
     )
-
-
-def digest(stream: IO[bytes]) -> str:
-    state = hashlib.sha256()
-    while block := stream.read(1 << 20):
-        state.update(block)
-    return state.hexdigest()
-
-
-def identify(settings: list[Any], paths: list[Path]) -> str:
-    """A hash of everything that the output depends on."""
-    for path in paths:
-        with path.open("rb") as stream:
-            settings = [*settings, path.suffixes, digest(stream)]
-    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
 def positive(text: str) -> int:
@@ -276,7 +297,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("-o", "--output", required=True, type=Path, help="where the answers go")
     add("--resume", action="store_true", help="go on from where an interrupted run stopped")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: a local cluster)")
-    add("--workers", type=positive, help="the size of a local cluster (default: all cores)")
+    add("--workers", type=positive, help="the size of a local cluster (default: usable cores)")
     add("--queries", type=positive, default=50_000, help="the most queries in a part")
     add("--knorm", default="knorm", metavar="PROGRAM", help="knorm, here and on the workers")
     add("--from", dest="notation", metavar="FORMAT", help="as for knorm")
@@ -298,7 +319,7 @@ def run(arguments: argparse.Namespace) -> int:
     for path in paths:
         if not path.is_file():
             raise TroubleError(f"{path} is no regular file")
-        if any(own.exists() and path.samefile(own) for own in (output, Journal.path_for(output))):
+        if any(own.exists() and path.samefile(own) for own in (output, path_for(output))):
             raise TroubleError(f"{path} is an input, and the output would overwrite it")
     reading = [f"--from={arguments.notation}"] * bool(arguments.notation)
     reading += ["--lines"] * arguments.lines
@@ -310,35 +331,45 @@ def run(arguments: argparse.Namespace) -> int:
         (*reading, *arguments.options),
         tuple(File(path.name, path.read_bytes()) for path in arguments.load),
     )
-    identity = identify([normalize.version, normalize.options, cutting, len(arguments.load)], paths)
+    identity = identify([normalize.options, cutting, len(arguments.load)], paths)
     cutting += [*(f"--load={path}" for path in arguments.load), "--", *map(str, arguments.inputs)]
 
     with ExitStack() as stack:
-        parts = split(arguments.knorm, cutting)
-        stack.enter_context(closing(parts))
-        client = connect(arguments, stack)
-        journal = Journal(output, identity, arguments.resume, stack)
-        skipped, said = journal.parts, set()
-        left = (part for number, part in enumerate(parts) if number >= skipped)
-        for answers in in_order(client, normalize, left):
-            journal.add(answers)
+        parts = stack.enter_context(closing(split(arguments.knorm, cutting)))
+        file = stack.enter_context(output.open("a+b"))
+        journal = Journal(file, output, identity, normalize.version)
+        if arguments.resume:
+            journal.resume(not any(it.startswith("--timeout") for it in arguments.options))
+        left, said = dropwhile(partial(is_answered, journal, normalize), parts), set()
+        first = list(islice(left, 1))
+        for part in first:
+            # knorm finds a mistyped option here, before there is a cluster to wait for.
+            normalize(replace(part, text="", queries=0, definitions=()))
+        for answers in in_order(connect(arguments, stack), normalize, chain(first, left)):
+            journal.add(answers.lines, answers.status)
             for line in answers.notes.splitlines(keepends=True):
                 if line not in said:
                     sys.stderr.write(line)
                 if line.startswith("note: "):
                     said.add(line)
+        journal.begin()
         return journal.status
 
 
+def interrupt(number: int, _: object) -> None:
+    raise KeyboardInterrupt(number)
+
+
 def main() -> int:
+    signal.signal(signal.SIGTERM, interrupt)
     try:
         return run(parse(sys.argv[1:]))
-    except (TroubleError, OSError, KilledWorker, CancelledError) as error:
+    except (TroubleError, JournalError, OSError, KilledWorker, CancelledError) as error:
         print(f"cluster.py: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interruption:
         print("cluster.py: interrupted; --resume goes on from here", file=sys.stderr)
-        return 130
+        return 128 + int(interruption.args[0] if interruption.args else signal.SIGINT)
 
 
 if __name__ == "__main__":

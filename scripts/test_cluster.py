@@ -6,6 +6,7 @@ import gzip
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -22,6 +23,8 @@ HERE = Path(__file__).resolve().parent
 KNORM = str(Path(os.environ.get("KNORM", HERE.parent / "target/release/knorm")).resolve())
 LIMITS = ["--fuel", "300", "--memory", "1M", "--json"]
 PATIENCE = 180
+
+Cluster = tuple[str, subprocess.Popen[bytes]]
 
 # Stands in for knorm. While there is a file `gate`, it holds every part from the 1000th query on,
 # and says which worker ran it.
@@ -66,6 +69,7 @@ class Corpus:
         (folder / "a.lam.gz").write_bytes(gzip.compress(f"{text}broken\nx )\n".encode("utf-16")))
         (folder / "b.jsonl").write_text('{"id": 1, "term": "d (twice f x)"}\n{\n')
         (folder / "lib.lam").write_text("twice = 2\n")
+        self.held_command = [str(self.knorm), "normalize"]
         self.knorm.write_text(GATED)
         self.knorm.chmod(0o755)
         self.inputs = [str(folder / "a.lam.gz"), str(folder / "b.jsonl")]
@@ -87,6 +91,11 @@ class Corpus:
     def held_workers(self) -> list[int]:
         return [int(path.name.removeprefix("held-")) for path in self.folder.glob("held-*")]
 
+    def held_processes(self) -> list[psutil.Process]:
+        """The stand-ins for knorm that are still alive."""
+        alive = psutil.process_iter(["cmdline"])
+        return [it for it in alive if (it.info["cmdline"] or [])[1:3] == self.held_command]
+
     def is_midway(self) -> bool:
         return bool(self.held_workers()) and self.output.stat().st_size > 0
 
@@ -99,8 +108,8 @@ def corpus(tmp_path: Path) -> Iterator[Corpus]:
 
 
 @pytest.fixture
-def scheduler(tmp_path: Path) -> Iterator[str]:
-    """The address of a scheduler with two workers, each a process that nobody restarts."""
+def cluster(tmp_path: Path) -> Iterator[Cluster]:
+    """The address and process of a scheduler with two workers, which nobody restarts."""
     contact = tmp_path / "scheduler.json"
     options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     dask = [sys.executable, "-m", "dask"]
@@ -113,14 +122,15 @@ def scheduler(tmp_path: Path) -> Iterator[str]:
     try:
         with Client(scheduler_file=str(contact), timeout=PATIENCE) as client:
             client.wait_for_workers(2, timeout=PATIENCE)
-        yield json.loads(contact.read_text())["address"]
+        yield json.loads(contact.read_text())["address"], processes[0]
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_a_killed_worker_changes_no_byte(corpus: Corpus, scheduler: str) -> None:
+def test_a_killed_worker_changes_no_byte(corpus: Corpus, cluster: Cluster) -> None:
+    scheduler, _ = cluster
     corpus.gate.touch()
     run = corpus.start("--scheduler", scheduler)
     until(lambda: run.poll() is not None or corpus.is_midway())
@@ -154,6 +164,13 @@ def test_a_local_cluster_keeps_to_loopback_and_resumes(corpus: Corpus) -> None:
     assert b"cannot resume" in refused.communicate(timeout=PATIENCE)[1]
     assert (refused.returncode, corpus.output.read_bytes()) == (2, torn)
 
+    for other in (torn.replace(b'"index":5,', b'"index":6,'), b"short\n"):
+        corpus.output.write_bytes(other)
+        refused = corpus.start("--workers", "1", "--resume")
+        assert b"something else has written" in refused.communicate(timeout=PATIENCE)[1]
+        assert (refused.returncode, corpus.output.read_bytes()) == (2, other)
+
+    corpus.output.write_bytes(torn)
     resumed = corpus.start("--workers", "2", "--resume")
     resumed.communicate(timeout=PATIENCE)
     assert (resumed.returncode, corpus.output.read_bytes()) == (1, corpus.single.stdout)
@@ -175,3 +192,70 @@ def test_an_input_is_never_the_output(corpus: Corpus) -> None:
     run = corpus.start()
     assert b"is an input" in run.communicate(timeout=PATIENCE)[1]
     assert (run.returncode, corpus.output.read_text()) == (2, "twice = 2\n")
+
+
+@pytest.mark.parametrize("mistake", [["--", "--fule", "9"], ["--from", "nothing", "--"]])
+def test_a_mistyped_option_leaves_the_output_alone(corpus: Corpus, mistake: list[str]) -> None:
+    corpus.output.write_text("precious")
+    cut = mistake.index("--")
+    run = corpus.start(*mistake[:cut], limits=mistake[cut + 1 :])
+    assert mistake[1].encode() in run.communicate(timeout=PATIENCE)[1]
+    assert (run.returncode, corpus.output.read_text()) == (2, "precious")
+
+
+def test_a_signal_or_a_lost_scheduler_ends_the_run_and_every_knorm(
+    corpus: Corpus, cluster: Cluster
+) -> None:
+    address, scheduler = cluster
+    corpus.gate.touch()
+    # A job in the background ignores Ctrl-C, and would hand that on.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for stop, status in [(lambda run: run.send_signal(signal.SIGINT), 130), (None, 2)]:
+        run = corpus.start("--scheduler", address)
+        until(lambda run=run: run.poll() is not None or len(corpus.held_processes()) == 2)
+        until(corpus.is_midway)
+        stop(run) if stop else scheduler.kill()
+        notes = run.communicate(timeout=PATIENCE)[1]
+        assert (run.returncode, b"--resume goes on" in notes) == (status, True)
+        until(lambda: not corpus.held_processes())
+        for path in corpus.folder.glob("held-*"):
+            path.unlink()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has this call")
+def test_a_local_cluster_keeps_to_its_cores_and_leaves_nothing_behind(corpus: Corpus) -> None:
+    corpus.gate.touch()
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        run = corpus.start()
+    finally:
+        os.sched_setaffinity(0, cores)
+    until(lambda: run.poll() is not None or corpus.is_midway())
+    family = psutil.Process(run.pid).children()
+    assert sum("--multiprocessing-fork" in it.cmdline() for it in family) == 1
+    run.terminate()
+    run.communicate(timeout=PATIENCE)
+    assert run.returncode == 143
+    until(lambda: not corpus.held_processes())
+
+
+@pytest.mark.parametrize(
+    ("earlier", "kept"),
+    [
+        # The corpus has one error, in its second part. A part with others is answered again.
+        ("A\nB\nerror: syntax: expected a term, found `)`\nC\nD\nE\ntor", "ABCDEf"),
+        ("A\nB\nC\nerror: syntax: expected a term, found `)`\nD\nE\ntor", "ABcdef"),
+    ],
+)
+def test_a_run_of_the_first_release_resumes(tmp_path: Path, earlier: str, kept: str) -> None:
+    """Version 0.1.0 wrote the journal, so never make it again. Its last line was then removed."""
+    shutil.copytree(HERE / "released", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "out").write_text(earlier)
+    command = [sys.executable, str(HERE / "cluster.py"), "corpus.lam", "-o", "out", "--resume"]
+    command += ["--load", "library.lam", "--lines", "--queries", "2", "--workers", "1"]
+    command += ["--knorm", KNORM, "--", "--fuel", "300"]
+    assert subprocess.run(command, cwd=tmp_path, timeout=PATIENCE, check=False).returncode == 1
+    lines = (tmp_path / "out").read_text().splitlines()
+    assert lines.pop(2).startswith("error: syntax")
+    assert "".join(lines) == kept
