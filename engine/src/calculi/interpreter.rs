@@ -29,6 +29,11 @@ pub trait Semantics: Clone + Send {
         observer: Option<Observer<Self::Op>>,
     ) -> Result<Tree<Self::Op>>;
 
+    /// Whether the sides of an equation are the same as they stand, before they are checked.
+    fn is_identical(&self, [left, right]: &[Tree<Self::Op>; 2], _: &mut Budget) -> Result<bool> {
+        Ok(left == right)
+    }
+
     /// The one tree that stands for all that an equation does not tell from `term`.
     fn canonical(&self, term: Tree<Self::Op>, _: &mut Budget) -> Result<Tree<Self::Op>> {
         Ok(term)
@@ -132,7 +137,7 @@ impl<S: Semantics> Interpreter<S> {
             Item::Equation(sides) => {
                 let mut sides = self.resolve(sides, scope, budget)?;
                 // Checking may add what depends on a side's place in the text.
-                let is_identical = sides[0] == sides[1];
+                let is_identical = self.semantics.is_identical(&sides, budget)?;
                 self.semantics.check(&mut sides, query.text, budget)?;
                 let [left, right] = sides;
                 let mut result = |side| self.semantics.canonical(self.run(side, budget)?, budget);

@@ -1,4 +1,6 @@
-//! Four calculi that reduce under binders or inspect code, each behind the feature of its name.
+//! Four calculi beside the pure one; [`calculus`](crate::calculus) is the trait that all five share.
+//!
+//! Each is behind the feature of its name.
 //!
 //! | module | calculus |
 //! |---|---|

@@ -7,7 +7,7 @@ use knorm::calculi::dali::{Term, reducts};
 use knorm::kn_machine::Limits;
 use knorm::syntax::Scope;
 
-use crate::support::{Dice, answer, dali, limits, trace};
+use crate::support::{Dice, answer, answer_within, dali, limits, trace};
 
 /// A closed term, but for object variables. Eliminations mostly meet the matching introduction.
 fn term(dice: &mut Dice, depth: u32, bound: usize) -> String {
@@ -115,4 +115,42 @@ fn the_complete_development_is_that_of_the_lambda_calculus() {
             "{term}"
         );
     }
+}
+
+#[test]
+fn the_order_of_cases_does_not_matter_to_an_equation() {
+    let diverge = r"(\x. x x) (\x. x x)";
+    for (equation, verdict) in [
+        (r"(\A x. 1 | \B y. 2 | \C z. z) == (\C x. x | \B y. 2 | \A x. 1)", "true"),
+        (r"(\A x. 1 | \B y. 2) == (\B y. 1 | \A x. 2)", "false"),
+        (r"(\A x. 1 | \B y. 2) == (\B y. 2 | \A x. 1 | \C z. 3)", "false"),
+        (r"fst (\c. if c then 1 else 2, ()) == \c. case c of False -> 2 | True -> 1", "true"),
+        (r"(\A x. (\P u. x | \Q v. v) | \B y. 2) == (\B y. 2 | \A x. (\Q v. v | \P u. x))", "true"),
+        (&format!(r"(\A x. 1 | \B y. 2) ({diverge}) == (\B y. 2 | \A x. 1) ({diverge})"), "true"),
+    ] {
+        for strategy in ["bv", "no"] {
+            assert_eq!(answer(dali(strategy), equation), verdict, "{equation}");
+        }
+    }
+}
+
+#[test]
+fn a_recursion_under_binders_takes_space_in_proportion_to_its_data() {
+    let programs = include_str!("../../../corpora/calculi/lambda-terms.dali");
+    let programs = programs.split("\ncopy (").next().unwrap();
+    let numeral =
+        format!("Abs (#f => Abs (#x => {}#x{}))", "App (#f, ".repeat(2000), ")".repeat(2000));
+    let (program, limits) = (format!("{programs}\nn = {numeral}\ncopy n == n"), Limits::NONE);
+    for strategy in ["bv", "no"] {
+        assert_eq!(
+            answer_within(dali(strategy), &program, &limits.clone().with_memory(16 << 20)),
+            "true"
+        );
+    }
+}
+
+#[test]
+fn a_value_under_a_binder_keeps_its_sharing() {
+    let huge = [&r"(\x. (x, x)) (".repeat(80), "#z", &")".repeat(80)].concat();
+    assert_eq!(answer(dali("bv"), &format!("(#z => {huge}) == (#z => fst ({huge}, ()))")), "true");
 }

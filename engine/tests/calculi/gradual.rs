@@ -6,8 +6,9 @@ use std::fmt;
 use knorm::calculi::gradual::{Coercions, EagerDowncast, Gradual, Op, Strategy, Term};
 use knorm::calculi::{Budget, Head, Interpreter};
 use knorm::calculus::Failure;
+use knorm::kn_machine::Limits;
 
-use crate::support::{Dice, answer, gradual, trace};
+use crate::support::{Dice, answer, answer_within, gradual, trace};
 
 #[derive(Clone, PartialEq)]
 enum Type {
@@ -236,4 +237,62 @@ fn an_equation_ignores_where_its_unlabelled_casts_stand() {
     ] {
         assert_eq!(answer(gradual("machine"), program), verdict, "{program}");
     }
+}
+
+#[test]
+fn a_tail_loop_runs_in_constant_space() {
+    let limits = Limits::NONE.with_memory(1 << 16);
+    let countdown = |end: &str, again: &str| {
+        format!("loop = \\n:Int. if zero? n then {end} else {again}\nloop 3000")
+    };
+    for (program, result) in [
+        (countdown("0", "loop (dec n)"), "0"),
+        (countdown("inc", "loop (dec n)") + " 1", "2"),
+        (countdown(r"(\f:Int -> Int. f 1)", "loop (dec n) as Dyn -> Dyn") + " inc", "2"),
+        (countdown("0", "(loop (dec n) as Bool @wrong) as Dyn"), "blame wrong"),
+        (countdown("0", "loop (dec n) as Int as Dyn as Bool @wrong as Dyn"), "blame wrong"),
+    ] {
+        assert_eq!(answer_within(gradual("machine"), &program, &limits), result, "{program}");
+    }
+}
+
+#[test]
+fn composing_pending_coercions_changes_no_result_and_no_blame() {
+    let mut generator = Generator { dice: Dice(4), context: Vec::new(), casts: 0 };
+    let (mut blamed, mut wrapped) = (0, 0);
+    for _ in 0..400 {
+        let mut ty = generator.ty(3);
+        let mut text = format!("({})", generator.term(&ty, 1));
+        // Types that all agree with one, so that casts go on for long before one fails, if any does.
+        let (own, other) = (ty.clone(), generator.consistent(&ty));
+        let stray = generator.consistent(&other);
+        for number in 0..40 {
+            ty = blur(&mut generator.dice, if number > 30 && ty == Dyn { &stray } else { &own });
+            text += &format!(" as {ty} @l{number}");
+        }
+        let result = answer(gradual("machine"), &text);
+        assert_eq!(result, answer(gradual("bv"), &text), "{text}");
+        blamed += usize::from(result.starts_with("blame"));
+        wrapped += usize::from(result.starts_with('<'));
+    }
+    assert!(blamed > 40 && wrapped > 100, "{blamed} and {wrapped}");
+}
+
+/// `ty` with `Dyn` for some of its parts.
+fn blur(dice: &mut Dice, ty: &Type) -> Type {
+    match ty {
+        _ if dice.below(3) == 0 => Dyn,
+        Arrow(domain, range) => Arrow(blur(dice, domain).into(), blur(dice, range).into()),
+        _ => ty.clone(),
+    }
+}
+
+#[test]
+fn a_definition_shows_its_casts_and_is_translated_once() {
+    let program = "f = \\x. inc x\nf";
+    assert_eq!(answer(gradual("casts"), program), r"\x:Dyn. inc (x as Int @f_1_13)");
+    assert_eq!(answer(gradual("coercions"), program), r"\x:Dyn. inc (<Int?f_1_13> x)");
+    let doubled =
+        "g = \\x. if true then f x else f x\nf = \\x. if true then g x else g x\n".repeat(40);
+    assert_eq!(answer(gradual("machine"), &format!("f = \\x. inc x\n{doubled}f 1")), "2");
 }

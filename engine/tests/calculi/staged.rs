@@ -62,8 +62,8 @@ fn normal_forms_do_not_depend_on_the_order_of_reduction() {
 }
 
 #[test]
-fn normalisation_takes_the_leftmost_outermost_redex() {
-    for (text, term) in programs(3) {
+fn without_escapes_normalisation_takes_the_leftmost_outermost_redex() {
+    for (text, term) in programs(3).filter(|(text, _)| !text.contains('~')) {
         let Some(path) = Dice(0).path(&term, |term| next(term).into_iter().take(1).collect())
         else {
             continue;
@@ -71,6 +71,62 @@ fn normalisation_takes_the_leftmost_outermost_redex() {
         let budget = &mut Budget::new(&Limits::NONE);
         staged("no").run(term, budget).unwrap();
         assert_eq!(budget.steps(), path.len() as u64 - 1, "{text}");
+    }
+}
+
+/// A term of `level` with loops in it, which its redexes often discard and its escapes often block.
+fn treacherous(dice: &mut Dice, depth: u32, level: u32) -> String {
+    let (name, truth) = (dice.pick(&["x", "y"]), dice.pick(&["true", "false"]));
+    let choice = if depth == 0 { dice.below(4) } else { 2 + dice.below(14) };
+    let mut part = |level| treacherous(dice, depth - 1, level);
+    match choice {
+        0 => name.into(),
+        1 => truth.into(),
+        2 => r"((\w. w w) (\w. w w))".into(),
+        3 if level > 0 => "~<1>".into(),
+        3 => "<1>".into(),
+        4 => format!(r"(\{name}. {})", part(level)),
+        5 => format!("({} {})", part(level), part(level)),
+        6 => format!("<{}>", part(level + 1)),
+        7 | 8 if level > 0 => format!("~{}", part(level - 1)),
+        9 if level > 0 => format!(r"~((\c. c) <{}>)", part(level)),
+        7..=10 => format!("!<{}>", part(level + 1)),
+        11 | 12 => format!("(if {truth} then {} else {})", part(level), part(level)),
+        13 => format!("(if {} then {} else {})", part(level), part(level), part(level)),
+        _ => format!(r"((\{name}. {}) {})", part(level), part(level)),
+    }
+}
+
+#[test]
+fn normalisation_finds_a_normal_form_whenever_any_order_does() {
+    let (mut dice, mut found, mut missed_by_leftmost) = (Dice(8), 0, 0);
+    for _ in 0..2500 {
+        let text = format!("!<{}>", treacherous(&mut dice, 4, 1));
+        let term = parse(&text);
+        // A loop is its own reduct, and taking it would waste the path.
+        let onward = |term: &Term| match next(term) {
+            all if all.iter().all(|reduct| reduct == term) => all,
+            all => all.into_iter().filter(|reduct| reduct != term).collect(),
+        };
+        let Some(path) = dice.path(&term, onward) else { continue };
+        assert_eq!(run("no", &term).as_ref(), path.last(), "{text}");
+        let leftmost = dice.path(&term, |term| next(term).into_iter().take(1).collect());
+        (found, missed_by_leftmost) =
+            (found + 1, missed_by_leftmost + usize::from(leftmost.is_none()));
+    }
+    assert!(found > 500 && missed_by_leftmost > 30, "{found} and {missed_by_leftmost}");
+}
+
+#[test]
+fn an_escape_further_right_does_not_hide_a_normal_form() {
+    for (text, normal) in [
+        (r"!<if false then (\x. x x) (\x. x x) else ~<1>>", "1"),
+        (r"!<let f = \n. if n = 0 then ~<7> else f (n - 1) in f 2>", "7"),
+        (r"<(\a. 1) <(\x. x x) (\x. x x) ~~<<2>>>>", "<1>"),
+        (r"(!<\k. (\x. x x) (\x. x x) ~<k>>) == 1", "error: diverges"),
+        (r"!<\k. k ((\x. x x) (\x. x x)) ~<2>> (\a b. b)", "2"),
+    ] {
+        assert_eq!(answer(staged("no"), text), normal, "{text}");
     }
 }
 

@@ -12,6 +12,8 @@
 //! # Ok::<(), knorm::calculus::Failure>(())
 //! ```
 
+mod binders;
+mod cases;
 mod grammar;
 mod patterns;
 mod rules;
@@ -57,5 +59,17 @@ impl Semantics for Strategy {
 
     fn run(&self, term: Term, budget: &mut Budget, observer: Option<Observer<Op>>) -> Result<Term> {
         reduce(self, term, budget, observer)
+    }
+
+    fn is_identical(&self, [left, right]: &[Term; 2], budget: &mut Budget) -> Result<bool> {
+        Ok(cases::sort_cases(left, budget)? == cases::sort_cases(right, budget)?)
+    }
+
+    fn canonical(&self, term: Term, budget: &mut Budget) -> Result<Term> {
+        cases::sort_cases(&term, budget)
+    }
+
+    fn present(&self, term: &Term, budget: &mut Budget) -> Result<Term> {
+        binders::close(term, 0, budget)
     }
 }

@@ -1,5 +1,6 @@
 //! The notions of reduction of DALI, and the contexts of its two strategies.
 
+use super::binders::{close, open};
 use super::term::{arm_for, nullary};
 use super::{Op, Strategy, Term};
 use crate::calculi::terms::Head::{self, Apply, Bound, Free, Lambda};
@@ -11,18 +12,33 @@ use crate::syntax::quote;
 impl Reduction for Strategy {
     type Op = Op;
 
-    fn locate(&self, term: &Term, _: u32) -> Locus {
+    /// The level counts the opened binders around `term`.
+    fn locate(&self, term: &Term, level: u32) -> Locus {
         let (facts, parts) = (term.facts(), term.parts());
-        match self {
+        match (self, term.view()) {
             _ if facts.is_redex => Locus::Here,
-            // Functions come last: a recursive one that is about to be called has no normal form.
-            Strategy::Normalize => first_part(parts, 0, |part| part.facts().has_weak_redex)
-                .or_else(|| first_part(parts, 0, |part| part.facts().has_redex))
-                .unwrap_or(Locus::Done),
-            Strategy::ByValue if facts.is_value => Locus::Done,
-            Strategy::ByValue => {
-                first_part(parts, 0, |part| !part.facts().is_value).unwrap_or_else(|| stuck(term))
+            (_, (Head::Op(Op::Binder), _)) if facts.has_weak_redex => Locus::Restate,
+            (_, (Head::Op(Op::Opened(_)), [scope])) if scope.facts().has_weak_redex => {
+                Locus::Within(0, level + 1)
             }
+            (_, (Head::Op(Op::Opened(_)), _)) => Locus::Restate,
+            // Functions come last: a recursive one that is about to be called has no normal form.
+            (Strategy::Normalize, _) => {
+                first_part(parts, level, |part| part.facts().has_weak_redex)
+                    .or_else(|| first_part(parts, level, |part| part.facts().has_redex))
+                    .unwrap_or(Locus::Done)
+            }
+            (Strategy::ByValue, _) if facts.is_value => Locus::Done,
+            (Strategy::ByValue, _) => first_part(parts, level, |part| !part.facts().is_value)
+                .unwrap_or_else(|| stuck(term)),
+        }
+    }
+
+    fn restate(&self, binder: &Term, level: u32, budget: &mut Budget) -> Result<Term> {
+        if binder.is(Op::Binder) {
+            open(binder, level, budget)
+        } else {
+            close(binder, level, budget)
         }
     }
 

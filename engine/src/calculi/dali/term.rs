@@ -39,6 +39,12 @@ pub enum Op {
     /// In the parser, `[pattern, body]`: `p -> e`.
     #[doc(hidden)]
     Clause,
+    /// During reduction, `[scope]`: a binder whose variable is written as the `Fresh` of this number.
+    #[doc(hidden)]
+    Opened(u32),
+    /// During reduction: the variable of the `Opened` of this number.
+    #[doc(hidden)]
+    Fresh(u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,6 +56,8 @@ pub struct Facts {
     pub has_redex: bool,
     /// Whether it has a redex outside every function.
     pub has_weak_redex: bool,
+    /// One more than the highest number of an `Opened` or a `Fresh` in it.
+    pub opened: u32,
 }
 
 impl Operator for Op {
@@ -67,12 +75,16 @@ impl Operator for Op {
         let facts = || parts.iter().map(Term::facts);
         let has_values = facts().all(|part| part.is_value);
         let is_redex = has_values && contracts(head, parts);
+        let own = if let Head::Op(Op::Opened(n) | Op::Fresh(n)) = head { n + 1 } else { 0 };
+        // An opened binder has yet to be closed, so a strategy must come to it as to a redex.
+        let is_due = is_redex || matches!(head, Head::Op(Op::Opened(_)));
         Facts {
             is_value: is_function || is_object || is_data && has_values,
             is_ground: is_object || is_data && facts().all(|part| part.is_ground),
             is_redex,
-            has_redex: is_redex || facts().any(|part| part.has_redex),
-            has_weak_redex: is_redex || !is_function && facts().any(|part| part.has_weak_redex),
+            has_redex: is_due || facts().any(|part| part.has_redex),
+            has_weak_redex: is_due || !is_function && facts().any(|part| part.has_weak_redex),
+            opened: facts().map(|part| part.opened).fold(own, u32::max),
         }
     }
 }

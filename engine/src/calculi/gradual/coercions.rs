@@ -2,7 +2,7 @@
 
 use super::term::split;
 use super::{Op, Term};
-use crate::calculi::terms::{Budget, Next, Result, recurse};
+use crate::calculi::terms::{Budget, Next, Result, recurse_shared};
 
 /// A calculus of coercions: it decides when a cast fails, and which label is blamed.
 ///
@@ -59,14 +59,19 @@ pub fn translate_casts(
     term: &Term,
     budget: &mut Budget,
 ) -> Result<Term> {
-    recurse(term, budget, |&term, done: &[Term], budget| {
-        Ok(match (split(term), done) {
-            _ if !term.facts().has_cast => Next::Return(term.clone()),
-            ((Some(Op::Cast), [_, target, label, source]), [inner]) => {
-                let coercion = calculus.translate(source, target, label, budget)?;
-                Next::Return(Term::op(Op::Coerce, [coercion, inner.clone()]))
-            }
-            _ => Next::map(term, done, |part| part),
-        })
-    })
+    recurse_shared(
+        term,
+        budget,
+        |term| term.shared_address(),
+        |&term, done: &[Term], budget| {
+            Ok(match (split(term), done) {
+                _ if !term.facts().has_cast => Next::Return(term.clone()),
+                ((Some(Op::Cast), [_, target, label, source]), [inner]) => {
+                    let coercion = calculus.translate(source, target, label, budget)?;
+                    Next::Return(Term::op(Op::Coerce, [coercion, inner.clone()]))
+                }
+                _ => Next::map(term, done, |part| part),
+            })
+        },
+    )
 }

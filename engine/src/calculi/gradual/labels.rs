@@ -1,10 +1,8 @@
 //! Labels for the casts that were given none.
 
-use hashbrown::HashMap;
-
 use super::{Op, Term};
 use crate::calculi::notation::Grammar;
-use crate::calculi::terms::{Budget, Head, Next, Result, recurse};
+use crate::calculi::terms::{Budget, Head, Next, Result, recurse_shared};
 use crate::syntax::{Lexer, is_numeral};
 
 /// Names places in an item: `at_1_8` in a query, and `f_1_8` in the definition of `f`.
@@ -42,21 +40,19 @@ impl Labels {
 
 /// `term` with one label for all that name a place, since two copies of a text differ in those.
 pub fn without_places(term: &Term, budget: &mut Budget) -> Result<Term> {
-    let mut known = HashMap::<usize, Term>::new();
-    recurse(term, budget, |&term, done: &[Term], _| {
-        let next = match (term.head(), known.get(&term.address())) {
-            (_, Some(image)) => return Ok(Next::Return(image.clone())),
-            (Head::Label(label), _) if is_place(label) => {
-                Next::Return(Term::leaf(Head::Label("at_0_0".into())))
-            }
-            _ => Next::map(term, done, |part| part),
-        };
-        if let Next::Return(image) = &next {
-            known.try_reserve(1).map_err(kn_machine::Error::from)?;
-            known.insert(term.address(), image.clone());
-        }
-        Ok(next)
-    })
+    recurse_shared(
+        term,
+        budget,
+        |term| term.shared_address(),
+        |&term, done, _| {
+            Ok(match term.head() {
+                Head::Label(label) if is_place(label) => {
+                    Next::Return(Term::leaf(Head::Label("at_0_0".into())))
+                }
+                _ => Next::map(term, done, |part| part),
+            })
+        },
+    )
 }
 
 fn is_place(label: &str) -> bool {

@@ -3,6 +3,7 @@
 //! Closures and environments are trees too, so that they are counted and freed like any other.
 
 use super::coercions::{Effect, effect};
+use super::continuation::{Continuation, Frame};
 use super::rules::delta;
 use super::term::{constant, pair, split};
 use super::{Coercions, Op, Term};
@@ -17,20 +18,9 @@ enum State {
     Blame(Term),
 }
 
-/// What is to be done with the next value.
-enum Frame {
-    Primitive(Op),
-    /// A conditional in an environment.
-    Choose(Term, Term),
-    /// An operand in an environment.
-    Operand(Term, Term),
-    Call(Term),
-    Coerce(Term),
-}
-
 /// The result of a closed term that has coercions for its casts.
 pub fn evaluate(calculus: &impl Coercions, term: Term, budget: &mut Budget) -> Result<Term> {
-    let mut continuation = Stack::default();
+    let mut continuation = Continuation { calculus, frames: Stack::default() };
     let mut state = State::Evaluate(term, constant(Op::Environment));
     loop {
         budget.tick()?;
@@ -38,8 +28,8 @@ pub fn evaluate(calculus: &impl Coercions, term: Term, budget: &mut Budget) -> R
             State::Evaluate(term, environment) => {
                 descend(term, environment, &mut continuation, budget)?
             }
-            State::Return(value) => match continuation.pop() {
-                Some(frame) => resume(calculus, frame, value, &mut continuation, budget)?,
+            State::Return(value) => match continuation.frames.pop() {
+                Some(frame) => resume(frame, value, &mut continuation, budget)?,
                 None => return read_back(&value, budget),
             },
             State::Blame(result) => return Ok(result),
@@ -50,7 +40,7 @@ pub fn evaluate(calculus: &impl Coercions, term: Term, budget: &mut Budget) -> R
 fn descend(
     term: Term,
     environment: Term,
-    continuation: &mut Stack<Frame>,
+    continuation: &mut Continuation<impl Coercions>,
     budget: &mut Budget,
 ) -> Result<State> {
     let (frame, first) = match term.view() {
@@ -64,19 +54,21 @@ fn descend(
         (Apply, [operator, operand]) => {
             (Frame::Operand(operand.clone(), environment.clone()), operator)
         }
-        (Head::Op(Op::Coerce), [coercion, inner]) => (Frame::Coerce(coercion.clone()), inner),
+        (Head::Op(Op::Coerce), [coercion, inner]) => {
+            continuation.push_coercion(coercion, budget)?;
+            return Ok(State::Evaluate(inner.clone(), environment));
+        }
         (Head::Op(op), [operand]) => (Frame::Primitive(*op), operand),
         _ => return Err(malformed()),
     };
-    continuation.push(frame)?;
+    continuation.frames.push(frame)?;
     Ok(State::Evaluate(first.clone(), environment))
 }
 
 fn resume(
-    calculus: &impl Coercions,
     frame: Frame,
     value: Term,
-    continuation: &mut Stack<Frame>,
+    continuation: &mut Continuation<impl Coercions>,
     budget: &mut Budget,
 ) -> Result<State> {
     if !matches!(frame, Frame::Operand(..)) {
@@ -89,18 +81,18 @@ fn resume(
             State::Evaluate(conditional.parts()[2 - usize::from(holds)].clone(), environment)
         }
         Frame::Operand(operand, environment) => {
-            continuation.push(Frame::Call(value))?;
+            continuation.frames.push(Frame::Call(value))?;
             State::Evaluate(operand, environment)
         }
-        Frame::Call(function) => call(&function, value, continuation)?,
-        Frame::Coerce(coercion) => {
+        Frame::Call(function) => call(&function, value, continuation, budget)?,
+        Frame::Coerce(coercion, _) => {
             let (coercion, simple) = match split(&value) {
                 (Some(Op::Coerce), [wrapper, simple]) => {
                     (pair(Op::Sequence, wrapper, &coercion), simple)
                 }
                 _ => (coercion, &value),
             };
-            let normal = calculus.normalize(coercion, budget)?;
+            let normal = continuation.calculus.normalize(coercion, budget)?;
             match effect(&normal) {
                 Effect::Nothing => State::Return(simple.clone()),
                 Effect::Blame(_, label) => State::Blame(Term::op(Op::Blame, [label.clone()])),
@@ -110,7 +102,12 @@ fn resume(
     })
 }
 
-fn call(function: &Term, operand: Term, continuation: &mut Stack<Frame>) -> Result<State> {
+fn call(
+    function: &Term,
+    operand: Term,
+    continuation: &mut Continuation<impl Coercions>,
+    budget: &mut Budget,
+) -> Result<State> {
     let [first, second] = function.parts() else { return Err(malformed()) };
     match (function.head(), first.view()) {
         (Head::Op(Op::Closure), (Lambda, [scope, _])) => {
@@ -118,9 +115,9 @@ fn call(function: &Term, operand: Term, continuation: &mut Stack<Frame>) -> Resu
             Ok(State::Evaluate(body.clone(), pair(Op::Environment, &operand, second)))
         }
         (Head::Op(Op::Coerce), (Head::Op(Op::Arrow), [domain, range])) => {
-            continuation.push(Frame::Coerce(range.clone()))?;
-            continuation.push(Frame::Call(second.clone()))?;
-            continuation.push(Frame::Coerce(domain.clone()))?;
+            continuation.push_coercion(range, budget)?;
+            continuation.frames.push(Frame::Call(second.clone()))?;
+            continuation.push_coercion(domain, budget)?;
             Ok(State::Return(operand))
         }
         _ => Err(malformed()),

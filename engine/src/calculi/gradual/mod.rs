@@ -15,7 +15,9 @@
 
 mod checker;
 mod coercions;
+mod continuation;
 mod eager_downcast;
+mod facts;
 mod grammar;
 mod labels;
 mod machine;
@@ -100,8 +102,7 @@ impl<X: Coercions> Semantics for Gradual<X> {
 
     fn define(&self, value: Term, text: &str, budget: &mut Budget) -> Result<Term> {
         let checked = check(&value, text, budget)?;
-        let term = translate_casts(&self.coercions, &checked.term, budget)?;
-        Ok(Term::op(Op::Checked, [term, checked.ty]))
+        Ok(Term::op(Op::Checked, [checked.term, checked.ty]))
     }
 
     fn run(&self, term: Term, budget: &mut Budget, observer: Option<Observer<Op>>) -> Result<Term> {

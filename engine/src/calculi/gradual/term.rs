@@ -1,6 +1,6 @@
 //! Terms, types and coercions, as one sort of tree.
 
-use crate::calculi::terms::{Head, Operator, Tree};
+use crate::calculi::terms::{Head, Tree};
 
 /// A term, a type or a coercion.
 pub type Term = Tree<Op>;
@@ -57,37 +57,6 @@ pub enum Op {
     /// In the machine, `[value, rest]` or `[]`.
     #[doc(hidden)]
     Environment,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Facts {
-    pub is_type: bool,
-    pub is_coercion: bool,
-    pub has_any: bool,
-    pub has_cast: bool,
-    pub ends: super::eager_downcast::Ends,
-}
-
-impl Operator for Op {
-    type Facts = Facts;
-
-    fn facts(head: &Head<Op>, parts: &[Term]) -> Facts {
-        let op = if let Head::Op(op) = head { Some(*op) } else { None };
-        let all = |fact: fn(Facts) -> bool| parts.iter().all(|part| fact(part.facts()));
-        let any = |fact: fn(Facts) -> bool| parts.iter().any(|part| fact(part.facts()));
-        Facts {
-            is_type: matches!(op, Some(Op::Int | Op::Bool | Op::Dyn | Op::Arrow))
-                && all(|facts| facts.is_type),
-            is_coercion: match op {
-                Some(Op::Identity | Op::Inject | Op::Project | Op::Fail) => true,
-                Some(Op::Arrow | Op::Sequence) => all(|facts| facts.is_coercion),
-                _ => false,
-            },
-            has_any: op == Some(Op::Any) || any(|facts| facts.has_any),
-            has_cast: op == Some(Op::Cast) || any(|facts| facts.has_cast),
-            ends: super::eager_downcast::ends(op, parts),
-        }
-    }
 }
 
 pub(super) fn constant(op: Op) -> Term {

@@ -5,26 +5,9 @@ use std::ops::Range;
 use kn_machine::Limits;
 
 use super::precedence::{ANY, APPLICATION, ATOM, BODY, PREFIX};
-use super::{Grammar, Piece};
-use crate::calculi::terms::{Budget, Head, Operator, Result, Stack, Tree, malformed};
+use super::{Grammar, Layout, Piece, Token};
+use crate::calculi::terms::{Budget, Head, Result, Stack, Tree, malformed};
 use crate::syntax::{Kind, Lexer, Namer, quote};
-
-/// What is left to do for a node.
-pub enum Token<'t, O: Operator> {
-    Text(&'t str),
-    /// A subtree, in parentheses if it binds less tightly than this.
-    Part(&'t Tree<O>, u8),
-    /// Enters a binder's scope, which lasts to the end of the node, and writes its variable.
-    Binder(&'t str),
-    /// The same, writing nothing.
-    SilentBinder(&'t str),
-    /// Leaves binders until so many are left.
-    Leave(usize),
-    EndOfMark,
-}
-
-/// The tokens of one node, in order.
-pub type Layout<'t, O> = Vec<Token<'t, O>>;
 
 /// Appends `term` to `out`, and tells where in `out` its marked subterm is.
 pub fn print<O: Grammar>(

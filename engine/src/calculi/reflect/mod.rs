@@ -13,6 +13,7 @@
 //! ```
 
 mod annotation;
+mod facts;
 mod grammar;
 mod inference;
 mod matching;

@@ -29,7 +29,8 @@ use super::terms::{Budget, Observer, Result, reduce};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strategy {
-    /// `no`: the leftmost outermost redex, at any level, until none is left.
+    /// `no`: the leftmost outermost redex, at any level, until none is left. Escapes that forbid a
+    /// redex come before the rest of it.
     #[default]
     Normalize,
     /// `bn`: evaluation by name.

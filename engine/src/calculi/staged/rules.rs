@@ -16,8 +16,7 @@ impl Reduction for Strategy {
         match self {
             Strategy::ByName => locate_evaluation(term, level, false),
             Strategy::ByValue => locate_evaluation(term, level, true),
-            _ if term.facts().is_redex => Locus::Here,
-            _ => first_part(term.parts(), 0, |part| part.facts().has_redex).unwrap_or(Locus::Done),
+            _ => locate_normalization(term, level),
         }
     }
 
@@ -38,6 +37,38 @@ impl Reduction for Strategy {
         })
     }
 }
+
+/// Normal order, but that a redex which only its level forbids has its escapes reduced first.
+///
+/// No rule can discard those escapes, so they are needed, while the rest of the redex may not be.
+/// `search` is 0, or else on the way to one of them, one more than the brackets entered.
+fn locate_normalization(term: &Term, search: u32) -> Locus {
+    let inner = match (term.view(), search) {
+        (_, 0) if term.facts().is_redex => return Locus::Here,
+        ((Apply, [operator, _]), 0) if *operator.head() == Lambda => 1,
+        ((If, [condition, ..]), 0) if matches!(condition.head(), Boolean(_)) => 1,
+        ((Head::Op(Op::Run), [code]), 0) if code.is(Op::Bracket) => {
+            // The escapes that forbid `!<e>` are those of `e`.
+            if code.parts().iter().any(|body| body.facts().live_level > 0) {
+                return Locus::Within(0, BLOCKED_CODE);
+            }
+            0
+        }
+        (_, 0) => 0,
+        (_, BLOCKED_CODE) => 1,
+        ((Head::Op(Op::Escape), _), 1) => return locate_normalization(term, 0),
+        ((Head::Op(Op::Escape), _), _) => search - 1,
+        ((Head::Op(Op::Bracket), _), _) => search + 1,
+        _ => search,
+    };
+    let parts = term.parts();
+    first_part(parts, inner, |part| inner > 0 && part.facts().live_level >= inner)
+        .or_else(|| first_part(parts, 0, |part| search == 0 && part.facts().has_redex))
+        .unwrap_or(Locus::Done)
+}
+
+/// The `search` for the brackets of `!<e>`, which do not count.
+const BLOCKED_CODE: u32 = u32::MAX;
 
 /// The evaluation contexts, for a term inside `level` brackets.
 fn locate_evaluation(term: &Term, level: u32, by_value: bool) -> Locus {

@@ -33,6 +33,8 @@ pub enum Op {
 pub struct Facts {
     /// The exact level: how many brackets the term needs around it.
     pub level: u32,
+    /// The level that it would have without its escapes that are in normal form.
+    pub live_level: u32,
     /// Whether it is `<e>` with `e` of level 0.
     pub is_code: bool,
     pub is_staged: bool,
@@ -44,12 +46,15 @@ impl Operator for Op {
     type Facts = Facts;
 
     fn facts(head: &Head<Op>, parts: &[Term]) -> Facts {
-        let inner = parts.iter().map(|part| part.facts().level).max().unwrap_or(0);
-        let level = match head {
+        let inner = |level: fn(Facts) -> u32| {
+            parts.iter().map(|part| level(part.facts())).max().unwrap_or(0)
+        };
+        let outer = |inner: u32, counts_escape| match head {
             Head::Op(Op::Bracket) => inner.saturating_sub(1),
-            Head::Op(Op::Escape) => inner + 1,
+            Head::Op(Op::Escape) if counts_escape => inner + 1,
             _ => inner,
         };
+        let level = outer(inner(|facts| facts.level), true);
         let is_redex = match (head, parts) {
             (Apply, [operator, _]) => *operator.head() == Lambda && level == 0,
             (If, [condition, _, _]) => matches!(condition.head(), Boolean(_)) && level == 0,
@@ -58,13 +63,15 @@ impl Operator for Op {
             (Head::Op(_), [a, b]) => matches!((a.head(), b.head()), (Integer(_), Integer(_))),
             _ => false,
         };
+        let has_redex = is_redex || parts.iter().any(|part| part.facts().has_redex);
         let is_annotation = matches!(head, Head::Op(Op::Bracket | Op::Escape | Op::Run));
         Facts {
             level,
-            is_code: *head == Head::Op(Op::Bracket) && inner == 0,
+            live_level: outer(inner(|facts| facts.live_level), has_redex),
+            is_code: *head == Head::Op(Op::Bracket) && inner(|facts| facts.level) == 0,
             is_staged: is_annotation || parts.iter().any(|part| part.facts().is_staged),
             is_redex,
-            has_redex: is_redex || parts.iter().any(|part| part.facts().has_redex),
+            has_redex,
         }
     }
 }

@@ -12,7 +12,7 @@ pub(super) use budget::Stack;
 pub(super) use reduction::{Locus, Observer, Reduction, first_part, reduce, reducts};
 pub(super) use tree::Operator;
 pub use tree::{Head, Name, Tree};
-pub(super) use walk::{Next, recurse, rewrite};
+pub(super) use walk::{Next, recurse, recurse_shared, rewrite};
 
 use crate::calculus::{Failure, FailureKind};
 

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ops::ControlFlow;
 
-use super::{Budget, Head, Next, Operator, Result, Stack, Tree, recurse};
+use super::tree::Holed;
+use super::{Budget, Head, Next, Operator, Result, Stack, Tree, malformed, recurse};
 use crate::calculus::{Failure, FailureKind};
 use crate::syntax::quote;
 
@@ -13,6 +14,8 @@ pub enum Locus {
     Here,
     /// In this part, which is at this level.
     Within(usize, u32),
+    /// Where it is in another form of the term, which [`Reduction::restate`] gives. That is no step.
+    Restate,
     /// Nowhere: the term is a result.
     Done,
     /// Nowhere, and the term replaces its whole context, by the rule of this name.
@@ -37,6 +40,16 @@ pub trait Reduction {
         redex: &Tree<Self::Op>,
         budget: &mut Budget,
     ) -> Result<(&'static str, Tree<Self::Op>)>;
+
+    /// The form of `term` that [`Locus::Restate`] asked for.
+    fn restate(
+        &self,
+        _term: &Tree<Self::Op>,
+        _level: u32,
+        _: &mut Budget,
+    ) -> Result<Tree<Self::Op>> {
+        Err(malformed())
+    }
 }
 
 /// Is shown each term of a reduction, with its redex marked, and the rule that led to it.
@@ -122,10 +135,10 @@ struct Zipper<O: Operator> {
     level: u32,
 }
 
-/// A node around the focus. Its part at `hole` may be out of date, but its facts are not.
+/// A node around the focus. It does not hold the part that it had, which reduction may have dropped.
 struct Frame<O: Operator> {
-    parent: Tree<O>,
-    hole: usize,
+    parent: Holed<O>,
+    facts: O::Facts,
     level: u32,
 }
 
@@ -135,10 +148,12 @@ impl<O: Operator> Zipper<O> {
             budget.tick()?;
             match rules.locate(&self.focus, self.level) {
                 Locus::Within(hole, inner) => {
-                    let part = self.focus.parts()[hole].clone();
-                    let parent = std::mem::replace(&mut self.focus, part);
-                    self.context.push(Frame { parent, hole, level: self.level })?;
-                    self.level = inner;
+                    let ((parent, part), facts) = (self.focus.take_part(hole), self.focus.facts());
+                    self.context.push(Frame { parent, facts, level: self.level })?;
+                    (self.focus, self.level) = (part, inner);
+                }
+                Locus::Restate => {
+                    self.replace(rules.restate(&self.focus, self.level, budget)?, budget)?;
                 }
                 Locus::Done if !self.context.is_empty() => drop(self.ascend()),
                 locus => return Ok(locus),
@@ -157,20 +172,21 @@ impl<O: Operator> Zipper<O> {
 
     /// Moves to the parent, and returns the facts that it had before.
     fn ascend(&mut self) -> Option<O::Facts> {
-        let Frame { parent, hole, level } = self.context.pop()?;
-        (self.focus, self.level) = (parent.with_part(hole, self.focus.clone()), level);
-        Some(parent.facts())
+        let Frame { parent, facts, level } = self.context.pop()?;
+        (self.focus, self.level) = (parent.fill(self.focus.clone()), level);
+        Some(facts)
     }
 
     fn plug(&self, term: Tree<O>, budget: &mut Budget) -> Result<Tree<O>> {
-        self.context.iter().rev().try_fold(term, |term, frame| {
-            budget.tick().map(|()| frame.parent.with_part(frame.hole, term))
-        })
+        self.context
+            .iter()
+            .rev()
+            .try_fold(term, |term, frame| budget.tick().map(|()| frame.parent.clone().fill(term)))
     }
 
     /// The name of the variable in focus.
     fn variable(&self) -> &str {
-        let mut binders = self.context.iter().rev().filter_map(|frame| match frame.parent.head() {
+        let mut binders = self.context.iter().rev().filter_map(|frame| match &frame.parent.head {
             Head::Bind(name) => Some(&**name),
             _ => None,
         });

@@ -193,6 +193,18 @@ impl<O: Operator> Tree<O> {
         Arc::as_ptr(&self.0).addr()
     }
 
+    /// The address of a node that a walk may meet again.
+    pub(crate) fn shared_address(&self) -> Option<usize> {
+        (Arc::strong_count(&self.0) > 1).then(|| self.address())
+    }
+
+    /// This node without its part at `index`, and that part.
+    pub(crate) fn take_part(&self, index: usize) -> (Holed<O>, Self) {
+        let mut parts = self.0.parts.clone();
+        let part = parts.remove(index);
+        (Holed { head: self.head().clone(), parts, index, span: self.0.span }, part)
+    }
+
     fn with_span(mut self, span: (u32, u32)) -> Self {
         let Some(node) = Arc::get_mut(&mut self.0) else {
             return Self::build(self.head().clone(), self.0.parts.clone(), span);
@@ -219,6 +231,22 @@ impl<O: Operator> Tree<O> {
         let node = Node { head, parts, facts, loose, size, hash, span };
         charge(node.bytes());
         Tree(Arc::new(node))
+    }
+}
+
+/// A node that lacks one of its parts.
+#[derive(Clone)]
+pub(crate) struct Holed<O: Operator> {
+    pub head: Head<O>,
+    parts: SmallVec<[Tree<O>; 3]>,
+    index: usize,
+    span: (u32, u32),
+}
+
+impl<O: Operator> Holed<O> {
+    pub fn fill(mut self, part: Tree<O>) -> Tree<O> {
+        self.parts.insert(self.index, part);
+        Tree::build(self.head, self.parts, self.span)
     }
 }
 

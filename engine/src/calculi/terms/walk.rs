@@ -1,5 +1,9 @@
 //! Recursion with its stack on the heap.
 
+use std::hash::Hash;
+
+use hashbrown::HashMap;
+
 use super::{Budget, Head, Operator, Result, Stack, Tree};
 
 /// What a recursive function does next.
@@ -71,5 +75,28 @@ pub fn rewrite<'t, O: Operator>(
         }
         let inner = depth + u32::from(matches!(term.head(), Head::Bind(_)));
         Ok(Next::map(term, done, |part| (part, inner)))
+    })
+}
+
+/// [`recurse`] for a function from trees to trees that visits a shared subtree only once. Calls with
+/// one `key` must have one result, and a call with none is not remembered.
+pub fn recurse_shared<T, K: Hash + Eq, O: Operator>(
+    call: T,
+    budget: &mut Budget,
+    key: impl Fn(&T) -> Option<K>,
+    mut step: impl FnMut(&T, &[Tree<O>], &mut Budget) -> Result<Next<T, Tree<O>>>,
+) -> Result<Tree<O>> {
+    let mut known = HashMap::<K, Tree<O>>::new();
+    recurse(call, budget, |call, done, budget| {
+        let Some(key) = key(call) else { return step(call, done, budget) };
+        if let Some(result) = known.get(&key) {
+            return Ok(Next::Return(result.clone()));
+        }
+        let next = step(call, done, budget)?;
+        if let Next::Return(result) = &next {
+            known.try_reserve(1).map_err(kn_machine::Error::from)?;
+            known.insert(key, result.clone());
+        }
+        Ok(next)
     })
 }
