@@ -178,13 +178,27 @@ impl Careful {
     ) -> Run<(Shape, Option<u32>)> {
         let closure = self.kn.roots().stack[slot];
         let shape = self.kn.reduce(query, closure, unfoldings)?;
-        let Shape::Neutral(Head::Symbol(symbol), _) = shape else { return Ok((shape, None)) };
+        let Shape::Neutral(head @ Head::Symbol(symbol), operands) = shape else {
+            return Ok((shape, None));
+        };
+        if self.kn.is_stuck() {
+            let side = self.kn.roots().stack[slot];
+            if !self.kn.is_value(side) {
+                let top = self.kn.roots().stack.len();
+                self.kn.roots().stack[slot] = self.kn.pack_stuck(head, top - operands..top)?;
+            }
+            return Ok((shape, None));
+        }
         Ok((shape, query.rank(symbol)?))
     }
 
     /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.
     fn save(&mut self, query: &mut Query, slot: usize, shape: Shape, first_part: usize) -> Run<()> {
         query.advance(parts(shape) as u64);
+        let side = self.kn.roots().stack[slot];
+        if self.kn.is_value(side) {
+            return Ok(());
+        }
         self.kn.roots().stack[slot] = match shape {
             Shape::Neutral(head, operands) => {
                 self.kn.pack(head, first_part..first_part + operands)?

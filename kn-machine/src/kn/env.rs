@@ -11,15 +11,20 @@ pub(crate) enum Closure {
     Proper(Term, Env),
     /// `n̄`: the parameter of the binder at level `n`.
     Level(u32),
-    /// An application of closures, listed from its last operand to its head. Only conversion makes
-    /// these.
+    /// An application of closures, listed from its last operand to its head. Only conversion and
+    /// matching make these.
     Spine(Env),
+    /// An operand of a call with rules, which is evaluated at most once.
+    Thunk(Thunk),
 }
 
 impl Closure {
+    /// Fills a place that is never read.
+    pub const NOTHING: Closure = Closure::Level(0);
+
     fn env_mut(&mut self) -> Option<&mut Env> {
         match self {
-            Closure::Proper(_, env) | Closure::Spine(env) => Some(env),
+            Closure::Proper(_, env) | Closure::Spine(env) | Closure::Thunk(Thunk(env)) => Some(env),
             Closure::Level(_) => None,
         }
     }
@@ -31,6 +36,21 @@ pub(crate) struct Env(u32);
 
 impl Env {
     pub const EMPTY: Env = Env(0);
+}
+
+/// A cell that is no part of a list. Its `closure` is its code, its value, or a thunk that stands in for
+/// it; its `span` is its [`Progress`]; and its `next` lists its opening, if it has one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Thunk(Env);
+
+/// How far a thunk has been evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
+pub(super) enum Progress {
+    Pending = MOVED - 3,
+    /// It holds an abstraction, or a head whose operands are thunks or variables.
+    Value,
+    Normal,
 }
 
 /// The `jump`s form a skew-binary ladder, so that a look-up takes logarithmic time.
@@ -62,12 +82,15 @@ pub(super) struct Cells {
     /// Cells made lately, by the hash of their contents. Only those of this era count.
     recent: Vec<(u32, Env)>,
     era: u32,
+    /// How many fresh variables have been made.
+    fresh: u32,
 }
 
 impl Cells {
     #[inline]
     pub fn reset(&mut self) {
         self.era = self.era.wrapping_add(1);
+        self.fresh = 0;
         self.cells.clear();
         self.cells.push(end(0));
     }
@@ -120,7 +143,9 @@ impl Cells {
     pub fn bind_shared(&mut self, closure: Closure, next: Env) -> Result<Env> {
         let (first, second) = match closure {
             Closure::Proper(term, env) => (term.bits(), env.0),
-            Closure::Level(number) | Closure::Spine(Env(number)) => (number, 0),
+            Closure::Level(number)
+            | Closure::Spine(Env(number))
+            | Closure::Thunk(Thunk(Env(number))) => (number, 0),
         };
         let mix = |hash: u32, word: u32| (hash.rotate_left(15) ^ word).wrapping_mul(0x9E37_79B1);
         let slot = (mix(mix(mix(0, first), second), next.0) >> (32 - RECENT.ilog2())) as usize;
@@ -205,5 +230,93 @@ impl Cells {
             *env = (old.span == MOVED).then_some(old.next)?;
         }
         Some(closure)
+    }
+}
+
+impl Cells {
+    /// The level of a variable that is not yet in use, and lies above those of all binders.
+    pub fn fresh(&mut self) -> Result<u32> {
+        self.fresh += 1;
+        Term::MAX_INDEX.checked_add(self.fresh).ok_or(Error::Exhausted)
+    }
+
+    #[inline(always)]
+    pub fn thunk(&mut self, closure: Closure, progress: Progress) -> Result<Thunk> {
+        let cell = Cell { closure, next: Env::EMPTY, jump: Env::EMPTY, span: progress as u32 };
+        self.push(cell).map(Thunk)
+    }
+
+    /// `closure` as a thunk or a variable.
+    #[inline(always)]
+    pub fn share(&mut self, closure: Closure) -> Result<Closure> {
+        match closure {
+            Closure::Level(_) | Closure::Thunk(_) => Ok(closure),
+            _ => self.thunk(closure, Progress::Pending).map(Closure::Thunk),
+        }
+    }
+
+    #[inline(always)]
+    pub fn content(&self, thunk: Thunk) -> Closure {
+        self.cell(thunk.0).closure
+    }
+
+    #[inline(always)]
+    pub fn progress(&self, thunk: Thunk) -> Progress {
+        match self.cell(thunk.0).span {
+            span if span == Progress::Pending as u32 => Progress::Pending,
+            span if span == Progress::Value as u32 => Progress::Value,
+            _ => Progress::Normal,
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, Thunk(Env(at)): Thunk, closure: Closure, progress: Progress) {
+        let cell = &mut self.cells[at as usize];
+        (cell.closure, cell.span) = (closure, progress as u32);
+    }
+
+    /// Gives the code of a pending thunk to another that has the same value, and now stands in for it.
+    #[inline(always)]
+    pub fn merge(&mut self, thunk: Thunk, into: Thunk) {
+        self.set(into, self.content(thunk), Progress::Pending);
+        self.set(thunk, Closure::Thunk(into), Progress::Pending);
+    }
+
+    /// The thunk that stands in for `thunk`, or else that itself.
+    #[inline(always)]
+    pub fn resolve(&self, mut thunk: Thunk) -> Thunk {
+        while let Closure::Thunk(other) = self.content(thunk) {
+            thunk = other;
+        }
+        thunk
+    }
+
+    /// What `closure` stands for now, which is not a thunk.
+    #[inline(always)]
+    pub fn follow(&self, mut closure: Closure) -> Closure {
+        while let Closure::Thunk(thunk) = closure {
+            closure = self.content(thunk);
+        }
+        closure
+    }
+
+    /// The value of a variable or a thunk, or else the thunk to evaluate.
+    #[inline(always)]
+    pub fn value(&self, closure: Closure) -> Result<Closure, Thunk> {
+        let Closure::Thunk(thunk) = closure else { return Ok(closure) };
+        let thunk = self.resolve(thunk);
+        if self.progress(thunk) == Progress::Pending { Err(thunk) } else { Ok(self.content(thunk)) }
+    }
+
+    /// The fresh variable and the body with which the abstraction in `thunk` has been opened.
+    pub fn opening(&self, thunk: Thunk) -> Option<[Closure; 2]> {
+        let (body, rest) = self.split(self.cell(thunk.0).next)?;
+        Some([self.split(rest)?.0, body])
+    }
+
+    pub fn keep_opening(&mut self, Thunk(Env(at)): Thunk, opening: [Closure; 2]) -> Result<()> {
+        let list = opening.into_iter().try_fold(Env::EMPTY, |list, it| self.bind(it, list))?;
+        self.cells[at as usize].next = list;
+        Ok(())
     }
 }

@@ -82,6 +82,7 @@ impl Kn {
         loop {
             closure = match closure {
                 Closure::Level(level) => return Ok(Layer::Head(Head::Level(level))),
+                Closure::Thunk(thunk) => self.cells.content(thunk),
                 Closure::Spine(list) => match self.cells.split(list).ok_or(Error::InvalidId)? {
                     (head, rest) if self.cells.split(rest).is_none() => head,
                     (last, rest) => return Ok(Layer::Apply((Closure::Spine(rest), 0), (last, 0))),

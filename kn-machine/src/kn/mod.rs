@@ -8,6 +8,7 @@ mod env;
 mod identical;
 mod observe;
 mod quote;
+mod rules;
 mod strong;
 mod weak;
 
@@ -15,6 +16,7 @@ pub(crate) use env::Closure;
 pub use observe::{Environment, Item, Rule, Transition};
 
 use env::{Cells, Env};
+use rules::{Goal, Waiting};
 
 use crate::query::{Query, Run};
 use crate::store::{Name, Term, tag};
@@ -48,6 +50,12 @@ pub(crate) struct Kn {
     cells: Cells,
     stack: Vec<Frame>,
     roots: Roots<Closure>,
+    /// The thunks and calls that are under way, and the goals of the conditions that those test.
+    waiting: Vec<Waiting>,
+    goals: Vec<Goal>,
+    is_stuck: bool,
+    /// Nodes that matching has added to the store. Closures may refer to them.
+    scratch: usize,
     /// The focus, between two runs.
     focus: Focus,
     level: u32,
@@ -65,7 +73,11 @@ impl Default for Kn {
             cells: Cells::default(),
             stack: Vec::new(),
             roots: Roots::default(),
-            focus: Focus::Closure(Closure::Level(0)),
+            waiting: Vec::new(),
+            goals: Vec::new(),
+            is_stuck: false,
+            scratch: 0,
+            focus: Focus::Closure(Closure::NOTHING),
             level: 0,
             applications: 0,
             base: 0,
@@ -81,8 +93,16 @@ impl Kn {
         self.cells.reset();
         self.stack.clear();
         self.roots.clear();
-        (self.level, self.applications) = (0, 0);
+        self.drop_evaluation();
+        (self.level, self.applications, self.scratch) = (0, 0, 0);
         self.room = Self::least_room(query);
+    }
+
+    /// Forgets what an evaluation that did not end has left waiting.
+    #[inline]
+    fn drop_evaluation(&mut self) {
+        self.waiting.clear();
+        self.goals.clear();
     }
 
     /// Gives back what a large query made it take. A query that is cancelled leaves that to the next.
@@ -102,7 +122,11 @@ impl Kn {
     }
 
     fn held_bytes(&self) -> usize {
-        self.cells.bytes() + size_of_val(&self.stack[..]) + self.roots.bytes()
+        self.cells.bytes()
+            + size_of_val(&self.stack[..])
+            + self.roots.bytes()
+            + size_of_val(&self.waiting[..])
+            + size_of_val(&self.goals[..])
     }
 
     /// The closure of an operand. A bound variable is looked up at once, or chains of variables

@@ -29,6 +29,13 @@ pub enum Rule {
     OutOfLambda,
     /// `(⌊N⌋, ⌊M⌋ : S, l) → (⌊M N⌋, S, l)`
     Neutral,
+    /// `(c[ρ], N₁ : … : Nₖ : S, l) → (R[σ], S, l)`, where a rewrite rule with right side `R` matches by
+    /// `σ`. The evaluation of operands that matching needs is part of this transition.
+    Rewrite,
+    /// `(c[ρ], S, l) → (⌊c⌋, S, l)`, where `c` has rewrite rules and none matches.
+    Stuck,
+    /// An operand that a rewrite rule has shared is evaluated, if it has not been, and gives its value.
+    Force,
     /// `(⌊T⌋, ε, l) → T`
     Done,
 }
@@ -52,6 +59,8 @@ pub enum Item<'a> {
     Ground(Term),
     /// `λ`: a binder that the machine has gone under, with its hint.
     Binder(Name),
+    /// A value that matching has found: a head with operands, listed from the last operand to the head.
+    Neutral(Environment<'a>),
 }
 
 /// The entries of an environment, from index 0.
@@ -78,7 +87,8 @@ impl Kn {
         match closure {
             Closure::Proper(term, env) => Item::Closure(term, Environment(self, env)),
             Closure::Level(level) => Item::Level(level),
-            Closure::Spine(_) => unreachable!("only conversion makes spines"),
+            Closure::Spine(list) => Item::Neutral(Environment(self, list)),
+            Closure::Thunk(_) => self.item(self.cells.follow(closure)),
         }
     }
 }

@@ -18,6 +18,7 @@ impl Closures for Cells {
             closure = match closure {
                 Closure::Proper(term, Env::EMPTY) => return Exposed::Plain(term),
                 Closure::Proper(term, _) => return Exposed::Pending(term),
+                Closure::Thunk(thunk) => self.content(thunk),
                 Closure::Level(level) => return Exposed::Level(level),
                 Closure::Spine(list) => match self.split(list).expect("a spine has a head") {
                     (head, rest) if self.split(rest).is_none() => head,
@@ -46,6 +47,7 @@ impl Cells {
             closure = match closure {
                 Closure::Proper(_, env) => return env,
                 Closure::Spine(list) => self.split(list).expect("a spine has a head").0,
+                Closure::Thunk(thunk) => self.content(thunk),
                 Closure::Level(_) => unreachable!("a level is no term"),
             };
         }

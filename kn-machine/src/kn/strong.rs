@@ -2,7 +2,7 @@
 
 use super::{Closure, Env, Focus, Frame, Kn, Rule, Transition};
 use crate::error::{Result, TryPush};
-use crate::query::{Query, Run};
+use crate::query::{Query, Run, Symbol};
 use crate::store::{Store, Term, View, tag};
 use crate::value::next_level;
 
@@ -21,7 +21,7 @@ impl Kn {
         query: &mut Query,
         mut observe: impl FnMut(&Store, &Transition) -> Result<()>,
     ) -> Run<(Term, u64)> {
-        let mut focus = self.focus;
+        let mut focus = if self.waiting.is_empty() { self.focus } else { self.rejoin(query)? };
         loop {
             while let Focus::Closure(mut closure) = focus {
                 if query.advance(1) {
@@ -37,7 +37,10 @@ impl Kn {
                 }
                 let Some(frame) = self.stack.pop() else {
                     // (⌊T⌋, ε, l) → T
-                    return Ok((ground, query.nodes() as u64 + self.applications + 1));
+                    return Ok((
+                        ground,
+                        (query.nodes() - self.scratch) as u64 + self.applications + 1,
+                    ));
                 };
                 let rule;
                 (rule, focus) = self.leave(query, ground, frame)?;
@@ -47,7 +50,7 @@ impl Kn {
     }
 
     #[inline(always)]
-    fn enter(&mut self, query: &mut Query, closure: Closure) -> Result<(Rule, Focus)> {
+    fn enter(&mut self, query: &mut Query, closure: Closure) -> Run<(Rule, Focus)> {
         let (term, env) = match closure {
             Closure::Proper(term, env) => (term, env),
             // (n̄, S, l) → (⌊l − n⌋, S, l)
@@ -57,7 +60,8 @@ impl Kn {
                     Focus::Ground(query.store.variable(self.level - level)?),
                 ));
             }
-            Closure::Spine(_) => unreachable!("only conversion makes spines"),
+            Closure::Thunk(thunk) => return self.demand(query, thunk),
+            Closure::Spine(_) => unreachable!("here only thunks hold spines"),
         };
         let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
         Ok(match query.store.view(term)? {
@@ -93,12 +97,17 @@ impl Kn {
     }
 
     #[inline]
-    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Result<(Rule, Focus)> {
-        Ok(match query.unfold(symbol)? {
+    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Run<(Rule, Focus)> {
+        Ok(match query.enter(symbol)? {
             // (c[ρ], S, l) → (M[ε], S, l) where c = M
-            Some((body, offset)) => (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?)),
+            Symbol::Unfolds(body, offset) => {
+                (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?))
+            }
+            Symbol::Recurs(body) => (Rule::Unfold, Focus::Closure(self.cells.close(body, 0)?)),
+            // (c[ρ], N₁ : … : Nₖ : S, l) → (R[σ], S, l) where c N₁ … Nₖ matches L ⟶ R by σ
+            Symbol::Rewrites(rules) => self.rewrite(query, symbol, rules, 0)?,
             // (n[ε], S, l) → (⌊n + l⌋, S, l)
-            None => (Rule::Free, Focus::Ground(query.lift(symbol, self.level)?)),
+            Symbol::Rigid => (Rule::Free, Focus::Ground(query.lift(symbol, self.level)?)),
         })
     }
 

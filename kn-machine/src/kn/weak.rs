@@ -2,33 +2,68 @@
 
 use std::ops::Range;
 
+use super::rules::Next;
 use super::{Closure, Env, Focus, Kn};
 use crate::error::{Error, Result, TryPush};
-use crate::query::{Query, Run};
+use crate::query::{Query, Run, Symbol};
 use crate::store::{Term, View};
 use crate::value::{Evaluator, Head, Roots, Shape};
 
 impl Kn {
-    /// Reduces `closure` until its head is a definition, once `unfoldings` of them have been passed.
+    /// Reduces `closure` until its head is a definition or has rules, once `unfoldings` of those have
+    /// been passed. An evaluation that has paused is dropped.
     #[inline]
     pub fn reduce(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Shape> {
-        self.base = self.roots.stack.len();
-        self.run(query, closure, unfoldings)
+        self.begin(0);
+        self.run(query, Next::Enter(closure), Some(unfoldings))
     }
 
-    fn run(&mut self, query: &mut Query, mut closure: Closure, mut unfoldings: u64) -> Run<Shape> {
+    /// Begins an evaluation whose head has the `operands` on top of the roots.
+    #[inline(always)]
+    pub(super) fn begin(&mut self, operands: usize) {
+        self.drop_evaluation();
+        self.base = self.roots.stack.len() - operands;
+    }
+
+    #[inline]
+    fn run(
+        &mut self,
+        query: &mut Query,
+        mut next: Next,
+        mut unfoldings: Option<u64>,
+    ) -> Run<Shape> {
+        loop {
+            next = match next {
+                _ if !self.waiting.is_empty() => self.settle(query, next)?,
+                Next::Enter(closure) => self.descend(query, closure, &mut unfoldings)?,
+                Next::Return(shape) => return Ok(shape),
+                Next::Match => unreachable!("no call waits"),
+            };
+        }
+    }
+
+    /// The transitions of the Krivine machine, up to a value, a thunk or a call with rules. With a
+    /// count of `unfoldings` it is by name throughout, so that it can stop at any definition.
+    pub(super) fn descend(
+        &mut self,
+        query: &mut Query,
+        mut closure: Closure,
+        unfoldings: &mut Option<u64>,
+    ) -> Run<Next> {
         loop {
             if query.advance(1) {
                 closure = self.pause_on(query, closure)?;
             }
             let operands = self.roots.stack.len() - self.base;
+            let neutral = |head| Next::Return(Shape::Neutral(head, operands));
             let (term, env) = match closure {
                 Closure::Proper(term, env) => (term, env),
-                Closure::Level(level) => return Ok(Shape::Neutral(Head::Level(level), operands)),
+                Closure::Level(level) => return Ok(neutral(Head::Level(level))),
                 Closure::Spine(list) => {
                     closure = self.unpack(list)?;
                     continue;
                 }
+                Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
             let symbol = match query.store.view(term)? {
                 View::Apply(operator, operand) => {
@@ -38,7 +73,7 @@ impl Kn {
                 }
                 View::Lambda(hint, _) if operands == 0 => {
                     self.roots.stack.try_push(closure)?;
-                    return Ok(Shape::Lambda(hint));
+                    return Ok(Next::Return(Shape::Lambda(hint)));
                 }
                 View::Lambda(_, body) => {
                     query.meter.spend(1)?;
@@ -54,11 +89,18 @@ impl Kn {
                 },
                 View::Free(_) | View::Constant(_) => term,
             };
-            match if unfoldings > 0 { query.unfold(symbol)? } else { None } {
-                Some((body, offset)) => closure = self.cells.close(body, offset)?,
-                None => return Ok(Shape::Neutral(Head::Symbol(symbol), operands)),
-            }
-            unfoldings -= 1;
+            let meaning =
+                if *unfoldings == Some(0) { Symbol::Rigid } else { query.enter(symbol)? };
+            *unfoldings = unfoldings.map(|left| left.saturating_sub(1));
+            closure = match meaning {
+                Symbol::Unfolds(body, offset) => self.cells.close(body, offset)?,
+                Symbol::Recurs(body) => Closure::Proper(body, Env::EMPTY),
+                Symbol::Rewrites(rules) => return Ok(self.call(query, symbol, rules, 0)?),
+                Symbol::Rigid => {
+                    self.is_stuck = false;
+                    return Ok(neutral(Head::Symbol(symbol)));
+                }
+            };
         }
     }
 
@@ -86,7 +128,8 @@ impl Kn {
     }
 
     /// Pushes the operands of a spine, and gives its head.
-    fn unpack(&mut self, mut list: Env) -> Result<Closure> {
+    #[inline]
+    pub(super) fn unpack(&mut self, mut list: Env) -> Result<Closure> {
         while let Some((closure, rest)) = self.cells.split(list) {
             self.roots.stack.try_push(closure)?;
             list = rest;
@@ -109,15 +152,16 @@ impl Evaluator for Kn {
     }
 
     fn evaluate(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        self.reduce(query, closure, u64::MAX)
+        self.begin(0);
+        self.run(query, Next::Enter(closure), None)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
-        self.run(query, self.saved(), u64::MAX)
+        self.run(query, self.interrupted(), None)
     }
 
     fn expose(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        if let Closure::Proper(term, env) = closure
+        if let Closure::Proper(term, env) = self.cells.follow(closure)
             && let View::Apply(operator, operand) = query.store.view(term)?
         {
             for part in [operand, operator] {
@@ -146,7 +190,7 @@ impl Evaluator for Kn {
 
     #[inline(always)]
     fn identity(&self, closure: Closure) -> Option<Closure> {
-        Some(closure)
+        Some(self.cells.follow(closure))
     }
 
     fn bytes(&self) -> usize {
@@ -154,6 +198,6 @@ impl Evaluator for Kn {
     }
 
     fn checkpoint(&mut self, query: &mut Query, extra: usize) -> Run<()> {
-        self.pause(query, Focus::Closure(Closure::Level(0)), extra)
+        self.pause(query, Focus::Closure(Closure::NOTHING), extra)
     }
 }

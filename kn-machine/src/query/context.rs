@@ -161,7 +161,7 @@ impl<'a> Query<'a> {
     }
 
     /// What a symbol is defined as, if anything: a term, and how far its own free indices lie from
-    /// the query's. A machine that goes on with it calls [`unfold`](Self::unfold) instead.
+    /// the query's. A machine that goes on with it calls [`enter`](Self::enter) instead.
     #[inline]
     pub fn definition(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
         Ok(match self.symbol(symbol)? {
@@ -171,14 +171,14 @@ impl<'a> Query<'a> {
         })
     }
 
-    /// [`definition`](Self::definition), which takes a step for a recursive one: `a = a` has no β-step.
+    /// [`symbol`](Self::symbol), which takes a step for a recursive definition: `a = a` has no β-step.
     #[inline]
-    pub fn unfold(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
-        Ok(match self.symbol(symbol)? {
-            Symbol::Unfolds(body, offset) => Some((body, offset)),
-            Symbol::Recurs(body) => self.meter.spend(1).map(|()| Some((body, 0)))?,
-            Symbol::Rigid | Symbol::Rewrites(_) => None,
-        })
+    pub fn enter(&mut self, symbol: Term) -> Result<Symbol> {
+        let meaning = self.symbol(symbol)?;
+        if let Symbol::Recurs(_) = meaning {
+            self.meter.spend(1)?;
+        }
+        Ok(meaning)
     }
 
     /// Whether only KN can enter `symbol`: it has rules, or may be a cycle that passes no abstraction.
@@ -190,13 +190,14 @@ impl<'a> Query<'a> {
         })
     }
 
-    /// For a symbol that unfolds, a number that is higher for later definitions. A later one may be
+    /// For a symbol that unfolds or has rules, a number that is higher for later ones. A later one may be
     /// defined by an earlier, so it is unfolded first.
     #[inline]
     pub fn rank(&mut self, symbol: Term) -> Result<Option<u32>> {
-        Ok(match (self.definition(symbol)?, self.store.view(symbol)?) {
-            (Some(_), View::Constant(constant)) => Some(constant.0),
-            (Some(_), View::Variable(index)) => Some(u32::MAX - index),
+        Ok(match (self.symbol(symbol)?, self.store.view(symbol)?) {
+            (Symbol::Rigid, _) => None,
+            (_, View::Constant(constant)) => Some(constant.0),
+            (_, View::Variable(index)) => Some(u32::MAX - index),
             _ => None,
         })
     }

@@ -5,7 +5,6 @@ mod limits;
 mod options;
 mod verdict;
 
-#[allow(unused_imports)]
 pub(crate) use context::{Halt, Query, Run, Symbol};
 pub use limits::{Cancel, Limits, Meter};
 pub use options::{Backend, Options};

@@ -21,8 +21,8 @@ pub(super) enum Pattern {
     Constant(Constant, Range<PatternId>),
     Bound(PatternId, Range<PatternId>),
     Lambda(PatternId),
-    /// A variable of the rule, with the bound variables that it is applied to.
-    Variable(Box<[PatternId]>),
+    /// A variable of the rule: the value of this pattern, abstracted over these bound variables.
+    Variable(PatternId, Box<[PatternId]>),
 }
 
 /// What must hold once the patterns fit. A variable of the rule goes by its first occurrence.
@@ -98,6 +98,8 @@ struct Reader {
     pending: Vec<(PatternId, Term, usize)>,
     /// The bound variables around the current pattern, the outermost first.
     binders: Vec<PatternId>,
+    /// The abstraction of each body.
+    parents: HashMap<PatternId, PatternId>,
     firsts: HashMap<u32, PatternId>,
     demands: Vec<Demand>,
     /// These come later, since they abstract over values that must have passed the others.
@@ -129,6 +131,7 @@ impl Reader {
             View::Lambda(_, body) if operands.is_empty() => {
                 let body = self.schedule(&[body], depth + 1)?.start;
                 self.binders.try_push(body)?;
+                self.parents.insert(body, id);
                 Pattern::Lambda(body)
             }
             _ => return Err(Error::RulePattern),
@@ -154,10 +157,16 @@ impl Reader {
             }
             _ => Err(Error::RuleOperands),
         });
-        let over = over.collect::<Result<_>>()?;
+        let mut over = over.collect::<Result<Vec<_>>>()?;
         let others: Box<[_]> =
             self.binders.iter().copied().filter(|it| !seen.contains(it)).collect();
-        if !others.is_empty() {
+        let mut value = id;
+        if others.is_empty() {
+            // In `λx. F x`, `F` is the abstraction itself, which need not be built again.
+            while over.pop_if(|last| *last == value).is_some() {
+                value = self.parents[&value];
+            }
+        } else {
             self.demands.try_push(Demand::Avoids(id, others))?;
         }
         self.firsts.try_reserve(1)?;
@@ -165,7 +174,7 @@ impl Reader {
         if first != id {
             self.repeats.try_push(Demand::Equal(first, id))?;
         }
-        Ok(Pattern::Variable(over))
+        Ok(Pattern::Variable(value, over.into()))
     }
 }
 

@@ -193,7 +193,7 @@ impl<'a> Row<'a> {
     fn reach(&mut self, patterns: Range<PatternId>, first: Slot) {
         for (offset, id) in patterns.enumerate().rev() {
             self.slots[id] = first + offset as Slot;
-            if !matches!(self.pattern(id), Pattern::Variable(_)) {
+            if !matches!(self.pattern(id), Pattern::Variable(..)) {
                 self.unchecked.push(id);
             }
         }
@@ -216,7 +216,7 @@ impl<'a> Row<'a> {
             Pattern::Bound(head, operands) => {
                 Some((Rigid::Bound(self.variable(*head)), operands.len() as u32))
             }
-            Pattern::Lambda(_) | Pattern::Variable(_) => None,
+            Pattern::Lambda(_) | Pattern::Variable(..) => None,
         })
     }
 
@@ -228,7 +228,7 @@ impl<'a> Row<'a> {
                 self.reach(operands.clone(), first);
             }
             Pattern::Lambda(body) => self.reach(*body..body + 1, first + 1),
-            Pattern::Variable(_) => unreachable!("a variable needs no check"),
+            Pattern::Variable(..) => unreachable!("a variable needs no check"),
         }
     }
 
@@ -242,8 +242,10 @@ impl<'a> Row<'a> {
     }
 
     fn binding(&self, id: PatternId) -> Binding {
-        let Pattern::Variable(over) = self.pattern(id) else { unreachable!("only variables bind") };
-        Binding { slot: self.slots[id], over: self.variables(over) }
+        let Pattern::Variable(value, over) = self.pattern(id) else {
+            unreachable!("only variables bind")
+        };
+        Binding { slot: self.slots[*value], over: self.variables(over) }
     }
 
     fn instance(&self, position: usize) -> Instance {

@@ -16,7 +16,7 @@ const BLOCK: usize = 64;
 #[derive(Default)]
 pub(crate) struct Forest {
     sources: Vec<Source>,
-    /// Runs of rules, each with a tree for every arity in it.
+    /// Blocks of rules, each with a tree for every run of one arity in it.
     blocks: Vec<(Range<usize>, Vec<Arc<Tree>>)>,
     trees: Vec<Arc<Tree>>,
 }
@@ -68,7 +68,6 @@ impl Forest {
             if self.blocks.get(blocks - 1).is_none_or(|(known, _)| *known != rules) {
                 let mut sources: Vec<_> = self.sources[rules.clone()].iter().collect();
                 sources.retain(|source| !is_hidden(source.time));
-                sources.sort_by_key(|source| source.clause.arity);
                 let arities = sources.chunk_by(|a, b| a.clause.arity == b.clause.arity);
                 let trees =
                     arities.map(|it| compile(it, meter).map(Arc::new)).collect::<Result<_>>()?;
@@ -77,7 +76,6 @@ impl Forest {
             }
         }
         self.trees = self.blocks[..blocks].iter().flat_map(|(_, trees)| trees).cloned().collect();
-        self.trees.sort_by_key(|tree| tree.arity);
         Ok(())
     }
 }

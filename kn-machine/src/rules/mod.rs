@@ -5,12 +5,10 @@
 mod clause;
 mod compile;
 mod forest;
-#[allow(dead_code)]
 mod tree;
 
 pub(crate) use clause::Clause;
 pub(crate) use forest::Forest;
-#[allow(unused_imports)]
 pub(crate) use tree::{Binding, Case, Condition, Instance, Node, NodeId, Rigid, Slot, Tree};
 
 use crate::store::Term;

@@ -121,9 +121,8 @@ impl Store {
         }
     }
 
-    /// The decision trees to try in turn, by rising arity. Several may have the same.
+    /// The decision trees to try in turn, but for those that take more operands than a call has.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn trees(&self, rules: Rules) -> &[Arc<Tree>] {
         self.imports.forests[rules.0 as usize].trees()
     }

@@ -2,7 +2,7 @@
 
 use kn_machine::{Definitions, Error, Limits, Machine, Name, Options, Result, Store, Term};
 
-use crate::settings;
+use crate::theory::settings;
 
 /// `λx. x x … x`, in `nodes` nodes.
 fn comb(store: &mut Store, nodes: usize) -> Result<Term> {

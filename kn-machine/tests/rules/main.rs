@@ -1,17 +1,50 @@
 //! Tests of rules and of the history of definitions, on every machine.
 
+mod differential;
 mod history;
+mod matching;
+#[path = "../machines/random.rs"]
+#[allow(dead_code, reason = "the tests of pure terms use the rest")]
+mod random;
+#[path = "../machines/reference.rs"]
+#[allow(dead_code, reason = "the tests of pure terms use the rest")]
+mod reference;
+mod rewriting;
+mod scale;
+mod systems;
+mod theory;
 
-use kn_machine::{Backend, Options};
+use differential::Bench;
 
-/// Each machine, and each but `auto` again with a collection and a compilation at every chance.
-fn settings() -> impl Iterator<Item = Options<'static>> {
-    let all = [Backend::Kn, Backend::Bytecode, Backend::Native, Backend::Auto];
-    let backends = all.into_iter().filter(|backend| backend.is_available());
-    let stressed = backends.clone().filter(|&it| it != Backend::Auto).map(|it| (it, true));
-    backends.map(|it| (it, false)).chain(stressed).map(|(backend, stress)| {
-        let mut options = Options::default().with_backend(backend);
-        options.stress = stress;
-        options
-    })
+/// Runs `case` on seeded choices: a quick run, or the range of seeds in `KNORM_SEEDS`, such as `0..99`.
+fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
+    let seeds = std::env::var("KNORM_SEEDS").map_or(0..quick, |range| {
+        let (start, end) = range.split_once("..").expect("KNORM_SEEDS is a range");
+        start.parse().unwrap()..end.parse().unwrap()
+    });
+    let (mut bench, count) = (Bench::default(), seeds.end - seeds.start);
+    for seed in seeds {
+        bench.is_thorough = seed < quick / 5 || seed % 64 == 0;
+        case(&mut bench, seed);
+    }
+    println!(
+        "{count} systems, {} terms that fire a rule, {} queries stopped",
+        bench.fired, bench.stopped
+    );
+    assert!(bench.fired.min(bench.stopped) > count, "the cases test too little");
+}
+
+#[test]
+fn orthogonal_systems_agree_with_the_reference() {
+    for_seeds(500, |bench, seed| bench.orthogonal(&mut random::seeded(seed)));
+}
+
+#[test]
+fn of_overlapping_rules_the_first_fires() {
+    for_seeds(300, |bench, seed| bench.overlapping(&mut random::seeded(seed)));
+}
+
+#[test]
+fn queries_see_the_rules_of_their_moment() {
+    for_seeds(150, |bench, seed| bench.history(&mut random::seeded(seed)));
 }

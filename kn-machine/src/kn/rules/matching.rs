@@ -1,0 +1,232 @@
+//! The walk through the decision trees of a call.
+
+use super::conditions::Outcome;
+use super::{Next, Waiting};
+use crate::error::{Error, Result, TryPush};
+use crate::kn::env::Thunk;
+use crate::kn::{Closure, Env, Kn};
+use crate::query::{Query, Run};
+use crate::rules::{Case, Instance, Node, NodeId, Rigid, Slot, Tree};
+use crate::store::{Rules, Term, View};
+use crate::value::{Evaluator, Head, Shape};
+
+/// A call that is being matched. On the roots, its operands lie beneath its slots, which are thunks or
+/// variables.
+#[derive(Clone, Copy)]
+pub(in crate::kn) struct Call {
+    head: Term,
+    rules: Rules,
+    /// Rules that take fewer operands have been tried before.
+    least: usize,
+    tree: u32,
+    node: NodeId,
+    /// Where its slots begin.
+    slots: usize,
+    /// While it tests a condition, where its goals begin.
+    pub(super) goals: Option<usize>,
+}
+
+impl Kn {
+    /// Begins to match `head`, applied to the operands of the current evaluation, against its rules
+    /// that take at least `least` of them.
+    #[inline]
+    pub(in crate::kn) fn call(
+        &mut self,
+        query: &Query,
+        head: Term,
+        rules: Rules,
+        least: usize,
+    ) -> Result<Next> {
+        let slots = self.roots.stack.len();
+        let call = Call { head, rules, least, tree: 0, node: Tree::ROOT, slots, goals: None };
+        self.begin_tree(query, call)
+    }
+
+    /// Puts `call` at the root of the first tree, from its own on, that it has the operands for.
+    #[inline]
+    fn begin_tree(&mut self, query: &Query, mut call: Call) -> Result<Next> {
+        let (operands, trees) = (call.slots - self.base, query.store.trees(call.rules));
+        let arity = loop {
+            match trees.get(call.tree as usize).map(|tree| tree.arity as usize) {
+                Some(arity) if (call.least..=operands).contains(&arity) => break arity,
+                Some(_) => call.tree += 1,
+                None => {
+                    self.is_stuck = true;
+                    return Ok(Next::Return(Shape::Neutral(Head::Symbol(call.head), operands)));
+                }
+            }
+        };
+        let taken = call.slots - arity..call.slots;
+        self.share(taken.clone())?;
+        self.roots.stack.try_reserve(arity)?;
+        taken.rev().for_each(|at| self.roots.stack.push(self.roots.stack[at]));
+        self.waiting.try_push(Waiting::Call(call)).map(|()| Next::Match)
+    }
+
+    /// The call that waited last.
+    #[inline(always)]
+    pub(super) fn current(&mut self) -> &mut Call {
+        match self.waiting.last_mut() {
+            Some(Waiting::Call(call)) => call,
+            _ => unreachable!("a call is being matched"),
+        }
+    }
+
+    /// Goes down the current call's tree, until it ends or needs a value. Then it takes the node again.
+    pub(super) fn decide(&mut self, query: &mut Query) -> Run<Next> {
+        let call = *self.current();
+        let tree = query.store.trees(call.rules)[call.tree as usize].clone();
+        let (slots, mut node) = (Slots(call.slots), call.node);
+        loop {
+            self.proceed(query)?;
+            node = match &tree.nodes[node as usize] {
+                Node::Switch { slot, first, cases, otherwise } => {
+                    match self.cells.value(slots.get(self, *slot)) {
+                        Err(pending) => return Ok(self.force(pending)?),
+                        Ok(value) => {
+                            self.roots.stack.truncate(slots.place(*first));
+                            self.switch(query, slots, value, cases)?.unwrap_or(*otherwise)
+                        }
+                    }
+                }
+                Node::Open { slot, first, then, otherwise } => {
+                    let subject = slots.get(self, *slot);
+                    if let Err(pending) = self.cells.value(subject) {
+                        return Ok(self.force(pending)?);
+                    }
+                    self.roots.stack.truncate(slots.place(*first));
+                    if self.push_opening(query, subject)? { *then } else { *otherwise }
+                }
+                Node::Test { condition, then, otherwise } => {
+                    match self.test(query, slots, condition)? {
+                        Outcome::Needs(pending) => return Ok(self.force(pending)?),
+                        Outcome::Holds => *then,
+                        Outcome::Fails => *otherwise,
+                    }
+                }
+                Node::Fire(right) => {
+                    query.meter.spend(1)?;
+                    let right = self.instance(query, slots, right)?;
+                    self.waiting.pop();
+                    self.roots.stack.truncate(call.slots - tree.arity as usize);
+                    return Ok(Next::Enter(right));
+                }
+                Node::Stuck => {
+                    self.waiting.pop();
+                    self.roots.stack.truncate(call.slots);
+                    let call = Call { tree: call.tree + 1, node: Tree::ROOT, goals: None, ..call };
+                    return Ok(self.begin_tree(query, call)?);
+                }
+                Node::Violated => return Err(Error::Guard.into()),
+            };
+            self.current().node = node;
+        }
+    }
+
+    /// The case that `value` fits, if any. Its operands become the next slots.
+    #[inline]
+    fn switch(
+        &mut self,
+        query: &mut Query,
+        slots: Slots,
+        value: Closure,
+        cases: &[Case],
+    ) -> Result<Option<NodeId>> {
+        let first = self.roots.stack.len();
+        let Shape::Neutral(head, operands) = self.spread(query, value)? else { return Ok(None) };
+        self.roots.stack[first..].reverse();
+        let case = match head {
+            Head::Symbol(symbol) => {
+                let View::Constant(constant) = query.store.view(symbol)? else { return Ok(None) };
+                let key = (Rigid::Constant(constant), operands);
+                let found = cases.binary_search_by_key(&key, |it| (it.head, it.operands as usize));
+                found.ok().map(|at| &cases[at])
+            }
+            Head::Level(level) => cases.iter().find(|case| {
+                matches!(case.head, Rigid::Bound(slot) if slots.get(self, slot) == Closure::Level(level))
+                    && case.operands as usize == operands
+            }),
+        };
+        Ok(case.map(|case| case.then))
+    }
+
+    /// If `subject`, which is evaluated, is an abstraction or η holds: pushes a fresh variable, and
+    /// `subject` applied to that.
+    pub(super) fn push_opening(&mut self, query: &mut Query, subject: Closure) -> Run<bool> {
+        let value = self.cells.follow(subject);
+        let opening = match subject {
+            Closure::Thunk(thunk) if is_lambda(value) => self.open_once(query, thunk)?,
+            _ if query.options.eta => {
+                let level = self.cells.fresh()?;
+                let body = self.expand(query, subject, level)?;
+                [Closure::Level(level), self.cells.share(body)?]
+            }
+            _ => return Ok(false),
+        };
+        opening.into_iter().try_for_each(|it| self.roots.stack.try_push(it))?;
+        Ok(true)
+    }
+
+    /// A thunk keeps its opening, so that the body is evaluated once however many rules look at it.
+    fn open_once(&mut self, query: &mut Query, thunk: Thunk) -> Run<[Closure; 2]> {
+        let thunk = self.cells.resolve(thunk);
+        if let Some(opening) = self.cells.opening(thunk) {
+            return Ok(opening);
+        }
+        let level = self.cells.fresh()?;
+        let body = self.open(query, self.cells.content(thunk), level)?;
+        let opening = [Closure::Level(level), self.cells.share(body)?];
+        self.cells.keep_opening(thunk, opening)?;
+        Ok(opening)
+    }
+
+    /// A term of the rule, with what its variables have matched.
+    #[inline]
+    pub(super) fn instance(
+        &mut self,
+        query: &mut Query,
+        slots: Slots,
+        Instance { term, bindings }: &Instance,
+    ) -> Result<Closure> {
+        let mut env = Env::EMPTY;
+        query.advance(bindings.len() as u64);
+        for binding in bindings.iter().rev() {
+            let value = match binding {
+                Some(binding) => self.bound(query, slots, binding)?,
+                None => Closure::NOTHING,
+            };
+            env = self.cells.bind(value, env)?;
+        }
+        Ok(Closure::Proper(*term, env))
+    }
+}
+
+/// Whether the value of a thunk is an abstraction.
+pub(super) fn is_lambda(value: Closure) -> bool {
+    matches!(value, Closure::Proper(term, _) if !term.is_leaf())
+}
+
+/// Where a call's slots begin on the roots.
+#[derive(Clone, Copy)]
+pub(super) struct Slots(usize);
+
+impl Slots {
+    #[inline(always)]
+    fn place(self, slot: Slot) -> usize {
+        self.0 + slot as usize
+    }
+
+    #[inline(always)]
+    pub fn get(self, machine: &Kn, slot: Slot) -> Closure {
+        machine.roots.stack[self.place(slot)]
+    }
+
+    /// The levels of the fresh variables in these slots.
+    pub fn levels(self, machine: &Kn, slots: &[Slot]) -> Vec<u32> {
+        let level = |&slot| match self.get(machine, slot) {
+            Closure::Level(level) => level,
+            _ => unreachable!("the slot holds a fresh variable"),
+        };
+        slots.iter().map(level).collect()
+    }
+}
