@@ -46,6 +46,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         8 | 9 => answer(&Interpreter::new(dali::Strategy::default()), source),
         10 | 11 => answer(&Interpreter::new(reflect::Strategy::default()), source),
         12 | 13 => round_trip(&String::from_utf8_lossy(bytes)),
+        14 if choice & 16 == 0 => text(source, InputFormat::Ski),
+        14 if choice & 32 == 0 => text(source, InputFormat::DeBruijn1),
+        14 => answer(&Pure::new(), source.with_format(SourceFormat::Packed)),
         _ => text(source, InputFormat::Lam),
     }
 });

@@ -31,7 +31,7 @@ pub use settings::Batch;
 #[doc(hidden)]
 pub use {
     input::{Block, Items, Query, Reader},
-    system::{default_total_memory, peak_memory},
+    system::{default_total_memory, peak_memory, resident_memory},
 };
 
 use crate::calculus::Calculus;

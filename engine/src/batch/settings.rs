@@ -24,6 +24,11 @@ pub struct Batch {
     /// How many queries at the start get no answer, because an earlier run has answered them.
     /// It is an error if the input has fewer.
     pub skip: u64,
+    /// Whether the sink is told of progress even while the only query runs, at the cost of a thread.
+    pub is_watched: bool,
+    /// Whether a failure's place is shown with its line, and not as a note. That suits a terminal
+    /// which shows both, but a query may then have several lines.
+    pub shows_places: bool,
 }
 
 impl Batch {

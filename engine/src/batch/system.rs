@@ -11,6 +11,11 @@ pub fn peak_memory() -> Option<usize> {
     number_after(&read("/proc/self/status")?, "VmHWM:")?.checked_mul(1024)
 }
 
+/// The memory that this process holds now, in bytes, where the system tells.
+pub fn resident_memory() -> Option<usize> {
+    number_after(&read("/proc/self/status")?, "VmRSS:")?.checked_mul(1024)
+}
+
 /// The bytes that queries may take together: half of what can be had, or `usize::MAX` if that is
 /// unknown. The rest is for buffers and the slack of the allocator.
 pub fn default_total_memory() -> usize {

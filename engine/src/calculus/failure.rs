@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use kn_machine::Error;
+use kn_machine::{Error, Limits};
 
 use crate::syntax::{self, Diagnostic, Span};
 
@@ -69,9 +69,19 @@ pub struct Failure(Cause);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Cause {
-    Machine(Error),
+    Machine(Error, Remedy),
     Plain(FailureKind, Cow<'static, str>),
     Located(FailureKind, Box<Diagnostic>),
+}
+
+/// An option that would help. It makes no difference between two failures.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+struct Remedy(Option<&'static str>);
+
+impl PartialEq for Remedy {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Failure {
@@ -91,16 +101,31 @@ impl Failure {
         Failure::at(FailureKind::Syntax, Span::new(0, text.len()), message)
     }
 
+    /// This failure, with the remedy that `find` has for its error if that is a machine's.
+    #[cold]
+    pub(super) fn with_remedy(mut self, find: impl FnOnce(Error) -> Option<&'static str>) -> Self {
+        if let Cause::Machine(error, remedy) = &mut self.0 {
+            *remedy = Remedy(find(*error));
+        }
+        self
+    }
+
+    /// The message for a user of the command line. If one of `limits` was reached, it has that
+    /// limit's option and value, and any other option that would help.
+    pub fn under<'a>(&'a self, limits: &'a Limits) -> impl fmt::Display + 'a {
+        Limited(self, limits)
+    }
+
     /// What sort of failure it is.
     pub fn kind(&self) -> FailureKind {
         match self.0 {
             Cause::Plain(kind, _) | Cause::Located(kind, _) => kind,
-            Cause::Machine(Error::Fuel) => FailureKind::Fuel,
-            Cause::Machine(Error::Memory | Error::Exhausted) => FailureKind::Memory,
-            Cause::Machine(Error::Timeout) => FailureKind::Timeout,
-            Cause::Machine(Error::Diverges) => FailureKind::Diverges,
-            Cause::Machine(Error::Cancelled) => FailureKind::Cancelled,
-            Cause::Machine(_) => FailureKind::Machine,
+            Cause::Machine(Error::Fuel, _) => FailureKind::Fuel,
+            Cause::Machine(Error::Memory | Error::Exhausted, _) => FailureKind::Memory,
+            Cause::Machine(Error::Timeout, _) => FailureKind::Timeout,
+            Cause::Machine(Error::Diverges, _) => FailureKind::Diverges,
+            Cause::Machine(Error::Cancelled, _) => FailureKind::Cancelled,
+            Cause::Machine(..) => FailureKind::Machine,
         }
     }
 
@@ -116,10 +141,31 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Cause::Machine(error) => error.fmt(f),
+            Cause::Machine(error, _) => error.fmt(f),
             Cause::Plain(_, message) => f.write_str(message),
             Cause::Located(_, diagnostic) => diagnostic.fmt(f),
         }
+    }
+}
+
+struct Limited<'a>(&'a Failure, &'a Limits);
+
+impl fmt::Display for Limited<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Limited(failure, &Limits { fuel, memory, timeout, .. }) = *self;
+        failure.fmt(f)?;
+        let Cause::Machine(error, Remedy(remedy)) = failure.0 else { return Ok(()) };
+        match (error, fuel, memory, timeout) {
+            (Error::Fuel, Some(steps), ..) => write!(f, " (--fuel {steps})")?,
+            (Error::Memory, _, Some(bytes), _) => {
+                let power = (bytes.max(1).trailing_zeros() as usize / 10).min(4);
+                let unit = ["", "K", "M", "G", "T"][power];
+                write!(f, " (--memory {}{unit})", bytes >> (10 * power))?;
+            }
+            (Error::Timeout, .., Some(time)) => write!(f, " (--timeout {})", time.as_secs_f64())?,
+            _ => {}
+        }
+        remedy.map_or(Ok(()), |remedy| write!(f, "; {remedy}"))
     }
 }
 
@@ -127,7 +173,7 @@ impl std::error::Error for Failure {}
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Failure(Cause::Machine(error))
+        Failure(Cause::Machine(error, Remedy(None)))
     }
 }
 

@@ -1,4 +1,7 @@
-//! The one trait through which a calculus reaches the batch driver, `trace` and the REPL.
+//! What any calculus must offer, and the pure one; the other four are in `calculi`.
+//!
+//! [`Calculus`] is the one trait through which a calculus reaches the batch driver, `trace` and the
+//! REPL, and [`Pure`] is the untyped λ-calculus.
 //!
 //! ```
 //! use knorm::calculus::{Calculus, Pure, Request};
@@ -16,6 +19,7 @@
 
 mod failure;
 mod pure;
+mod remedy;
 
 use std::ops::ControlFlow;
 
@@ -41,7 +45,7 @@ pub trait Calculus: Send + Sized {
     /// The same calculus with the same settings, for another thread.
     fn fork(&self) -> Self;
 
-    /// Reads an item that starts with `name =`, and enters it in `scope`.
+    /// Reads an item such as `name = term`, and enters it in `scope`.
     fn define(&mut self, scope: &mut Scope<Self::Definition>, item: Request)
     -> Result<(), Failure>;
 
@@ -64,7 +68,7 @@ pub trait Calculus: Send + Sized {
         show: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Result<(), Failure>;
 
-    /// What the user should be told about the items so far.
+    /// The next thing that the user should be told about the items so far.
     fn take_notice(&mut self) -> Option<Notice> {
         None
     }

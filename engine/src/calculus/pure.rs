@@ -7,10 +7,11 @@ use std::time::Instant;
 use hashbrown::HashSet;
 use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 
-use super::{Calculus, Failure, FailureKind, Request};
+use super::{Calculus, Failure, FailureKind, Request, remedy};
+use crate::prelude;
 use crate::strategy::Strategy;
 use crate::syntax::{
-    Dialect, InputFormat, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Statement,
+    Dialect, InputFormat, Lexer, Notice, OutputFormat, Parser, Printer, Scope, Statement, quote,
 };
 use crate::trace::{Semantics, Step, trace};
 
@@ -161,7 +162,8 @@ impl Calculus for Pure {
     ) -> Result<(), Failure> {
         *steps = 0;
         self.read(scope, query, |engine, store, statement| match statement {
-            Statement::Term(term) => engine.normalize(store, term, out, steps),
+            Statement::Term(term) => (engine.normalize(store, term, out, steps))
+                .map_err(|failure| engine.advise(failure, store, term, *steps)),
             Statement::Equation(left, right) => {
                 let verdict = engine.machine.convert(store, left, right, &engine.options);
                 *steps = engine.machine.stats().steps;
@@ -170,7 +172,7 @@ impl Calculus for Pure {
             }
             _ => Err(Failure::misplaced(
                 query.text,
-                "expected a term or an equation; use `let` to define",
+                "expected a term or an equation; to define a name for one term, use `let … in`",
             )),
         })
     }
@@ -217,9 +219,8 @@ impl Engine {
         let parser = match &mut self.parser {
             Some((format, parser)) if *format == item.format => parser,
             other => {
-                &mut other
-                    .insert((item.format, Parser::new(item.format).with_closed(self.closed)))
-                    .1
+                let parser = Parser::new(item.format).with_closed(self.closed);
+                &mut other.insert((item.format, parser.with_prelude(prelude::defines))).1
             }
         };
         let statement =
@@ -269,6 +270,14 @@ impl Engine {
         Ok(())
     }
 
+    #[cold]
+    fn advise(&mut self, failure: Failure, store: &mut Store, term: Term, steps: u64) -> Failure {
+        let Engine { machine, options, output, strategy: None, .. } = self else { return failure };
+        failure.with_remedy(|error| {
+            remedy::find(machine, store, term, (options, *output), (error, steps))
+        })
+    }
+
     fn trace(
         &mut self,
         store: &mut Store,
@@ -294,7 +303,7 @@ fn refuse_broken(
         store.fold(term, |_, view, _: &[()]| match view {
             View::Constant(constant) if broken.contains(&constant) => {
                 let name = store.definitions().name(constant)?;
-                let message = format!("the definition of `{name}` has an error");
+                let message = format!("the definition of {} has an error", quote(&name));
                 Err(Failure::new(FailureKind::Syntax, message))
             }
             _ => Ok(()),

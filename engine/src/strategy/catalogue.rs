@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::template::Template::{Plain, Value};
 use super::template::{HYBRID, IDENTITY, Rules, SECOND_HYBRID, Strategy, UNIFORM, Vertex};
+use crate::syntax::quote;
 
 const CUBE: [(&str, Vertex); 8] = [
     ("bn", Vertex::BN),
@@ -41,6 +42,26 @@ const OTHERS: [(&str, Strategy); 11] = [
     ("vs", VS),
 ];
 
+/// The names that textbooks and other programs use, without their hyphens and spaces.
+const USUAL_NAMES: [(&str, &[&str]); 11] = [
+    ("bn", &["cbn", "callbyname", "byname", "whnf"]),
+    ("bv", &["cbv", "callbyvalue"]),
+    ("no", &["nor", "normal", "normalorder", "leftmostoutermost"]),
+    ("ao", &["app", "applicative", "applicativeorder", "leftmostinnermost"]),
+    ("he", &["hsp", "headspine"]),
+    ("h", &["hnf", "head", "headreduction"]),
+    ("hn", &["hno", "hybridnormal", "hybridnormalorder"]),
+    ("ha", &["hap", "hybridapplicative", "hybridapplicativeorder"]),
+    ("hao", &["headapplicative", "headapplicativeorder"]),
+    ("sa", &["spineapplicative", "spineapplicativeorder"]),
+    ("vn", &["valuenormal", "valuenormalorder"]),
+];
+
+/// `text` in lower case, without hyphens and spaces.
+fn squeeze(text: &str) -> String {
+    text.to_lowercase().replace(['-', '_', ' '], "")
+}
+
 impl Strategy {
     /// Normal order, `no`: the leftmost outermost redex first.
     pub const NORMAL_ORDER: Strategy = Strategy::hybrid(Vertex::BN, Vertex::NHE);
@@ -51,13 +72,17 @@ impl Strategy {
     }
 }
 
-/// Reads a name, or `SUBSIDIARY+BASE` with two names from the cube. Case does not matter.
+/// Reads a name, or `SUBSIDIARY+BASE` with two names from the cube. Case does not matter, and the
+/// usual names, such as `cbv` and `normal-order`, are known too.
 impl FromStr for Strategy {
     type Err = UnknownStrategy;
 
     fn from_str(text: &str) -> Result<Self, UnknownStrategy> {
         fn find<T>(mut table: impl Iterator<Item = (&'static str, T)>, text: &str) -> Option<T> {
-            table.find(|(name, _)| name.eq_ignore_ascii_case(text.trim())).map(|(_, found)| found)
+            let text = squeeze(text.trim());
+            let usual = USUAL_NAMES.iter().find(|(_, others)| others.contains(&&*text));
+            let text = usual.map_or(&*text, |&(name, _)| name);
+            table.find(|&(name, _)| name == text).map(|(_, found)| found)
         }
         let found = match text.split_once('+') {
             Some((subsidiary, base)) => find(CUBE.into_iter(), subsidiary)
@@ -87,11 +112,15 @@ pub struct UnknownStrategy(String);
 
 impl fmt::Display for UnknownStrategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if matches!(&*squeeze(&self.0), "callbyneed" | "need" | "lazy") {
+            return f
+                .write_str("call by need is no strategy here, but what the default machine does");
+        }
         let names: Vec<_> = Strategy::named().map(|(name, _)| name).collect();
         write!(
             f,
-            "there is no strategy `{}`: choose one of {}, or SUBSIDIARY+BASE with two of {}",
-            self.0,
+            "there is no strategy {}: choose one of {}, or SUBSIDIARY+BASE with two of {}",
+            quote(&self.0),
             names.join(" "),
             names[..CUBE.len()].join(" ")
         )

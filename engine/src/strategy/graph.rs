@@ -4,7 +4,6 @@
 use kn_machine::{Meter, Name, Result, Term};
 
 use super::arena::{Arena, Id, Links};
-use super::substitute::Scratch;
 use super::template::{Stage, Strategy, Template};
 
 #[derive(Clone, Copy)]
@@ -64,6 +63,14 @@ impl Links for Node {
 pub(super) fn is_redex(template: Template, operator: &Node, operand: &Node) -> bool {
     operator.shape == Shape::Abstraction
         && (template != Template::Value || operand.shape != Shape::Application)
+}
+
+/// The stacks of a rewrite, kept from one β-step to the next.
+#[derive(Default)]
+pub(super) struct Scratch {
+    /// A node, the binders above it, and whether its children are done.
+    pub tasks: Vec<(Id, u32, bool)>,
+    pub copies: Vec<Id>,
 }
 
 pub(super) struct Graph {

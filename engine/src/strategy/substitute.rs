@@ -4,20 +4,12 @@ use hashbrown::HashMap;
 use kn_machine::{Meter, Result};
 
 use super::arena::Id;
-use super::graph::{Form, Graph, Shape, inert};
+use super::graph::{Form, Graph, Scratch, Shape, inert};
 use super::template::Stage;
 use crate::syntax::TryPush;
 
 /// Nodes that a rewrite copies before it starts to remember them: small bodies need no table.
 const UNREMEMBERED: usize = 256;
-
-/// The stacks of a rewrite, kept from one β-step to the next.
-#[derive(Default)]
-pub(super) struct Scratch {
-    /// A node, the binders above it, and whether its children are done.
-    tasks: Vec<(Id, u32, bool)>,
-    copies: Vec<Id>,
-}
 
 impl Graph {
     /// The contractum of a redex, for `stage` to go on with.

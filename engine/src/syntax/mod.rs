@@ -20,15 +20,20 @@ mod write;
 
 pub(crate) use error::TryPush;
 pub use error::{Error, Result};
-pub use read::{InputFormat, Notice, Parser, Scope, Statement, parse_program, parse_term};
+pub use read::{InputFormat, Parser, Scope, Statement, parse_program, parse_term};
 pub use text::{
-    Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Position, Span, Splitter,
+    Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Notice, Position, Span,
+    Splitter, Suspicion,
 };
-pub(crate) use text::{Kind, Lexer, Token};
+// The `knorm` command needs this. It is no part of the API.
+pub(crate) use read::unpack;
+#[doc(hidden)]
+pub use text::escape;
+pub(crate) use text::{Kind, Lexer, Sign, Signs, Token, quote};
 pub(crate) use write::Namer;
 pub use write::{DataType, OutputFormat, Printer, print};
 #[allow(unused_imports, reason = "only the optional calculi use these from outside")]
 pub(crate) use {
     read::Bindings,
-    text::{Role, is_numeral, quote},
+    text::{Role, is_numeral},
 };

@@ -3,10 +3,13 @@
 mod commands;
 mod docs;
 mod files;
+mod imports;
 mod normalize;
+mod notes;
 mod repl;
 mod resume;
 mod scheduling;
 mod support;
 mod system;
+mod terminal;
 mod trace;

@@ -1,4 +1,4 @@
-//! Each rule of the four input formats, and each way to break one.
+//! Each rule of the input formats, and each way to break one.
 
 use knorm::kn_machine::{self, Cancel, Limits, Meter, Store};
 use knorm::syntax::InputFormat::{self, Blc, DeBruijn, Lam, Letters};
@@ -129,17 +129,22 @@ fn an_error_names_its_cause_and_points_at_it() {
         (Lam, "a b)", "this `)` closes nothing", ")"),
         (Lam, "a ()", "expected a term, found `)`", ")"),
         (Lam, r"\x.", "expected a term, found the end of the item", ""),
-        (Lam, r"\. x", "expected a name to bind, found `.`", "."),
+        (Lam, r"\) x", "expected a name to bind, found `)`", ")"),
         (Lam, r"\in. x", "expected a name to bind, found `in`", "in"),
-        (Lam, "let x = a", "the `let` of this definition has no `in`", "x"),
-        (Lam, "let x a", "expected `=`, found `a`", "a"),
+        (Lam, "f let x = a", "the `let` of this definition has no `in`", "x"),
+        (Lam, "let x 2", "expected `=`, found `2`", "2"),
         (Lam, "let x = a) in x", "expected `;` or `in`, found `)`", ")"),
         (Lam, "a in b", "this `in` has no `let`", "in"),
         (Lam, "a == b == c", "expected the end of the item, found `==`", "=="),
-        (Lam, "a + b", "unexpected character `+`", "+"),
+        (Lam, "a ~ b", "unexpected character `~`", "~"),
         (Lam, "a\u{2028}b", "unexpected character `\\u{2028}` (U+2028)", "\u{2028}"),
         (Lam, "a \u{fffd}", "these bytes are not valid in the input's encoding", "\u{fffd}"),
-        (DeBruijn, "λx. x", "de Bruijn binders have no names", "x"),
+        (
+            DeBruijn,
+            "λx. x",
+            "de Bruijn binders have no names; for named variables, use --from lam",
+            "x",
+        ),
         (DeBruijn, "λ 9999999999", "an index can be at most 536870911", "9999999999"),
         (Blc, "0001", "the bits end before the term does", ""),
         (Blc, "001011", "bits are left over after the term", "11"),
@@ -188,8 +193,8 @@ fn limits_stop_a_parser() {
 }
 
 const TOKENS: &[&str] = &[
-    "x", "y", "é", "0", "10", " ", " ", "\n", "(", ")", "\\", "λ", ".", "->", " let ", " in ", "=",
-    "==", ";", "--", "-", "…", "\u{301}", "\u{feff}", "\0",
+    "x", "y", "fun", "/*", "*/", "`", "é", "0", "10", " ", " ", "\n", "(", ")", "\\", "λ", ".",
+    "->", " let ", " in ", "=", "==", ";", "--", "-", "…", "\u{301}", "\u{feff}", "\0",
 ];
 
 proptest! {
@@ -198,7 +203,7 @@ proptest! {
     #[test]
     fn any_text_has_an_outcome_that_earlier_ones_do_not_change(
         texts in vec(vec(select(TOKENS), 0..10), 3),
-        format in select(&[Lam, Letters, DeBruijn, Blc]),
+        format in select(&[Lam, Letters, DeBruijn, Blc, InputFormat::DeBruijn1, InputFormat::Ski]),
     ) {
         let (mut reused, limits) = (Parser::new(format), Limits::NONE.with_memory(1 << 14));
         for text in texts.iter().map(|tokens| tokens.concat()) {

@@ -68,6 +68,17 @@ fn a_broken_item_ends_before_a_definition() {
 }
 
 #[test]
+fn a_let_is_a_definition_unless_an_in_comes() {
+    use ItemKind::{Definition, Query};
+    let text = "let a = x\n/* in\n*/ a\nlet b = y\nz\nin b\n".repeat(3000);
+    let items = [(1, Definition), (2, Query), (4, Query)];
+    let expected = (0..3000).flat_map(|round| items.map(|(line, kind)| (6 * round + line, kind)));
+    assert!(stream(Framing::Indented, &text, 999).iter().map(|it| (it.0, it.1)).eq(expected));
+    let lines = stream(Framing::Lines, "let a = x\nlet b = y in b", 99);
+    assert_eq!([lines[0].1, lines[1].1], [Definition, Query]);
+}
+
+#[test]
 fn lines_and_records_are_items_of_their_own() {
     let text = "(a\n\n f = b\n-- remark\nc";
     for (framing, kind) in
@@ -131,8 +142,8 @@ proptest! {
 
     #[test]
     fn items_are_the_same_in_any_pieces(
-        text in "([xy =;()λ.#\u{feff}\u{a0}\n\n-]|\n|let | in |:=){0,24}",
-        framing in select(&[Framing::Indented, Framing::Lines, Framing::Records]),
+        text in "([xy =;()λ.#`/\u{feff}\u{a0}\n\n-]|\n|let | in |:=|\nlet x = y|/\\*|\\*/){0,24}",
+        framing in select(&[Framing::Indented, Framing::Lines, Framing::Records, Framing::Combinators]),
         piece in 1..4usize,
     ) {
         prop_assert_eq!(stream(framing, &text, piece), stream(framing, &text, usize::MAX));

@@ -1,7 +1,7 @@
 //! Limits on a query, and the meter that enforces them.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -76,8 +76,16 @@ impl Default for Limits {
 }
 
 /// A switch that stops queries from any thread. Clones are the same switch.
+///
+/// It also tells how far the query has come, for whoever decides whether to stop it.
 #[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
+pub struct Cancel(Arc<Switch>);
+
+#[derive(Debug, Default)]
+struct Switch {
+    is_on: AtomicBool,
+    steps: AtomicU64,
+}
 
 impl Cancel {
     /// A switch that is off.
@@ -87,17 +95,28 @@ impl Cancel {
 
     /// Ends every query that watches this switch with [`Error::Cancelled`], until it is reset.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_on.store(true, Ordering::Relaxed);
     }
 
     /// Lets queries run again.
     pub fn reset(&self) {
-        self.0.store(false, Ordering::Relaxed);
+        self.0.is_on.store(false, Ordering::Relaxed);
     }
 
     /// Whether the switch is on.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_on.load(Ordering::Relaxed)
+    }
+
+    /// The β-steps that a query had taken when it last looked at the switch, which a long one does
+    /// many times a second. They stay until the next query has taken some.
+    pub fn steps(&self) -> u64 {
+        self.0.steps.load(Ordering::Relaxed)
+    }
+
+    /// Sets [`steps`](Self::steps) back to 0.
+    pub fn forget_steps(&self) {
+        self.0.steps.store(0, Ordering::Relaxed);
     }
 }
 
@@ -185,6 +204,12 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn poll(&mut self) -> Result<()> {
         self.ticks_left = TICKS_PER_POLL;
+        // A printer's meter has no steps, and must not wipe out the machine's.
+        if self.steps > 0
+            && let Some(cancel) = self.cancel
+        {
+            cancel.0.steps.store(self.steps, Ordering::Relaxed);
+        }
         if self.is_cancelled() {
             Err(Error::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

@@ -1,117 +1,128 @@
-//! A source, as runs of whole items.
+//! A source and the files that it imports, as runs of whole items.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::Source;
-use crate::syntax::{Decoder, Dialect, Item, MAX_ITEM_BYTES, Notice, Splitter};
+use super::stream::{Import, Stream};
+use crate::syntax::{Dialect, Item, ItemKind, Lexer, Notice, quote};
 
-/// The bytes that are read at a time: about a millisecond of work, and still in the cache after it.
-const STRIDE: usize = 1 << 16;
+/// Files that shadow one another's names are read anew at each import, which can be exponential.
+const MAX_IMPORTS: usize = 10_000;
 
-/// Reads a source as a stream, and cuts it into items without parsing them.
+/// Reads a source as a stream, and cuts it into items without parsing them. In place of an import
+/// it gives the definitions of that file.
 #[derive(Debug)]
 pub struct Items<'a> {
-    source: Source<'a>,
-    decoder: Decoder,
-    splitter: Splitter,
-    bytes: Vec<u8>,
-    /// The text from the start of the first item that has not been handed out.
-    text: String,
-    /// A fault that waits until the items before it are handed out.
-    fault: Option<io::Error>,
-    has_ended: bool,
-    /// How many items the last run had, and so about how many the next will have.
-    expected: usize,
+    main: Stream<'a>,
+    dialect: &'static Dialect,
+    /// The imports that are being read, outermost first, each with its canonical path.
+    open: Vec<(Stream<'a>, PathBuf)>,
+    /// The files that there is no need to read again, since no name of theirs has been shadowed.
+    current: HashSet<PathBuf>,
+    /// For each name that an import has defined, the file that defined it last.
+    owners: HashMap<String, Option<Arc<Path>>>,
+    imports: usize,
+    notices: Vec<(String, Notice)>,
 }
 
 impl<'a> Items<'a> {
     /// The items of `source`, in a calculus with these tokens.
     pub fn new(source: Source<'a>, dialect: &'static Dialect) -> Self {
-        Items {
-            splitter: Splitter::new(dialect, source.framing()),
-            source,
-            decoder: Decoder::new(),
-            bytes: Vec::new(),
-            text: String::new(),
-            fault: None,
-            has_ended: false,
-            expected: 0,
-        }
+        let (open, current, owners, imports, notices) = Default::default();
+        let main = Stream::new(source, dialect);
+        Items { main, dialect, open, current, owners, imports, notices }
     }
 
-    /// The source that is being read.
+    /// The source of the last run.
     pub fn source(&self) -> &Source<'a> {
-        &self.source
+        &self.open.last().map_or(&self.main, |(stream, _)| stream).source
     }
 
-    /// What the user should be told about the encoding, once.
-    pub fn take_notice(&mut self) -> Option<Notice> {
-        self.decoder.take_notice()
+    /// What the user should be told about the text so far, each with its file or line.
+    pub fn take_notices(&mut self) -> Vec<(String, Notice)> {
+        std::mem::take(&mut self.notices)
     }
 
     /// The next stretch of text, and the items in it: at least one. An error names the source.
     pub fn next_run(&mut self) -> io::Result<Option<(String, Vec<Item>)>> {
-        let mut items = Vec::with_capacity(self.expected + self.expected / 8);
-        while !self.has_ended {
-            let outcome = self.fill();
-            let at_end = matches!(outcome, Ok(true));
-            (self.has_ended, self.fault) = (at_end || outcome.is_err(), outcome.err());
-            while let Some(mut item) = self.splitter.next_item(&self.text, at_end) {
-                item.line = (item.line - 1).saturating_add(self.source.first_line);
-                items.push(item);
+        loop {
+            let is_imported = !self.open.is_empty();
+            let stream = self.open.last_mut().map_or(&mut self.main, |(stream, _)| stream);
+            if let Some(import) = stream.import.take() {
+                self.import(&import).map_err(|fault| {
+                    let (name, path) = (self.source().name(), quote(&import.path));
+                    let message = format!("{name}:{}: cannot import {path}: {fault}", import.line);
+                    io::Error::new(fault.kind(), message)
+                })?;
+                continue;
             }
-            let done = self.splitter.release();
+            let run = stream.next_run();
+            self.notices.append(&mut stream.notices);
+            let Some((text, mut items)) = run? else {
+                let Some((_, path)) = self.open.pop() else { return Ok(None) };
+                self.current.insert(path);
+                continue;
+            };
+            if is_imported {
+                items.retain(|item| item.kind == ItemKind::Definition);
+            }
+            if self.imports > 0 {
+                self.watch_names(&text, &items);
+            }
             if !items.is_empty() {
-                self.expected = items.len();
-                let mut rest = String::new();
-                rest.try_reserve(self.text.len() - done)
-                    .map_err(|fault| self.name(fault.into()))?;
-                rest.push_str(&self.text[done..]);
-                return Ok(Some((std::mem::replace(&mut self.text, rest), items)));
+                return Ok(Some((text, items)));
             }
-            self.text.drain(..done);
         }
-        self.fault.take().map_or(Ok(None), |fault| Err(self.name(fault)))
     }
 
     /// Whether it is known that [`next_run`](Self::next_run) has nothing more to say.
     pub(super) fn is_spent(&self) -> bool {
-        self.has_ended && self.fault.is_none()
+        self.open.is_empty() && self.main.is_spent()
     }
 
-    /// Adds to the text, and says whether that was the last of it.
-    fn fill(&mut self) -> io::Result<bool> {
-        if self.text.len() > MAX_ITEM_BYTES {
-            return Err(io::Error::new(ErrorKind::InvalidData, "an item is longer than 1 GiB"));
-        }
-        let (length, outcome) = if self.source.is_live {
-            self.read_once()
-                .map_or_else(|fault| (0, Err(fault)), |length| (length, Ok(length == 0)))
-        } else {
-            self.bytes.clear();
-            self.bytes.try_reserve(STRIDE)?;
-            let outcome =
-                self.source.bytes.by_ref().take(STRIDE as u64).read_to_end(&mut self.bytes);
-            (self.bytes.len(), outcome.map(|length| length < STRIDE))
+    pub(super) fn is_live(&self) -> bool {
+        self.main.source.is_live
+    }
+
+    fn import(&mut self, import: &Import) -> io::Result<()> {
+        let refuse = |message: &str| Err(io::Error::new(ErrorKind::InvalidData, message));
+        let importer = self.source();
+        let Some((own_path, open)) = importer.imports.clone() else {
+            return refuse("this input has no access to files");
         };
-        (self.decoder.decode(&self.bytes[..length], matches!(outcome, Ok(true)), &mut self.text))
-            .map_err(|_| ErrorKind::OutOfMemory)?;
-        outcome
+        let path = own_path.parent().unwrap_or(&own_path).join(&import.path);
+        let canonical = path.canonicalize()?;
+        let main = self.main.source.imports.as_ref().and_then(|it| it.0.canonicalize().ok());
+        if self.open.iter().map(|open| &open.1).chain(&main).any(|open| *open == canonical) {
+            return refuse("the imports form a cycle");
+        } else if self.current.contains(&canonical) {
+            return Ok(());
+        } else if self.imports == MAX_IMPORTS {
+            return refuse(&format!("an input may read {MAX_IMPORTS} imports at most"));
+        }
+        let mut source = Source::new(&path.display().to_string(), open(&path)?);
+        (source.format, source.imports) = (importer.format, Some((path, open)));
+        self.imports += 1;
+        self.open.push((Stream::new(source, self.dialect), canonical));
+        Ok(())
     }
 
-    fn read_once(&mut self) -> io::Result<usize> {
-        if self.bytes.is_empty() {
-            self.bytes = vec![0; STRIDE];
-        }
-        loop {
-            match self.source.bytes.read(&mut self.bytes) {
-                Err(fault) if fault.kind() == ErrorKind::Interrupted => {}
-                outcome => return outcome,
+    /// When one file takes a name from another, importing that other again has to bring it back.
+    fn watch_names(&mut self, text: &str, items: &[Item]) {
+        let file = self.open.last().map(|(_, path)| Arc::from(path.as_path()));
+        for item in items.iter().filter(|item| item.kind == ItemKind::Definition) {
+            let lexer = Lexer::new(&text[item.range.clone()], self.dialect);
+            let Some(name) = lexer.defined_name().map(|name| lexer.name(name)) else { continue };
+            if (file.is_some() || self.owners.contains_key(&*name))
+                && let Some(owner) = self.owners.insert(name.into(), file.clone())
+                && owner.is_some_and(|owner| Some(owner) != file)
+            {
+                self.current.clear();
             }
         }
-    }
-
-    fn name(&self, fault: io::Error) -> io::Error {
-        io::Error::new(fault.kind(), format!("{}: {fault}", self.source.name))
     }
 }

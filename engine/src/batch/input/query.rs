@@ -69,6 +69,7 @@ impl<'a, D> Query<'a, D> {
     ) -> Result<T, Failure> {
         let (text, format) = match self.block.format {
             SourceFormat::Text(format) => (Cow::Borrowed(self.text), format),
+            SourceFormat::Packed => (Cow::Borrowed(self.text), InputFormat::Blc),
             SourceFormat::JsonLines => {
                 let record = Record::parse(self.text)?;
                 *id = record.id;
@@ -76,6 +77,11 @@ impl<'a, D> Query<'a, D> {
             }
         };
         work(self.scope, Request::new(&text, limits).with_format(format))
+    }
+
+    /// Its file and line.
+    pub fn place(&self) -> String {
+        format!("{}:{}", self.block.name, self.line)
     }
 
     /// The file, line, column and source line of a failure of this query, if it has a place.

@@ -4,12 +4,9 @@ use std::io;
 
 use kn_machine::Limits;
 
-use super::{Block, Items, Source};
+use super::{Block, Items, Remarks, Source};
 use crate::calculus::{Calculus, Request};
-use crate::syntax::{InputFormat, Item, ItemKind, Notice, Scope};
-
-/// How many notices a run gives. More would only bury the errors.
-const MAX_NOTICES: usize = 20;
+use crate::syntax::{Item, ItemKind, Scope, escape};
 
 /// Reads sources one after another, with one scope for them all.
 pub struct Reader<'a, C: Calculus> {
@@ -19,7 +16,7 @@ pub struct Reader<'a, C: Calculus> {
     current: Option<Items<'a>>,
     later: std::vec::IntoIter<Source<'a>>,
     failed_definitions: u64,
-    notices: usize,
+    remarks: Remarks,
 }
 
 impl<'a, C: Calculus> Reader<'a, C> {
@@ -39,7 +36,7 @@ impl<'a, C: Calculus> Reader<'a, C> {
             current: None,
             later: sources.into_iter(),
             failed_definitions: 0,
-            notices: 0,
+            remarks: Remarks::default(),
         }
     }
 
@@ -56,11 +53,12 @@ impl<'a, C: Calculus> Reader<'a, C> {
                 self.report_notices(note);
                 return Ok(None);
             };
-            let (text, queries) = items.next_run()?.unwrap_or_default();
-            let (name, format) = (items.source().name.clone(), items.source().format);
-            if let Some(notice) = items.take_notice() {
-                note(&format!("note: {name}: {notice}\n"));
+            let run = items.next_run();
+            for (place, notice) in items.take_notices() {
+                self.remarks.word(Some(&place), &notice).inspect(|text| note(text));
             }
+            let (text, queries) = run?.unwrap_or_default();
+            let (name, format) = (items.source().name.clone(), items.source().format);
             self.current.take_if(|items| items.is_spent());
             let mut block = Block { name, format, text, queries, scopes: Vec::new() };
             self.take_definitions(&mut block, note);
@@ -88,27 +86,22 @@ impl<'a, C: Calculus> Reader<'a, C> {
 
     /// Whether reading may have to wait for another process or a person.
     pub(crate) fn is_live(&self) -> bool {
-        self.current.iter().map(Items::source).chain(self.later.as_slice()).any(|it| it.is_live)
+        self.current.iter().any(Items::is_live) || self.later.as_slice().iter().any(|it| it.is_live)
     }
 
-    /// Says what the definitions and the queries parsed so far have shown.
+    /// What the run has remarked on.
+    pub(crate) fn remarks(&self) -> &Remarks {
+        &self.remarks
+    }
+
+    /// Says which names the items parsed so far have used before their definition.
     pub(crate) fn report_notices(&mut self, note: &mut dyn FnMut(&str)) {
-        let notices = self.calculus.take_notice().into_iter().chain(self.scope.take_notices());
-        for notice in notices.take(MAX_NOTICES - self.notices) {
-            self.notices += 1;
-            note(&Self::word(&notice));
-        }
-    }
-
-    pub(crate) fn word(notice: &Notice) -> String {
-        format!("note: {notice}\n")
+        let notices = self.scope.take_notices();
+        notices.iter().filter_map(|it| self.remarks.word(None, it)).for_each(|text| note(&text));
     }
 
     fn take_definitions(&mut self, block: &mut Block<C::Definition>, note: &mut dyn FnMut(&str)) {
-        let format = match block.format {
-            super::SourceFormat::Text(format) => format,
-            super::SourceFormat::JsonLines => InputFormat::Lam,
-        };
+        let format = block.format.notation();
         let (mut position, mut is_scope_new) = (0, true);
         block.queries.retain(|Item { range, line, kind }| {
             if *kind == ItemKind::Query {
@@ -124,8 +117,16 @@ impl<'a, C: Calculus> Reader<'a, C> {
                 self.failed_definitions += 1;
                 note(&match failure.diagnostic() {
                     Some(diagnostic) => diagnostic.render(name, text, *line),
-                    None => format!("{name}:{line}: this definition fails: {failure}\n"),
+                    None => format!(
+                        "{}:{line}: this definition fails: {}\n",
+                        escape(name),
+                        failure.under(&self.limits)
+                    ),
                 });
+            }
+            while let Some(notice) = self.calculus.take_notice() {
+                let place = format!("{name}:{line}");
+                self.remarks.word(Some(&place), &notice).inspect(|text| note(text));
             }
             is_scope_new = true;
             false

@@ -1,6 +1,7 @@
 //! One input of a run.
 
-use std::io::Read;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::syntax::{Framing, InputFormat};
@@ -13,7 +14,24 @@ pub enum SourceFormat {
     Text(InputFormat),
     /// One query a line, as `{"term": "<text>", "id": <anything, optional>}`.
     JsonLines,
+    /// One term of binary lambda calculus, with eight bits to a byte.
+    Packed,
 }
+
+impl SourceFormat {
+    /// The notation in which a calculus gets its terms.
+    #[inline]
+    pub fn notation(self) -> InputFormat {
+        match self {
+            SourceFormat::Text(format) => format,
+            SourceFormat::JsonLines => InputFormat::Lam,
+            SourceFormat::Packed => InputFormat::Blc,
+        }
+    }
+}
+
+/// Gives the bytes of a file that is imported.
+type Open = fn(&Path) -> io::Result<Box<dyn Read + Send>>;
 
 /// Bytes in any encoding that [`Decoder`](crate::syntax::Decoder) reads, and how to read them.
 pub struct Source<'a> {
@@ -22,6 +40,8 @@ pub struct Source<'a> {
     pub(super) format: SourceFormat,
     pub(super) first_line: u64,
     pub(super) is_live: bool,
+    /// Its own path, and the way to open others.
+    pub(super) imports: Option<(PathBuf, Open)>,
     lines: bool,
 }
 
@@ -34,6 +54,7 @@ impl<'a> Source<'a> {
             format: SourceFormat::Text(InputFormat::Lam),
             first_line: 1,
             is_live: false,
+            imports: None,
             lines: false,
         }
     }
@@ -59,6 +80,12 @@ impl<'a> Source<'a> {
         Source { is_live, ..self }
     }
 
+    /// This source, which may import files. It is at `path`, beside which they are looked for, and
+    /// `open` reads one. Without this, an import is an error.
+    pub fn with_imports(self, path: PathBuf, open: Open) -> Self {
+        Source { imports: Some((path, open)), ..self }
+    }
+
     /// What messages call it.
     pub fn name(&self) -> &str {
         &self.name
@@ -72,10 +99,10 @@ impl<'a> Source<'a> {
     pub(super) fn framing(&self) -> Framing {
         match self.format {
             SourceFormat::Text(format) => match format.framing() {
-                Framing::Indented if self.lines => Framing::Lines,
+                Framing::Indented | Framing::Combinators if self.lines => Framing::Lines,
                 framing => framing,
             },
-            SourceFormat::JsonLines => Framing::Records,
+            SourceFormat::JsonLines | SourceFormat::Packed => Framing::Records,
         }
     }
 }

@@ -23,12 +23,14 @@ pub(crate) struct Line {
 
 impl Line {
     /// Answers `query`: as a JSON object if it has an `index`, or else as text.
+    ///
+    /// It runs under `limits`, and a failure names those that were `asked` for.
     #[inline]
     pub fn answer<C: Calculus>(
         &mut self,
         calculus: &mut C,
         query: &Query<C::Definition>,
-        limits: &Limits,
+        [limits, asked]: [&Limits; 2],
         index: Option<u64>,
     ) {
         let Line { bytes, steps, unescaped, .. } = self;
@@ -38,18 +40,25 @@ impl Line {
         self.failure = query
             .open(&mut id, limits, |scope, request| calculus.answer(scope, request, result, steps))
             .err();
-        let written = self.write(index, id);
+        let written = self.write(index, id, asked);
         empty(&mut self.unescaped);
         if written.is_err() {
             (self.bytes, self.failure) = (Vec::with_capacity(256), Some(Error::Exhausted.into()));
-            self.write(index, id)
-                .or_else(|_| self.write(index, None))
+            self.write(index, id, asked)
+                .or_else(|_| self.write(index, None, asked))
                 .expect("the buffer has room for this message");
         }
     }
 
+    /// Puts the `place` of the failure, which repeats its message, in place of that message.
+    pub fn show_place(&mut self, place: &str) {
+        if let Some(failure) = &self.failure {
+            self.bytes = format!("error: {}: {place}", failure.kind()).into();
+        }
+    }
+
     #[inline]
-    fn write(&mut self, index: Option<u64>, id: Option<&str>) -> io::Result<()> {
+    fn write(&mut self, index: Option<u64>, id: Option<&str>, asked: &Limits) -> io::Result<()> {
         let Line { bytes, steps, failure, unescaped } = self;
         if failure.is_some() {
             empty(bytes);
@@ -57,7 +66,7 @@ impl Line {
         let mut out = Fallible(bytes);
         let Some(index) = index else {
             if let Some(failure) = failure {
-                write!(out, "error: {}: {failure}", failure.kind())?;
+                write!(out, "error: {}: {}", failure.kind(), failure.under(asked))?;
             }
             return out.write_all(b"\n");
         };
@@ -67,7 +76,7 @@ impl Line {
         }
         if let Some(failure) = failure {
             write!(out, r#","status":"{}","message":"#, failure.kind())?;
-            serde_json::to_writer(&mut out, &format_args!("{failure}"))?;
+            serde_json::to_writer(&mut out, &format_args!("{}", failure.under(asked)))?;
         } else {
             out.write_all(br#","status":"ok","result":"#)?;
             out.0.try_reserve(unescaped.len() + unescaped.len() / 4)?;

@@ -1,6 +1,7 @@
 //! Where a run's output goes.
 
 use std::io;
+use std::time::Duration;
 
 use super::Totals;
 
@@ -17,6 +18,12 @@ pub trait Sink: Send {
     /// Called often during a long run, with what is answered and how many queries have been read.
     fn progress(&mut self, answered: &Totals, read: u64) {
         let _ = (answered, read);
+    }
+
+    /// Called before [`progress`](Self::progress), with the time and the steps so far of the query
+    /// that has been running longest.
+    fn running(&mut self, time: Duration, steps: u64) {
+        let _ = (time, steps);
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a worker has claimed and finished, where the sweeper can reach it.
 
 use std::sync::Mutex;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kn_machine::Cancel;
 
@@ -37,6 +37,7 @@ impl<D> Default for Lane<D> {
 impl<D> Lane<D> {
     /// Starts on the query before `rest`.
     pub fn open(&self, rest: Task<D>, since: Instant) {
+        self.cancel.forget_steps();
         *lock(&self.claim) = Some(Claim { since, answers: Piece::at(rest.first - 1), rest });
     }
 
@@ -67,6 +68,12 @@ impl<D> Lane<D> {
     /// [`sweep`](Self::sweep), if the lane was opened before `time`.
     pub fn sweep_if_before(&self, time: Instant) -> Option<(Piece, Task<D>)> {
         lock(&self.claim).as_mut().filter(|claim| claim.since < time).map(Claim::sweep)
+    }
+
+    /// How long the lane has been open, and the steps of its query. A slow query is the last in
+    /// its lane and takes all but a tick of that time.
+    pub fn running(&self) -> Option<(Duration, u64)> {
+        lock(&self.claim).as_ref().map(|claim| (claim.since.elapsed(), self.cancel.steps()))
     }
 
     /// Takes everything.

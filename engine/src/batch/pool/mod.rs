@@ -80,7 +80,7 @@ fn together<C: Calculus>(pool: &ThreadPool, jobs: usize, shared: &Shared<C>, cal
                     shared.deliver(answers);
                 }
             }
-            shared.report_progress();
+            shared.report_progress(lanes.iter().filter_map(Lane::running).max());
         }
         lanes.iter().for_each(|lane| lane.cancel.cancel());
     });

@@ -7,6 +7,7 @@ use std::time::Duration;
 use kn_machine::Cancel;
 
 use super::schedule::{Duty, Schedule, TICK, Task};
+use crate::batch::input::Remarks;
 use crate::batch::output::{Piece, Spill};
 use crate::batch::{Batch, Reader, Sink, Totals};
 use crate::calculus::Calculus;
@@ -24,8 +25,8 @@ pub(super) struct Shared<'a, 's, C: Calculus> {
     pub batch: &'a Batch,
     /// The bytes that all seats have together.
     pub memory: usize,
-    /// Remarks that one run makes once.
-    pub noticed_input: Once,
+    pub remarks: Remarks,
+    /// Whether the run has said that its total memory is too small.
     pub noticed_memory: Once,
     state: Mutex<State<C::Definition>>,
     /// Signalled for a worker that may have a duty, for heavy queries, and for the sweeper.
@@ -63,7 +64,7 @@ impl<'a, 's, C: Calculus> Shared<'a, 's, C> {
         Shared {
             batch,
             memory,
-            noticed_input: Once::new(),
+            remarks: reader.remarks().clone(),
             noticed_memory: Once::new(),
             state: Mutex::new(State {
                 schedule: Schedule::new(),
@@ -207,11 +208,15 @@ impl<'a, 's, C: Calculus> Shared<'a, 's, C> {
         !is_over && !self.stop_if_cancelled()
     }
 
-    pub fn report_progress(&self) {
+    /// `slowest` is the time and the steps of the query that has run longest.
+    pub fn report_progress(&self, slowest: Option<(Duration, u64)>) {
         let state = lock(&self.state);
         let (answered, read) = (state.schedule.outbox.sent.clone(), state.schedule.read);
         drop(state);
         if let Ok(mut sink) = self.sink.try_lock() {
+            if let Some((time, steps)) = slowest {
+                sink.running(time, steps);
+            }
             sink.progress(&answered, read);
         }
     }

@@ -7,9 +7,10 @@ use kn_machine::{Cancel, Error, Limits};
 use super::lane::Lane;
 use super::schedule::Task;
 use super::shared::Shared;
+use crate::batch::Query;
 use crate::batch::output::{Line, Piece};
-use crate::batch::{Query, Reader};
 use crate::calculus::{Calculus, Failure, FailureKind};
+use crate::syntax::Notice;
 
 /// By how much a query's share of the memory grows each time that it proves too small.
 const GROWTH: usize = 4;
@@ -19,6 +20,8 @@ pub(super) struct Worker<'w, 'a, 's, C: Calculus> {
     lane: &'w Lane<C::Definition>,
     calculus: C,
     limits: Limits,
+    /// The limits that a failure names, which leave out one on memory that the total undercuts.
+    asked: Limits,
     line: Line,
     /// The seats that there are, and those that this worker holds.
     seats: usize,
@@ -33,20 +36,22 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
         cancel: Option<Cancel>,
     ) -> Self {
         let mut limits = shared.batch.limits.clone();
-        limits.cancel = cancel;
+        let mut asked = limits.clone();
+        (limits.cancel, asked.memory) = (cancel, asked.memory.filter(|&it| it <= shared.memory));
         let (line, seats) = (Line::default(), shared.seats());
-        Worker { shared, lane, calculus, limits, line, seats, held: 0 }
+        Worker { shared, lane, calculus, limits, asked, line, seats, held: 0 }
     }
 
     /// Answers queries until the run is over, or until they have taken longer than `patience`.
     ///
     /// Queries are pure, so one that outlasts the patience is simply left for another worker. The
-    /// last of a run is always finished: other threads could not help with it.
+    /// last of a run is finished, unless it is watched: other threads could not help with it.
     pub fn work(&mut self, mut patience: Option<Duration>) {
         let _guard = self.shared.stop_on_panic();
         while let Some(task) = self.shared.next_task() {
             let start = Instant::now();
-            let is_last = || self.shared.most_queries_left() == Some(1);
+            let is_last =
+                || !self.shared.batch.is_watched && self.shared.most_queries_left() == Some(1);
             let cutoff = patience.filter(|_| !is_last()).map(|patience| start + patience);
             self.limits.deadline =
                 cutoff.into_iter().chain(self.shared.batch.limits.deadline).min();
@@ -69,6 +74,9 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
         loop {
             let query = running.block.query(running.positions.start);
             self.answer(&query, running.first);
+            while let Some(notice) = self.calculus.take_notice() {
+                self.remark(&query, &notice);
+            }
             let mut note = None;
             if self.line.failure.is_some() {
                 let is_settled = match self.settle(&query, running.first) {
@@ -81,11 +89,9 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
                     return false;
                 }
                 note = self.line.failure.as_ref().and_then(|failure| query.explain(failure));
-            }
-            if let Some(notice) = self.calculus.take_notice() {
-                self.shared
-                    .noticed_input
-                    .call_once(|| self.shared.note(&Reader::<C>::word(&notice)));
+                if let Some(place) = note.take_if(|_| self.shared.batch.shows_places) {
+                    self.line.show_place(&place);
+                }
             }
             if Lane::<C::Definition>::is_long(&self.line) {
                 self.hand_on(self.lane.sweep());
@@ -102,7 +108,7 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
     fn answer(&mut self, query: &Query<C::Definition>, number: u64) {
         let batch = self.shared.batch;
         let index = batch.json.then(|| batch.first_index.saturating_add(batch.skip + number));
-        self.line.answer(&mut self.calculus, query, &self.limits, index);
+        self.line.answer(&mut self.calculus, query, [&self.limits, &self.asked], index);
     }
 
     /// Runs a query again in more seats for as long as it fails for want of the others' memory.
@@ -142,6 +148,13 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
         if let Some((answers, rest)) = claim {
             self.shared.give_back(rest);
             self.shared.deliver(answers);
+        }
+    }
+
+    #[cold]
+    fn remark(&self, query: &Query<C::Definition>, notice: &Notice) {
+        if let Some(text) = self.shared.remarks.word(Some(&query.place()), notice) {
+            self.shared.note(&text);
         }
     }
 

@@ -74,7 +74,12 @@ impl Setup<'_> {
         if let Some((option, _)) = given.into_iter().find(|&(_, is_given)| is_given) {
             return Err(misuse(format!("{option} is only for the pure calculus")));
         }
-        evaluation.strategy.as_deref().map_or(Ok(S::default()), str::parse).map_err(misuse)
+        let Some(name) = &evaluation.strategy else { return Ok(S::default()) };
+        // A usual name, such as `cbv`, means the same in any calculus that has that strategy.
+        let usual = name.parse::<knorm::strategy::Strategy>().ok();
+        name.parse().or_else(|unknown| {
+            usual.and_then(|it| it.to_string().parse().ok()).ok_or(misuse(unknown))
+        })
     }
 
     pub fn pure(self) -> io::Result<Pure> {

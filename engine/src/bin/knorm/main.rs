@@ -9,11 +9,12 @@ mod commands;
 mod console;
 mod files;
 mod options;
+mod status;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
-    commands::Cli::parse().run().unwrap_or_else(|error| console::fail(&error).into())
+    commands::Cli::read()
+        .and_then(commands::Cli::run)
+        .unwrap_or_else(|error| console::fail(&error).into())
 }

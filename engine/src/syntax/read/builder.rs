@@ -14,11 +14,20 @@ pub(super) struct Builder<'a, 'm> {
     pub closed: bool,
     nodes_before: usize,
     ticks: u8,
+    /// Whether an index past its binders has been read.
+    pub has_loose_index: bool,
 }
 
 impl<'a, 'm> Builder<'a, 'm> {
     pub fn new(store: &'a mut Store, meter: &'a mut Meter<'m>, closed: bool) -> Self {
-        Builder { nodes_before: store.node_count(), store, meter, closed, ticks: 0 }
+        Builder {
+            nodes_before: store.node_count(),
+            store,
+            meter,
+            closed,
+            ticks: 0,
+            has_loose_index: false,
+        }
     }
 
     /// Now and then checks the limits, for a parser that holds `scratch` bytes beside the nodes.
@@ -47,8 +56,11 @@ impl<'a, 'm> Builder<'a, 'm> {
     /// A de Bruijn index that was written out, under `depth` binders.
     #[inline(always)]
     pub fn index(&mut self, index: usize, depth: u32, span: Span) -> Result<Term> {
-        if index > Term::MAX_INDEX as usize || self.closed && index >= depth as usize {
-            return Err(bad_index(index, span));
+        if index >= depth as usize {
+            if self.closed || index > Term::MAX_INDEX as usize {
+                return Err(bad_index(index, span));
+            }
+            self.has_loose_index = true;
         }
         Ok(self.store.variable(index as u32)?)
     }
@@ -79,7 +91,7 @@ impl<'a, 'm> Builder<'a, 'm> {
         Ok(self.store.apply(fix, function)?)
     }
 
-    fn lambda(&mut self, hint: &str, body: Term) -> Result<Term> {
+    pub fn lambda(&mut self, hint: &str, body: Term) -> Result<Term> {
         let hint = self.store.name(hint)?;
         Ok(self.store.lambda(hint, body)?)
     }

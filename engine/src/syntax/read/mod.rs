@@ -1,17 +1,19 @@
 //! Items to terms.
 
+mod advice;
 mod bindings;
 mod blc;
 mod builder;
 mod grammar;
 mod letters;
-mod notice;
+mod packed;
 mod parser;
 mod program;
 mod scope;
+mod ski;
 
 pub(crate) use bindings::Bindings;
-pub use notice::Notice;
+pub(crate) use packed::unpack;
 pub use parser::{InputFormat, Parser, Statement};
 pub use program::{parse_program, parse_term};
 pub use scope::Scope;

@@ -1,11 +1,13 @@
 //! The reusable parser of one item.
 
+use std::io::{self, BufRead};
+
 use kn_machine::{Meter, Name, Store, Term};
 
 use super::builder::Builder;
 use super::grammar::{Reader, Scratch, Stacks};
-use super::{Notice, Scope, blc};
-use crate::syntax::{Error, Framing, MAX_ITEM_BYTES, Result, Span};
+use super::{Scope, advice, blc, packed, ski};
+use crate::syntax::{Error, Framing, MAX_ITEM_BYTES, Notice, Result, Span};
 
 /// A notation that terms are read in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -20,6 +22,10 @@ pub enum InputFormat {
     DeBruijn,
     /// Binary lambda calculus, the bits as text.
     Blc,
+    /// De Bruijn indices from 1: `λ.λ.2 (2 1)`.
+    DeBruijn1,
+    /// Combinators, as in Lazy K: `S K (K I)`, or with a backquote for application.
+    Ski,
 }
 
 impl InputFormat {
@@ -27,8 +33,14 @@ impl InputFormat {
     pub fn framing(self) -> Framing {
         match self {
             InputFormat::Lam | InputFormat::Letters => Framing::Indented,
-            InputFormat::DeBruijn | InputFormat::Blc => Framing::Records,
+            InputFormat::DeBruijn | InputFormat::DeBruijn1 | InputFormat::Blc => Framing::Records,
+            InputFormat::Ski => Framing::Combinators,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_indices(self) -> bool {
+        matches!(self, InputFormat::DeBruijn | InputFormat::DeBruijn1)
     }
 }
 
@@ -65,6 +77,12 @@ impl Parser {
         Parser { closed, ..self }
     }
 
+    /// This parser, which remarks on a free name that `is_in_prelude`.
+    pub(crate) fn with_prelude(mut self, is_in_prelude: fn(&str) -> bool) -> Self {
+        self.scratch.is_in_prelude = Some(is_in_prelude);
+        self
+    }
+
     /// Parses one item. A definition is not entered: pass it to [`Store::define`] and
     /// [`Scope::define`].
     #[inline]
@@ -79,18 +97,31 @@ impl Parser {
             return Err(Error::syntax(Span::default(), "the item is longer than 1 GiB"));
         }
         let builder = Builder::new(store, meter, self.closed);
-        match self.format {
-            InputFormat::Blc => {
-                blc::parse(builder, text, &mut self.unfinished).map(Statement::Term)
-            }
+        let outcome = match self.format {
+            InputFormat::Blc => return blc::parse(builder, text, &mut self.unfinished),
+            InputFormat::Ski => return ski::parse(builder, scope, text),
             format => {
                 Reader::new(builder, scope, text, format, &mut self.scratch).item(&mut self.stacks)
             }
-        }
+        };
+        outcome.map_err(|error| advice::add(error, text, self.format))
     }
 
-    /// What the user should be told about the items so far. A parser gives one notice at most.
+    /// Reads a term of binary lambda calculus with eight bits to a byte, the highest first. It
+    /// consumes the bytes that hold the term, and waits for no others.
+    pub fn parse_packed(
+        &mut self,
+        store: &mut Store,
+        bytes: &mut dyn BufRead,
+        meter: &mut Meter,
+    ) -> io::Result<Result<Term>> {
+        packed::parse(Builder::new(store, meter, self.closed), bytes)
+    }
+
+    /// The next thing that the user should be told about the items so far. A parser gives each
+    /// kind of notice once.
+    #[inline]
     pub fn take_notice(&mut self) -> Option<Notice> {
-        self.scratch.notice.take()
+        self.scratch.notices.take()
     }
 }

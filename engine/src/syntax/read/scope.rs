@@ -5,8 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard, Wea
 use hashbrown::{HashMap, HashSet};
 use kn_machine::Constant;
 
-use super::Notice;
-use crate::syntax::text::is_numeral;
+use crate::syntax::text::{Notice, is_numeral};
 
 /// How many free names are remembered in case they are defined later, and how long they may be.
 const WATCHED_NAMES: usize = 1 << 14;
@@ -158,8 +157,13 @@ pub(super) struct Lookups {
 }
 
 impl Lookups {
-    /// [`Scope::resolve`].
-    pub fn resolve(&mut self, scope: &Scope, name: &str) -> Option<Constant> {
+    /// [`Scope::resolve`]. It calls `missed` when it first learns that the name is not defined.
+    pub fn resolve(
+        &mut self,
+        scope: &Scope,
+        name: &str,
+        missed: impl FnOnce(),
+    ) -> Option<Constant> {
         if self.table.as_ptr() != Arc::as_ptr(&scope.table) || self.known.len() == WATCHED_NAMES {
             self.table = Arc::downgrade(&scope.table);
             self.known.clear();
@@ -168,6 +172,9 @@ impl Lookups {
             Some(&(visible, constant)) if visible == scope.visible => constant,
             _ => {
                 let constant = scope.resolve(name);
+                if constant.is_none() {
+                    missed();
+                }
                 if name.len() <= WATCHED_BYTES {
                     self.known.entry_ref(name).insert((scope.visible, constant));
                 }

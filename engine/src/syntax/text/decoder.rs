@@ -2,7 +2,8 @@
 
 use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::syntax::{Notice, Result};
+use super::Notice;
+use crate::syntax::Result;
 
 /// The most bytes that a guess at the encoding looks at.
 const SAMPLE: usize = 64;

@@ -73,7 +73,7 @@ impl Diagnostic {
             None => printable(before),
         };
         let (fault, after) = (abridge(fault), abridge(after));
-        let gutter = " ".repeat(line.to_string().len());
+        let (file, gutter) = (escape(file), " ".repeat(line.to_string().len()));
         let (indent, mark) = (" ".repeat(before.width()), "^".repeat(fault.width().max(1)));
         format!(
             "{file}:{line}:{column}: {self}\n {line} | {before}{fault}{after}\n {gutter} | {indent}{mark}\n"
@@ -99,9 +99,25 @@ fn abridge(text: &str) -> String {
     }
 }
 
-/// Control characters would act on the terminal.
 fn printable(text: &str) -> String {
-    text.replace('\t', " ").replace(char::is_control, "\u{fffd}")
+    escape(&text.replace('\t', " "))
+}
+
+/// `text` with an escape for each character that would act on a terminal, or reorder what it shows.
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        let is_direction = matches!(
+            c,
+            '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+        );
+        if c.is_control() || is_direction {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
 }
 
 fn last_line(text: &str) -> &str {

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::characters::{ends_name, is_lambda, is_name_byte, is_space, rest_of_name, starts_name};
 use super::{Diagnostic, Dialect, Role, Span, quote};
 
 /// What sort of token something is.
@@ -15,11 +15,11 @@ pub(crate) enum Kind {
     /// `\`, `λ` or `𝜆`.
     Lambda,
     Dot,
-    /// `->` or `→`.
+    /// `->` or `→`, and in `.lam` `=>`.
     Arrow,
     Open,
     Close,
-    /// `=` or `:=`.
+    /// `=` or `:=`, and in `.lam` `≡`.
     Define,
     /// `==`.
     Equals,
@@ -30,7 +30,9 @@ pub(crate) enum Kind {
     Extra(Role),
     /// `#z`, where the dialect has it.
     HashName,
-    /// A character that starts no token.
+    /// A `/*` with no `*/`, and all after it.
+    OpenComment,
+    /// A character that starts no token, or a text in quotes.
     Invalid,
     End,
 }
@@ -47,73 +49,34 @@ pub(crate) struct Lexer<'a> {
     source: &'a str,
     at: usize,
     dialect: &'static Dialect,
-}
-
-static IS_NAME_BYTE: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
-        byte += 1;
-    }
-    table
-};
-
-#[inline(always)]
-pub(super) fn is_name_byte(byte: u8) -> bool {
-    IS_NAME_BYTE[byte as usize]
-}
-
-/// `λ`, and the five mathematical styles of it.
-fn is_lambda(c: char) -> bool {
-    matches!(c, 'λ' | '𝛌' | '𝜆' | '𝝀' | '𝝺' | '𝞴')
-}
-
-/// Characters of no width that editors and web pages leave behind.
-pub(super) fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}')
-}
-
-/// Unicode's own line breaks are left out: read as spaces, they would join two queries silently.
-fn is_space(c: char) -> bool {
-    is_invisible(c) || c.is_whitespace() && !matches!(c, '\u{85}' | '\u{2028}' | '\u{2029}')
-}
-
-fn starts_name(c: char) -> bool {
-    if c.is_ascii() { is_name_byte(c as u8) } else { c.is_alphanumeric() && !is_lambda(c) }
-}
-
-/// Whether a name stands for a number where nothing binds it.
-#[inline]
-pub(crate) fn is_numeral(name: &str) -> bool {
-    name.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// The name of `.lam` that `text` starts with, and the text after it, if that is plain to see.
-#[inline(always)]
-pub(crate) fn split_ascii_name(text: &str) -> Option<(&str, &str)> {
-    let ends_name = |byte: u8| byte.is_ascii() && !is_name_byte(byte);
-    match *text.as_bytes() {
-        [first, ..] if !is_name_byte(first) => None,
-        [_, second, ..] if ends_name(second) => text.split_at_checked(1),
-        _ => {
-            let length = text.bytes().position(|byte| !is_name_byte(byte)).unwrap_or(text.len());
-            let (name, rest) = text.split_at(length);
-            let is_whole = rest.bytes().next().is_none_or(ends_name);
-            (is_whole && !matches!(name, "" | "let" | "in")).then_some((name, rest))
-        }
-    }
-}
-
-/// Whether the first token of `text` is plainly a `(` or a lambda, as that of most queries is.
-#[inline(always)]
-pub(crate) fn starts_with_open_or_lambda(text: &[u8]) -> bool {
-    let first = text.first_chunk::<2>().copied().unwrap_or_default();
-    (first[0] == b'(') | (first[0] == b'\\') | (first == "λ".as_bytes())
+    /// How many `let`s wait for an `in`. With none, a `;` in column 0 starts a comment.
+    pub lets: u32,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str, dialect: &'static Dialect) -> Self {
-        Lexer { source, at: 0, dialect }
+        Lexer { source, at: 0, dialect, lets: 0 }
+    }
+
+    /// A lexer with no text yet, inside so many `let`s.
+    pub fn within(dialect: &'static Dialect, lets: u32) -> Self {
+        Lexer { source: "", at: 0, dialect, lets }
+    }
+
+    /// A lexer like this one, at the byte `at` of `source`.
+    pub fn over<'b>(self, source: &'b str, at: usize) -> Lexer<'b> {
+        Lexer { source, at, dialect: self.dialect, lets: self.lets }
+    }
+
+    /// Whether the dialect is `.lam` itself, which has more spellings than the others.
+    #[inline]
+    pub fn is_lam(&self) -> bool {
+        self.dialect.is_plain()
+    }
+
+    /// The whole text.
+    pub fn source(&self) -> &'a str {
+        self.source
     }
 
     /// Whether `text` reads back as that one name.
@@ -141,19 +104,6 @@ impl<'a> Lexer<'a> {
         if text.is_ascii() || is_nfc(text) { text.into() } else { compose(text).into() }
     }
 
-    /// Whether `token` is a name that an item can define. Only in `.lam` can digits be one.
-    #[inline]
-    pub fn is_definable(&self, token: Token) -> bool {
-        token.kind == Kind::Name && (self.dialect.is_plain() || !is_numeral(self.text(token)))
-    }
-
-    /// The name before the `=`, if a definition starts here.
-    #[inline]
-    pub fn defined_name(mut self) -> Option<Token> {
-        let name = self.next();
-        (self.is_definable(name) && self.next().kind == Kind::Define).then_some(name)
-    }
-
     /// The text that has not been read.
     #[inline(always)]
     pub fn rest(&self) -> &'a str {
@@ -173,7 +123,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The next token, which stays next.
-    #[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
+    #[inline(never)]
     pub fn peek(mut self) -> Token {
         self.next()
     }
@@ -222,6 +172,7 @@ impl<'a> Lexer<'a> {
         let text = self.text(token);
         let message = match (token.kind, text.chars().next()) {
             (_, None) => format!("expected {wanted}, found the end of the item"),
+            (Kind::OpenComment, _) => "this `/*` is never closed".to_owned(),
             (Kind::Invalid, Some(char::REPLACEMENT_CHARACTER)) => {
                 "these bytes are not valid in the input's encoding".to_owned()
             }
@@ -241,8 +192,14 @@ impl<'a> Lexer<'a> {
     fn word(&mut self, start: usize) -> Kind {
         self.finish_name();
         match &self.source.as_bytes()[start..self.at] {
-            b"let" => Kind::Let,
-            b"in" => Kind::In,
+            b"let" => {
+                self.lets += 1;
+                Kind::Let
+            }
+            b"in" => {
+                self.lets = self.lets.saturating_sub(1);
+                Kind::In
+            }
             _ if self.dialect.keywords.is_empty() => Kind::Name,
             _ => self.keyword(start),
         }
@@ -252,8 +209,8 @@ impl<'a> Lexer<'a> {
     fn finish_name(&mut self) {
         while let Some(&byte) = self.source.as_bytes().get(self.at) {
             if !is_name_byte(byte) {
-                if !byte.is_ascii() {
-                    self.finish_unicode_name();
+                if !ends_name(byte) {
+                    self.finish_rare_name();
                 }
                 break;
             }
@@ -262,9 +219,8 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline(never)]
-    fn finish_unicode_name(&mut self) {
-        let rest = &self.source[self.at..];
-        self.at += rest.find(|c| !starts_name(c) && !is_combining_mark(c)).unwrap_or(rest.len());
+    fn finish_rare_name(&mut self) {
+        self.at += rest_of_name(&self.source[self.at..], self.is_lam());
     }
 
     #[inline(never)]
@@ -295,10 +251,23 @@ impl<'a> Lexer<'a> {
                 self.finish_name();
                 return Some(Kind::HashName);
             }
-            '#' | '-' if first == '#' || after.starts_with('-') => {
+            '#' | '-' | '/' | ';' if self.starts_line_comment(start) => {
                 self.at += memchr::memchr2(b'\n', b'\r', after.as_bytes()).unwrap_or(after.len());
                 return None;
             }
+            '/' if after.starts_with('*') => match rest[2..].find("*/") {
+                Some(length) => {
+                    self.at = start + length + "/**/".len();
+                    return None;
+                }
+                None => (Kind::OpenComment, rest.len()),
+            },
+            '"' => match after.find(['"', '\n']).filter(|&end| after[end..].starts_with('"')) {
+                Some(length) => (Kind::Invalid, length + 2),
+                None => (Kind::Invalid, 1),
+            },
+            '=' if after.starts_with('>') && self.is_lam() => (Kind::Arrow, 2),
+            '≡' if self.is_lam() => (Kind::Define, first.len_utf8()),
             '-' if after.starts_with('>') => (Kind::Arrow, 2),
             ':' if after.starts_with('=') => (Kind::Define, 2),
             '=' if after.starts_with('=') => (Kind::Equals, 2),
@@ -310,6 +279,14 @@ impl<'a> Lexer<'a> {
         };
         self.at = start + length;
         Some(kind)
+    }
+
+    fn starts_line_comment(&self, start: usize) -> bool {
+        match self.source.as_bytes().split_at(start) {
+            (_, [b'#', ..] | [b'-', b'-', ..] | [b'/', b'/', ..]) => true,
+            ([] | [.., b'\n' | b'\r'], [b';', ..]) => self.lets == 0,
+            _ => false,
+        }
     }
 }
 

@@ -1,19 +1,25 @@
 //! Bytes to characters, items and tokens, for every calculus.
 
+mod characters;
+mod combinators;
 mod decoder;
 mod diagnostic;
 mod dialect;
+mod header;
 mod lexer;
+mod notice;
 mod splitter;
 
+pub(crate) use characters::{is_numeral, is_suffix, split_ascii_name, starts_with_open_or_lambda};
+pub(crate) use combinators::{Combinators, Symbol};
 pub use decoder::Decoder;
 pub(crate) use diagnostic::quote;
-pub use diagnostic::{Diagnostic, Position, Span};
+pub use diagnostic::{Diagnostic, Position, Span, escape};
 pub use dialect::Dialect;
 pub(crate) use dialect::Role;
-pub(crate) use lexer::{
-    Kind, Lexer, Token, is_numeral, split_ascii_name, starts_with_open_or_lambda,
-};
+pub(crate) use lexer::{Kind, Lexer, Token};
+pub use notice::{Notice, Suspicion};
+pub(crate) use notice::{Sign, Signs};
 pub use splitter::{Framing, Item, ItemKind, Splitter};
 
 /// The longest item, in bytes of UTF-8.

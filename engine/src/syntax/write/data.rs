@@ -58,7 +58,8 @@ impl Decoding<'_, '_, '_> {
     }
 
     fn church_numeral(&mut self, term: Term) -> Result<bool> {
-        if self.reduced_body(term).and_then(|body| self.index(body)) == Some(0) {
+        // `\s. s` is 1 up to η, and `pow 1 0` gives it.
+        if self.under(term).and_then(|body| self.index(body)) == Some(0) {
             return self.out.number(1).map(|()| true);
         }
         let Some(mut body) = self.under_two(term) else { return Ok(false) };
@@ -121,7 +122,7 @@ impl Decoding<'_, '_, '_> {
         Some(body)
     }
 
-    /// η takes the second binder from a Church numeral or list of length one.
+    /// η takes the second binder from a Church list of length one.
     fn reduced_body(&self, term: Term) -> Option<Term> {
         self.under(term).filter(|_| self.data_type.eta)
     }

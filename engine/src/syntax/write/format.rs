@@ -35,7 +35,7 @@ pub struct DataType {
 }
 
 impl DataType {
-    /// This type, for normal forms that are η-reduced or not. Reduced, the numeral 1 is `\s. s`.
+    /// This type, for normal forms that are η-reduced or not. Reduced, `[a]` may be `\c. c a`.
     pub fn with_eta(self, eta: bool) -> Self {
         DataType { eta, ..self }
     }

@@ -2,7 +2,7 @@
 
 use kn_machine::{Meter, Store, Term, View};
 
-use super::{OutputFormat, size};
+use super::OutputFormat;
 use crate::syntax::Result;
 
 /// Bytes written between two looks at the limits.
@@ -10,6 +10,9 @@ const STRIDE: usize = 1 << 13;
 
 /// What a node takes in a store.
 pub(super) const NODE_BYTES: usize = 8;
+
+/// About what [`Store::fold`] keeps for each distinct node.
+pub(super) const FOLD_BYTES: usize = 48;
 
 pub(super) struct Output<'a, 'm> {
     pub bytes: &'a mut Vec<u8>,
@@ -71,6 +74,17 @@ impl<'a, 'm> Output<'a, 'm> {
         Ok(self.meter.check_memory(held.saturating_add(more))?)
     }
 
+    /// The sum of `weight` over the tree, or `u64::MAX` if that is less. It visits a shared node once.
+    pub fn weigh(&mut self, term: Term, weight: impl Fn(View) -> u64) -> Result<u64> {
+        let mut held = 0;
+        self.store.fold(term, |term, view, children: &[u64]| {
+            held += if term.is_leaf() { 0 } else { FOLD_BYTES };
+            self.afford(held)?;
+            self.meter.tick()?;
+            Ok(children.iter().fold(weight(view), |sum, &child| sum.saturating_add(child)))
+        })
+    }
+
     pub fn finish(self) -> Result<()> {
         self.afford(0)
     }
@@ -86,7 +100,7 @@ impl<'a, 'm> Output<'a, 'm> {
             && matches!(format, OutputFormat::Lam | OutputFormat::DeBruijn | OutputFormat::Blc)
         {
             let store = self.store;
-            let least = size::weigh(store, term, self, |view| least_bytes(store, format, view))?;
+            let least = self.weigh(term, |view| least_bytes(store, format, view))?;
             let rest = usize::try_from(least).unwrap_or(usize::MAX).saturating_sub(written);
             self.afford(rest)?;
             self.bytes.try_reserve(rest)?;

@@ -7,8 +7,8 @@
 use hashbrown::HashMap;
 use kn_machine::{Name, Store, Term, View};
 
+use super::output::FOLD_BYTES;
 use super::output::Output;
-use super::size::FOLD_BYTES;
 use crate::syntax::Result;
 use crate::syntax::error::TryPush;
 

@@ -3,12 +3,9 @@
 use kn_machine::{Store, Term, View};
 use num_bigint::BigUint;
 
-use super::output::{NODE_BYTES, Output};
+use super::output::{FOLD_BYTES, NODE_BYTES, Output};
 use crate::syntax::Result;
 use crate::syntax::error::TryPush;
-
-/// About what [`Store::fold`] keeps for each distinct node.
-pub(super) const FOLD_BYTES: usize = 48;
 
 pub(super) fn write(
     store: &Store,
@@ -18,7 +15,7 @@ pub(super) fn write(
 ) -> Result<()> {
     let size = match count_tree(store, term, stack, out)? {
         Some(size) => size,
-        None => weigh(store, term, out, |_| 1)?,
+        None => out.weigh(term, |_| 1)?,
     };
     if size < u64::MAX {
         return out.number(size);
@@ -53,22 +50,6 @@ fn count_tree(
         };
     }
     Ok(None)
-}
-
-/// The sum of `weight` over the tree, or `u64::MAX` if that is less. It visits a shared node once.
-pub(super) fn weigh(
-    store: &Store,
-    term: Term,
-    out: &mut Output,
-    weight: impl Fn(View) -> u64,
-) -> Result<u64> {
-    let mut held = 0;
-    store.fold(term, |term, view, children: &[u64]| {
-        held += if term.is_leaf() { 0 } else { FOLD_BYTES };
-        out.afford(held)?;
-        out.meter.tick()?;
-        Ok(children.iter().fold(weight(view), |sum, &child| sum.saturating_add(child)))
-    })
 }
 
 /// Frees each number after its last use, since all of them together are quadratic in the term.

@@ -11,8 +11,9 @@ use knorm::kn_machine::Limits;
 use knorm::syntax::{Diagnostic, InputFormat, Scope, Span};
 
 use crate::calculi::{Job, Setup};
-use crate::console::{TROUBLE, misuse, say};
-use crate::options::{Evaluation, From, Language, LimitOptions, Results};
+use crate::console::{TROUBLE, misuse, say, say_notices, shows_both_streams};
+use crate::options::{Evaluation, From, Language, LimitOptions, Results, remark_if_file};
+use crate::status;
 
 const EXAMPLES: &str = r"Exit status: 0 for true, 1 for false, 2 if undecided or misused.
 
@@ -36,7 +37,7 @@ pub struct Equal {
     /// Another term
     #[arg(value_name = "B")]
     right: String,
-    /// The notation of the terms: lam, letters or debruijn
+    /// The notation of the terms: lam, letters, debruijn, debruijn1, blc or ski
     #[arg(long, value_name = "FORMAT", default_value = "lam", hide_possible_values = true)]
     from: From,
     #[command(flatten)]
@@ -94,30 +95,36 @@ impl Equal {
 
 impl Job for &Equal {
     fn run<C: Calculus>(self, mut calculus: C) -> io::Result<ExitCode> {
-        let format = match self.from.format() {
-            SourceFormat::Text(format) if format != InputFormat::Blc => format,
-            _ => return Err(misuse("equal reads only lam, letters and debruijn")),
+        let SourceFormat::Text(format) = self.from.format() else {
+            return Err(misuse("equal takes two terms as text, and neither jsonl nor packed"));
         };
+        for side in [&self.left, &self.right] {
+            remark_if_file(side, "equal takes terms, and --load FILE brings in definitions");
+        }
         let (scope, limits) = (self.language.scope(&calculus)?, self.limits.limits());
         let (text, mut line) = ([self.left(), EQUALS, &self.right].concat(), Vec::new());
         let equation = Request::new(&text, &limits).with_format(format);
         let outcome = self.check_sides(&mut calculus, &scope, format).and_then(|()| {
-            calculus.answer(&scope, equation, &mut line, &mut 0).inspect_err(|failure| {
-                say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
-            })
+            status::watch(&limits, || calculus.answer(&scope, equation, &mut line, &mut 0))
+                .inspect_err(|failure| {
+                    say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
+                })
         });
         let status = match outcome {
             Ok(()) if line == b"true" => 0,
             Ok(()) if line == b"false" => 1,
             Ok(()) => TROUBLE,
+            Err(failure) if failure.diagnostic().is_some() && shows_both_streams() => {
+                say_notices(&mut calculus);
+                return Ok(TROUBLE.into());
+            }
             Err(failure) => {
-                line = format!("error: {}: {failure}", failure.kind()).into();
+                let message = self.limits.word(&failure, &limits);
+                line = format!("error: {}: {message}", failure.kind()).into();
                 TROUBLE
             }
         };
-        if let Some(notice) = calculus.take_notice() {
-            say(&format!("note: {notice}\n"));
-        }
+        say_notices(&mut calculus);
         line.push(b'\n');
         match io::stdout().write_all(&line) {
             // The status is the verdict, so a closed pipe must not turn it into `true`.

@@ -13,12 +13,18 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use knorm::syntax::escape;
+
+use crate::console::misuse;
 
 const EXAMPLES: &str = r"Examples:
   knorm normalize -e '(\f x. f (f x)) g'
   knorm normalize --prelude -e 'mul 6 7' --as nat
   knorm equal '\x. f x' f --eta
   knorm generate all --bits 16 | knorm normalize --fuel 1000 --stats";
+
+const NO_QUERY: &str = "note: the input has no query: add a term that is not indented, or -e NAME \
+                        to reduce a definition\n";
 
 /// A fast full-reducing normaliser for the λ-calculus.
 #[derive(Parser)]
@@ -53,6 +59,21 @@ enum Command {
 }
 
 impl Cli {
+    /// The command line of this process. On `--help`, and on most misuse, the process ends.
+    pub fn read() -> io::Result<Cli> {
+        Cli::try_parse().map_err(|error| {
+            // clap would repeat the argument as it is.
+            let mut values = error.context().map(|(_, value)| value.to_string());
+            let is_odd = |value: &String| value.lines().any(|line| escape(line) != line);
+            let is_typed =
+                |value: &String| std::env::args_os().any(|it| it.to_string_lossy().contains(value));
+            match values.find(|value| is_odd(value) && is_typed(value)) {
+                Some(value) => misuse(format!("'{value}' is not valid here; see --help")),
+                None => error.exit(),
+            }
+        })
+    }
+
     pub fn run(self) -> io::Result<ExitCode> {
         match self.command {
             Command::Normalize(command) => command.run(),

@@ -5,13 +5,13 @@ use std::num::NonZeroU64;
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use knorm::batch::Items;
+use knorm::batch::{Items, SourceFormat};
 use knorm::calculus::Calculus;
 use knorm::syntax::{Item, ItemKind};
 use serde::Serialize;
 
 use crate::calculi::{Job, Setup};
-use crate::console::say;
+use crate::console::{misuse, say};
 use crate::options::{CalculusName, Evaluation, Inputs, Language, Results};
 
 /// The text past which a part takes no more items.
@@ -62,21 +62,35 @@ impl Job for (&Split, CalculusName) {
         let mut part = Part { calculus: calculus.get_name().into(), ..Part::default() };
         let mut out = BufWriter::new(io::stdout().lock());
         for (input, source) in split.inputs.sources()?.into_iter().enumerate() {
-            (part.input, part.name) = (input, source.name().into());
+            if source.format() == SourceFormat::Packed {
+                return Err(misuse(format!(
+                    "{} is packed, and so one term: there is nothing to split",
+                    source.name()
+                )));
+            }
+            part.input = input;
             let mut items = Items::new(source, C::DIALECT);
             // The items before a fault are to be answered, as `normalize` would.
             while let Some((text, run)) =
                 items.next_run().or_else(|fault| part.send(&mut out).and(Err(fault)))?
             {
+                // An imported file has parts of its own, so that a worker needs no files.
+                if part.name != items.source().name() {
+                    part.send(&mut out)?;
+                    part.name = items.source().name().into();
+                }
                 for item in run {
+                    if !part.text.is_empty() && item.line <= part.last_line {
+                        part.send(&mut out)?;
+                    }
                     part.add(&item, &text[item.range.clone()]);
                     if part.queries == split.queries.get() || part.text.len() > PART_BYTES {
                         part.send(&mut out)?;
                     }
                 }
             }
-            if let Some(notice) = items.take_notice() {
-                say(&format!("note: {}: {notice}\n", part.name));
+            for (place, notice) in items.take_notices() {
+                say(&format!("note: {place}: {notice}\n"));
             }
             part.send(&mut out)?;
         }

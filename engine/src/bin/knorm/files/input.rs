@@ -12,7 +12,7 @@ use knorm::syntax::InputFormat;
 use same_file::Handle;
 
 use super::compression::{Bytes, decompress};
-use crate::console::about;
+use crate::console::{about, say};
 
 #[derive(Clone, Debug)]
 pub enum Origin {
@@ -57,7 +57,13 @@ impl Input {
             Origin::Stdin => "<stdin>".into(),
             Origin::Text(_) => "<text>".into(),
         };
-        let size = size(&origin).map_err(about(&name))?;
+        let size = size(&origin).map_err(about(&name)).inspect_err(|error| {
+            if !matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::IsADirectory)
+                && looks_like_term(&name)
+            {
+                say("note: that argument is taken as the name of a file; a term goes after -e\n");
+            }
+        })?;
         let (format, bytes) = (SourceFormat::Text(InputFormat::Lam), read(&origin));
         Ok(Input { name, format, lines: false, first_line: 1, size, bytes, origin, copy: None })
     }
@@ -84,7 +90,9 @@ impl Input {
     }
 
     pub fn into_source(self) -> Source<'static> {
+        // Any text but a file's imports from the current folder, or from that of `--stdin-name`.
         Source::new(&self.name, Lazy::new(move || decompress(self.bytes)))
+            .with_imports(self.name.into(), |path| decompress(Box::new(File::open(path)?)))
             .with_format(self.format)
             .with_lines(self.lines)
             .with_first_line(self.first_line)
@@ -108,6 +116,14 @@ impl Input {
         };
         own.is_ok_and(|own| own == *other)
     }
+}
+
+fn looks_like_term(name: &str) -> bool {
+    let extension = name.rsplit_once('.').map(|(_, last)| last);
+    let has_extension =
+        extension.is_some_and(|it| it.len() > 2 && it.chars().all(char::is_alphanumeric));
+    name.starts_with(['\\', 'λ', '('])
+        || !has_extension && !name.contains('/') && name.contains([' ', '(', 'λ', '='])
 }
 
 fn size(origin: &Origin) -> io::Result<Option<u64>> {

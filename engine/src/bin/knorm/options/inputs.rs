@@ -1,13 +1,14 @@
 //! Where the queries come from, and in what notation.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum, ValueHint};
 use knorm::batch::{Source, SourceFormat};
 use knorm::syntax::InputFormat;
 
-use crate::console::misuse;
+use crate::console::{misuse, say};
 use crate::files::{Input, Origin, extension};
 
 #[derive(Args, Debug)]
@@ -40,7 +41,9 @@ impl Inputs {
         }
         let open = |origin: &Origin| {
             let mut input = Input::open(origin.clone())?;
-            if let Origin::Stdin = origin {
+            if let Origin::Text(text) = origin {
+                remark_if_file(text, "-e takes a term, and a file goes without it");
+            } else if let Origin::Stdin = origin {
                 input.name =
                     self.stdin_name.as_ref().map_or(input.name, |it| it.display().to_string());
                 input.first_line = self.first_line;
@@ -76,8 +79,17 @@ pub enum From {
     Letters,
     /// One term a line, with indices from 0: λ.λ.1 (1 0)
     Debruijn,
+    /// The same with indices from 1: λ.λ.2 (2 1)
+    Debruijn1,
     /// One term a line, in binary lambda calculus
+    #[value(alias = "ulamb")]
     Blc,
+    /// One term in binary lambda calculus, with eight bits to a byte
+    #[value(alias = "blc8")]
+    Packed,
+    /// Combinators: S K (K I), or with a backquote for application
+    #[value(alias = "lazy")]
+    Ski,
     /// One object a line: {"term": "...", "id": ...}
     #[value(alias = "ndjson")]
     Jsonl,
@@ -86,7 +98,17 @@ pub enum From {
 impl From {
     /// The format that a file's name stands for.
     pub fn of(path: &Path) -> From {
-        extension(path).and_then(|name| From::from_str(name, true).ok()).unwrap_or_default()
+        // No closed term starts with the byte of a `0` when it is packed.
+        let is_text = || {
+            let mut first = [0];
+            path.is_file()
+                && File::open(path).and_then(|mut it| it.read(&mut first)).is_ok()
+                && first == *b"0"
+        };
+        match extension(path) {
+            Some("Blc") if !is_text() => From::Packed,
+            name => name.and_then(|name| From::from_str(name, true).ok()).unwrap_or_default(),
+        }
     }
 
     pub fn format(self) -> SourceFormat {
@@ -94,9 +116,20 @@ impl From {
             From::Lam => InputFormat::Lam,
             From::Letters => InputFormat::Letters,
             From::Debruijn => InputFormat::DeBruijn,
+            From::Debruijn1 => InputFormat::DeBruijn1,
             From::Blc => InputFormat::Blc,
+            From::Ski => InputFormat::Ski,
+            From::Packed => return SourceFormat::Packed,
             From::Jsonl => return SourceFormat::JsonLines,
         })
+    }
+}
+
+/// Gives the `advice` if a term on the command line is the name of a file, which no term can be.
+pub fn remark_if_file(term: &str, advice: &str) {
+    let path = Path::new(term);
+    if !term.contains([' ', '\\', 'λ', '(']) && path.extension().is_some() && path.is_file() {
+        say(&format!("note: {term} is a file; {advice}\n"));
     }
 }
 

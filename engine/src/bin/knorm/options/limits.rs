@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use clap::Args;
 use knorm::batch::default_total_memory;
-use knorm::kn_machine::Limits;
+use knorm::calculus::Failure;
+use knorm::kn_machine::{Cancel, Error, Limits};
 
 /// An amount, or `none`.
 type Limit<T> = Option<T>;
@@ -31,9 +32,23 @@ impl LimitOptions {
         limits
     }
 
-    /// The limits for queries that run one at a time, within the memory of this machine.
+    /// The limits for queries that run one at a time, within the memory of this machine. Their
+    /// switch is a new one.
     pub fn limits(&self) -> Limits {
-        self.asked().with_memory(self.memory.unwrap_or(usize::MAX).min(default_total_memory()))
+        let memory = self.memory.unwrap_or(usize::MAX).min(default_total_memory());
+        self.asked().with_memory(memory).with_cancel(&Cancel::new())
+    }
+
+    /// The message of a `failure` under the limits that [`limits`](Self::limits) has `granted`.
+    pub fn word(&self, failure: &Failure, granted: &Limits) -> String {
+        match granted.memory {
+            Some(bytes) if granted.memory != self.memory && *failure == Error::Memory.into() => {
+                let (limits, megabytes) = (Limits::NONE, bytes >> 20);
+                let reason = format!("it is {megabytes} MiB, half of what this machine has free");
+                format!("{}; whatever --memory allows, {reason}", failure.under(&limits))
+            }
+            _ => failure.under(granted).to_string(),
+        }
     }
 }
 

@@ -6,6 +6,6 @@ mod language;
 mod limits;
 
 pub use evaluation::{Evaluation, Results, To};
-pub use inputs::{From, Inputs};
+pub use inputs::{From, Inputs, remark_if_file};
 pub use language::{CalculusName, Language};
 pub use limits::{LimitOptions, parse_count, parse_size};

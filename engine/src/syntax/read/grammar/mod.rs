@@ -4,20 +4,24 @@
 //! recursive, and so has a binder of its own, is known only after its body. The reader supposes not,
 //! notes each one that is, and then reads the item once more.
 
+mod binders;
+mod definitions;
 mod names;
 mod shortcut;
+mod suspicions;
 
 use std::ops::ControlFlow;
 
-use kn_machine::{Name, Term};
+use kn_machine::Term;
 
 pub(super) use shortcut::Stacks;
+use suspicions::Notices;
 
 use super::builder::Builder;
 use super::scope::Lookups;
-use super::{Bindings, InputFormat, Notice, Scope, Statement};
+use super::{Bindings, InputFormat, Scope, Statement};
 use crate::syntax::error::TryPush;
-use crate::syntax::text::{is_numeral, starts_with_open_or_lambda};
+use crate::syntax::text::starts_with_open_or_lambda;
 use crate::syntax::{Dialect, Error, Kind, Lexer, Result, Span, Token};
 
 /// What a parser keeps from one item to the next.
@@ -28,8 +32,8 @@ pub(super) struct Scratch {
     lookups: Lookups,
     /// For each definition of the item, in order, whether it was seen to mention itself.
     recursive: Vec<bool>,
-    pub notice: Option<Notice>,
-    has_noticed: bool,
+    pub notices: Notices,
+    pub is_in_prelude: Option<fn(&str) -> bool>,
 }
 
 /// Something open, which holds a term of its own.
@@ -61,6 +65,7 @@ enum Opening {
     /// The rest of a `let`, in the scope of this value.
     Bound {
         value: Term,
+        is_suspect: bool,
     },
 }
 
@@ -74,6 +79,11 @@ pub(super) struct Reader<'a, 'm> {
     /// How many values of `let`s are being read.
     open_values: u32,
     found_recursion: bool,
+    /// Whether the item starts with a `let` that has no `in`.
+    is_top_level_let: bool,
+    /// The end of the last run of names in which no `lambda` or `fun` proved to be a keyword.
+    plain_names_end: usize,
+    has_weighed_letters: bool,
 }
 
 impl<'a, 'm> Reader<'a, 'm> {
@@ -94,11 +104,27 @@ impl<'a, 'm> Reader<'a, 'm> {
             definitions: 0,
             open_values: 0,
             found_recursion: false,
+            is_top_level_let: false,
+            plain_names_end: 0,
+            has_weighed_letters: false,
         }
     }
 
     #[inline]
     pub fn item(&mut self, stacks: &mut Stacks) -> Result<Statement> {
+        match self.passes(stacks) {
+            Err(fault @ Error::Syntax(_)) => self.top_level_let(stacks).unwrap_or(Err(fault)),
+            Ok(query) if self.builder.has_loose_index => {
+                self.suspect_indices();
+                Ok(query)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Reads the item, and once more if that shows a definition to be recursive.
+    #[inline(always)]
+    fn passes(&mut self, stacks: &mut Stacks) -> Result<Statement> {
         self.scratch.frames.clear();
         self.scratch.bindings.clear();
         self.scratch.recursive.clear();
@@ -108,18 +134,14 @@ impl<'a, 'm> Reader<'a, 'm> {
             if self.found_recursion == was_known {
                 return Ok(statement);
             }
-            (self.lexer, self.definitions) = (start, 0);
+            (self.lexer, self.definitions, self.plain_names_end) = (start, 0, 0);
         }
     }
 
     #[inline(always)]
     fn statement(&mut self, stacks: &mut Stacks) -> Result<Statement> {
         let (statement, mut last) = if self.is_at_definition() {
-            let name = self.lexer.next();
-            let number = self.begin_definition(name)?;
-            let (body, last) = self.side(stacks)?;
-            let (name, body) = self.end_definition(number, body)?;
-            (Statement::Definition(name, body), last)
+            self.top_level_definition(stacks)?
         } else {
             match self.side(stacks)? {
                 (left, Token { kind: Kind::Equals, .. }) => {
@@ -137,7 +159,7 @@ impl<'a, 'm> Reader<'a, 'm> {
             Kind::Close => "this `)` closes nothing",
             Kind::In => "this `in` has no `let`",
             Kind::Define => {
-                "a definition is one name and `=`, at the start of a line; an equation takes `==`"
+                "a definition is names and `=`, at the start of a line; an equation takes `==`"
             }
             _ => return Err(self.lexer.expected("the end of the item", last).into()),
         };
@@ -147,8 +169,8 @@ impl<'a, 'm> Reader<'a, 'm> {
     #[inline(always)]
     fn is_at_definition(&self) -> bool {
         !starts_with_open_or_lambda(self.lexer.rest().as_bytes())
-            && self.format != InputFormat::DeBruijn
-            && self.lexer.defined_name().is_some()
+            && !self.format.has_indices()
+            && (self.is_top_level_let || self.lexer.is_at_definition())
     }
 
     /// Takes a token. Among letters, `in` is two names unless a `let` waits for it.
@@ -181,7 +203,7 @@ impl<'a, 'm> Reader<'a, 'm> {
             self.tick()?;
             let token = self.next();
             match token.kind {
-                Kind::Name => outer = Some(self.operand(outer, token)?),
+                Kind::Name => outer = self.word(outer, token)?,
                 Kind::Open => {
                     self.open(Opening::Group { outer: outer.take(), at: token.span.start as u32 })?
                 }
@@ -189,7 +211,7 @@ impl<'a, 'm> Reader<'a, 'm> {
                     self.open_last(outer.take())?;
                     self.binders()?;
                 }
-                Kind::Let if self.format != InputFormat::DeBruijn => {
+                Kind::Let if !self.format.has_indices() => {
                     self.open_last(outer.take())?;
                     self.local_definition()?;
                 }
@@ -226,10 +248,7 @@ impl<'a, 'm> Reader<'a, 'm> {
             term = self.abstractions(frame.depth, term)?;
             term = match frame.opening {
                 Opening::Last { outer } => self.builder.store.apply(outer, term)?,
-                Opening::Bound { value } => {
-                    let function = self.abstraction(term)?;
-                    self.builder.store.apply(function, value)?
-                }
+                Opening::Bound { value, is_suspect } => self.end_let(value, term, is_suspect)?,
                 opening => return Ok((opening, term)),
             };
         }
@@ -245,9 +264,9 @@ impl<'a, 'm> Reader<'a, 'm> {
             }
             (Opening::Value { number, .. }, Kind::Semicolon | Kind::In) => {
                 self.open_values -= 1;
-                let (name, value) = self.end_definition(number, term)?;
+                let (name, value, is_suspect) = self.end_definition(number, term)?;
                 self.scratch.bindings.push(name)?;
-                self.open(Opening::Bound { value })?;
+                self.open(Opening::Bound { value, is_suspect })?;
                 if token.kind == Kind::Semicolon {
                     self.local_definition()?;
                 }
@@ -278,81 +297,5 @@ impl<'a, 'm> Reader<'a, 'm> {
         self.tick()?;
         let (hint, _) = self.scratch.bindings.pop().expect("a frame has its binders");
         Ok(self.builder.store.lambda(hint, body)?)
-    }
-
-    /// Enters the binders after a `λ`.
-    #[inline(always)]
-    fn binders(&mut self) -> Result<()> {
-        let before = self.lexer;
-        let first = self.next();
-        if self.format == InputFormat::DeBruijn {
-            match first.kind {
-                Kind::Dot => {}
-                Kind::Name if !is_numeral(self.lexer.text(first)) => {
-                    return Err(Error::syntax(first.span, "de Bruijn binders have no names"));
-                }
-                _ => self.lexer = before,
-            }
-            return Ok(self.scratch.bindings.push(Name::ANONYMOUS)?);
-        }
-        if first.kind != Kind::Name {
-            return Err(self.lexer.expected("a name to bind", first).into());
-        }
-        self.bind(first)?;
-        let (body, depth) = (self.lexer, self.scratch.bindings.depth());
-        loop {
-            let token = self.next();
-            match token.kind {
-                Kind::Name => self.bind(token)?,
-                Kind::Dot | Kind::Arrow => return Ok(()),
-                _ => break,
-            }
-        }
-        // With no dot, the names after the first were the start of the body.
-        while self.scratch.bindings.depth() > depth {
-            self.scratch.bindings.pop();
-        }
-        self.lexer = body;
-        Ok(())
-    }
-
-    /// Reads the `name =` or the `in` that follows a `let` or a `;`.
-    fn local_definition(&mut self) -> Result<()> {
-        let token = self.lexer.next();
-        match token.kind {
-            Kind::In => Ok(()),
-            Kind::Name => {
-                let number = self.begin_definition(token)?;
-                self.open_values += 1;
-                self.open(Opening::Value { number, at: token.span.start as u32 })
-            }
-            _ => Err(self.lexer.expected("a definition or `in`", token).into()),
-        }
-    }
-
-    fn begin_definition(&mut self, name: Token) -> Result<u32> {
-        let sign = self.lexer.next();
-        if sign.kind != Kind::Define {
-            return Err(self.lexer.expected("`=`", sign).into());
-        }
-        let (name, number) = (self.intern(name)?, self.definitions);
-        self.definitions += 1;
-        let Scratch { bindings, recursive, .. } = self.scratch;
-        if recursive.len() == number as usize {
-            recursive.try_push(false)?;
-        }
-        if recursive[number as usize] {
-            bindings.push(name)
-        } else {
-            bindings.push_tentative(name)
-        }?;
-        Ok(number)
-    }
-
-    fn end_definition(&mut self, number: u32, value: Term) -> Result<(Name, Term)> {
-        let (name, is_used) = self.scratch.bindings.pop().expect("a definition has its binder");
-        self.scratch.recursive[number as usize] = is_used;
-        self.found_recursion |= is_used;
-        Ok((name, if is_used { self.builder.fixed_point(name, value)? } else { value }))
     }
 }

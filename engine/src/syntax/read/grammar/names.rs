@@ -2,10 +2,11 @@
 
 use kn_machine::{Name, Term};
 
+use super::binders::is_binder_word;
 use super::{Reader, Scratch};
 use crate::syntax::read::letters;
 use crate::syntax::text::quote;
-use crate::syntax::{Error, InputFormat, Notice, Result, Span, Token};
+use crate::syntax::{Error, InputFormat, Result, Sign, Span, Token};
 
 /// How many binders are searched for signs of textbook notation.
 const NEARBY_BINDERS: usize = 6;
@@ -22,6 +23,7 @@ impl Reader<'_, '_> {
 
     #[inline(never)]
     fn bind_letters(&mut self, token: Token) -> Result<()> {
+        self.refuse_hyphen(token)?;
         letters::split(&self.lexer.name(token)).try_for_each(|letter| {
             let name = self.builder.store.name(letter)?;
             self.bind_name(name)
@@ -39,24 +41,30 @@ impl Reader<'_, '_> {
         Ok(self.builder.store.name(&self.lexer.name(token))?)
     }
 
-    /// `outer` applied to what the name `token` stands for.
+    /// `outer` applied to what the name `token` stands for, or nothing if that starts an abstraction.
     #[inline(always)]
-    pub(super) fn operand(&mut self, outer: Option<Term>, token: Token) -> Result<Term> {
-        let operand = if self.format == InputFormat::DeBruijn
-            && let Some(index) = decimal(self.lexer.bytes(token))
+    pub(super) fn word(&mut self, outer: Option<Term>, token: Token) -> Result<Option<Term>> {
+        let operand = if self.format.has_indices()
+            && let Some(number) = decimal(self.lexer.bytes(token))
         {
+            let first = usize::from(self.format == InputFormat::DeBruijn1);
+            let Some(index) = number.checked_sub(first) else { return Err(zero(token.span)) };
             self.builder.index(index, self.scratch.bindings.depth(), token.span)?
+        } else if is_binder_word(self.lexer.bytes(token)) && self.starts_abstraction(token) {
+            self.open_last(outer)?;
+            return self.binders_after_word().map(|()| None);
         } else if self.format == InputFormat::Letters && !self.is_defined_word(token) {
-            return self.letters(outer, token);
+            return self.letters(outer, token).map(Some);
         } else {
             let name = self.intern(token)?;
             self.meaning(name, token.span)?
         };
-        self.builder.extend(outer, operand)
+        self.builder.extend(outer, operand).map(Some)
     }
 
     #[inline(never)]
     fn letters(&mut self, mut outer: Option<Term>, token: Token) -> Result<Term> {
+        self.refuse_hyphen(token)?;
         let (word, span) = (self.lexer.name(token), token.span);
         // A word that NFC has changed is pointed at whole.
         let (mut end, is_as_written) = (span.start, word.len() == span.end - span.start);
@@ -71,14 +79,19 @@ impl Reader<'_, '_> {
         Ok(outer.expect("a word has a letter"))
     }
 
+    fn refuse_hyphen(&self, word: Token) -> Result<()> {
+        self.lexer.text(word).find('-').map_or(Ok(()), |at| {
+            let span = Span::new(word.span.start + at, word.span.start + at + 1);
+            Err(Error::syntax(span, "among letters, only a defined name can have a `-`"))
+        })
+    }
+
     /// Among letters, a word such as `SUCC` is one name if it is defined, unless all its letters
     /// are bound.
     #[inline(never)]
     fn is_defined_word(&self, token: Token) -> bool {
         let word = &*self.lexer.name(token);
-        let is_bound = |text| {
-            self.builder.store.find_name(text).is_some_and(|name| self.scratch.bindings.binds(name))
-        };
+        let is_bound = |text| self.is_bound(text);
         is_bound(word) || !letters::split(word).all(is_bound) && self.scope.get(word).is_some()
     }
 
@@ -98,20 +111,32 @@ impl Reader<'_, '_> {
         span: Span,
         inner: impl Iterator<Item = Name> + Clone,
     ) -> Result<Term> {
-        let Scratch { bindings, lookups, notice, has_noticed, .. } = self.scratch;
+        let Scratch { bindings, lookups, notices, is_in_prelude, .. } = self.scratch;
         let store = &*self.builder.store;
         let text = store.text(name)?;
-        if let Some(constant) = lookups.resolve(self.scope, text) {
+        let missed = || notices.suspect_undefined(text, *is_in_prelude);
+        if let Some(constant) = lookups.resolve(self.scope, text, missed) {
             return Ok(store.constant(constant));
         } else if let Some(count) = decimal(text.as_bytes()) {
             return self.builder.numeral(count);
         }
         let binders = inner.chain(bindings.names()).filter_map(|name| store.text(name).ok());
-        if !*has_noticed
+        let nearby = binders.clone().take(NEARBY_BINDERS);
+        if text.len() > 1 {
+            notices.suspect_word(
+                text,
+                self.lexer.over(self.lexer.source(), span.end),
+                nearby.clone(),
+            );
+        }
+        if !(notices.has_had(Sign::Letters) || self.has_weighed_letters)
             && self.format == InputFormat::Lam
-            && letters::would_bind(text, binders.clone().take(NEARBY_BINDERS))
+            && letters::would_bind(text, nearby)
         {
-            (*notice, *has_noticed) = (Some(Notice::LooksLikeLetters(text.into())), true);
+            self.has_weighed_letters = true;
+            if letters::suit(self.lexer.source(), text) {
+                notices.add(Sign::Letters, text);
+            }
         }
         if self.builder.closed {
             let advice = self.scope.nearest(text, binders);
@@ -121,6 +146,11 @@ impl Reader<'_, '_> {
         }
         Ok(store.free(name)?)
     }
+}
+
+#[cold]
+fn zero(span: Span) -> Error {
+    Error::syntax(span, "these indices count from 1; to count from 0, use --from debruijn")
 }
 
 /// The number that a name of digits alone spells, or `usize::MAX` if that is less.

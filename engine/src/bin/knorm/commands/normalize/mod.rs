@@ -7,7 +7,7 @@ mod stats;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
 use knorm::batch::{Batch, Sink, Totals};
@@ -15,8 +15,9 @@ use knorm::calculus::Calculus;
 
 use self::fingerprint::fingerprint;
 use self::progress::Progress;
+use super::NO_QUERY;
 use crate::calculi::{Job, Setup};
-use crate::console::{about, fail, misuse, say};
+use crate::console::{about, fail, misuse, say, shows_both_streams};
 use crate::files::{Input, Output, Recipe, guard_stdout};
 use crate::options::{
     CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
@@ -71,7 +72,7 @@ struct Run {
     /// Write totals, rates and peak memory to standard error
     #[arg(long)]
     stats: bool,
-    /// Show no progress bar
+    /// Show no progress bar, and no status of a slow query
     #[arg(long)]
     no_progress: bool,
 }
@@ -133,10 +134,16 @@ impl Job for (&Normalize, CalculusName) {
             (destination.progress, queries) = Progress::watch(queries, answered, path.is_none());
         }
         let sources = queries.into_iter().map(Input::into_source).collect();
-        let totals = command.batch(answered).run(&calculus, scope, sources, &mut destination)?;
+        let mut batch = command.batch(answered);
+        batch.is_watched = destination.progress.is_some();
+        batch.shows_places = !command.json && path.is_none() && shows_both_streams();
+        let totals = batch.run(&calculus, scope, sources, &mut destination)?;
         drop(destination);
         output.as_mut().map_or(Ok(()), Output::finish)?;
 
+        if answered + totals.queries + totals.failed_definitions == 0 {
+            say(NO_QUERY);
+        }
         if command.run.stats {
             say(&stats::report(&totals, answered, start.elapsed()));
         }
@@ -175,6 +182,12 @@ impl Sink for Destination<'_> {
             progress.hide();
         }
         say(text);
+    }
+
+    fn running(&mut self, time: Duration, steps: u64) {
+        if let Some(progress) = &mut self.progress {
+            progress.running(time, steps);
+        }
     }
 
     fn progress(&mut self, answered: &Totals, read: u64) {

@@ -1,14 +1,15 @@
-//! The progress bar.
+//! The progress bar, and under it the status of a slow query.
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{HumanCount, HumanDuration, ProgressBar};
 use knorm::batch::Totals;
 
 use crate::files::{Input, Origin};
+use crate::status::{self, REFRESH};
 
 /// How long the terminal must have been still before the bar appears.
 const DELAY: Duration = Duration::from_millis(500);
@@ -16,11 +17,19 @@ const DELAY: Duration = Duration::from_millis(500);
 /// The length of the bar, in the units of its position.
 const WHOLE: u64 = 10_000;
 
+const BAR: &str = "{bar:20} {percent}% {msg}";
+const SPINNER: &str = "{spinner} {msg}";
+
 pub struct Progress {
-    bar: Option<ProgressBar>,
+    /// What is on the terminal, with its template and when it was drawn.
+    bar: Option<(ProgressBar, &'static str, Instant)>,
     start: Instant,
     still_since: Instant,
     are_answers_on_terminal: bool,
+    /// Whether a person types the queries, so that only a slow one is worth a line.
+    is_typed: bool,
+    /// The time and the steps of a slow query.
+    status: Option<(Duration, u64)>,
     /// The stored bytes of the input: those read, and all of them where that is known.
     read: Arc<AtomicU64>,
     size: Option<u64>,
@@ -29,39 +38,49 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// A bar for a run on `inputs`, if somebody is watching and not typing them.
+    /// A bar for a run on `inputs`, if somebody is watching.
     pub fn watch(
         inputs: Vec<Input>,
         skipped: u64,
         to_stdout: bool,
     ) -> (Option<Progress>, Vec<Input>) {
-        let is_typed =
-            |input: &Input| matches!(input.origin, Origin::Stdin) && io::stdin().is_terminal();
-        if !io::stderr().is_terminal() || inputs.iter().any(is_typed) {
+        if !io::stderr().is_terminal() {
             return (None, inputs);
         }
-        let (read, start) = (Arc::default(), Instant::now());
-        let size = inputs.iter().map(|input| input.size).sum();
-        let inputs = inputs.into_iter().map(|input| input.counted(&read)).collect();
-        let are_answers_on_terminal = to_stdout && io::stdout().is_terminal();
-        let (bar, still_since) = (None, start);
-        (
-            Some(Progress {
-                bar,
-                start,
-                still_since,
-                are_answers_on_terminal,
-                read,
-                size,
-                skipped,
-            }),
-            inputs,
-        )
+        let has_stdin = inputs.iter().any(|input| matches!(input.origin, Origin::Stdin));
+        let progress = Progress {
+            bar: None,
+            start: Instant::now(),
+            still_since: Instant::now(),
+            are_answers_on_terminal: to_stdout && io::stdout().is_terminal(),
+            is_typed: has_stdin && io::stdin().is_terminal(),
+            status: None,
+            read: Arc::default(),
+            size: inputs.iter().map(|input| input.size).sum(),
+            skipped,
+        };
+        let inputs = inputs.into_iter().map(|input| input.counted(&progress.read)).collect();
+        (Some(progress), inputs)
+    }
+
+    /// Learns of the query that has run longest, for the next [`show`](Self::show).
+    pub fn running(&mut self, time: Duration, steps: u64) {
+        self.status = (time >= status::DELAY).then_some((time, steps));
     }
 
     pub fn show(&mut self, answered: &Totals, queries_read: u64) {
-        if self.still_since.elapsed() < DELAY {
+        let status = self.status.take();
+        if self.still_since.elapsed() < DELAY
+            || self.bar.as_ref().is_some_and(|it| it.2.elapsed() < REFRESH)
+        {
             return;
+        }
+        let status = status.map(|(time, steps)| status::describe(time, steps));
+        if self.is_typed || queries_read <= 1 {
+            return match status {
+                Some(status) => self.draw(SPINNER, status, 0),
+                None => self.hide(),
+            };
         }
         let (time, done) = (self.start.elapsed(), answered.queries as f64);
         let mut message = format!(
@@ -81,18 +100,20 @@ impl Progress {
                 message += &format!(", {:#} left", HumanDuration(time_left));
             }
         }
-        let template = if self.size.is_some() {
-            "{wide_bar} {percent}% {msg}"
-        } else {
-            "{spinner} {wide_msg}"
-        };
-        let bar = self.bar.get_or_insert_with(|| {
-            let style =
-                ProgressStyle::with_template(template).expect("the template is well formed");
-            ProgressBar::new(WHOLE).with_style(style)
-        });
+        message.extend(status.map(|status| format!("\nthe slowest query is {status}")));
+        self.draw(if self.size.is_some() { BAR } else { SPINNER }, message, position);
+    }
+
+    fn draw(&mut self, template: &'static str, message: String, position: u64) {
+        if self.bar.as_ref().is_some_and(|it| it.1 != template) {
+            self.hide();
+        }
+        let (bar, _, drawn) = self
+            .bar
+            .get_or_insert_with(|| (status::bar(template, WHOLE), template, Instant::now()));
         bar.set_message(message);
         bar.set_position(position);
+        *drawn = Instant::now();
     }
 
     pub fn make_way_for_answers(&mut self) {
@@ -104,7 +125,7 @@ impl Progress {
 
     /// Takes the bar off the terminal until it is next shown.
     pub fn hide(&mut self) {
-        if let Some(bar) = self.bar.take() {
+        if let Some((bar, ..)) = self.bar.take() {
             bar.finish_and_clear();
         }
     }

@@ -8,8 +8,8 @@ use knorm::trace::Semantics;
 use super::settings::Settings;
 use crate::console::misuse;
 
-pub const NAMES: [&str; 8] =
-    [":load", ":names", ":strategy", ":trace", ":as", ":depth", ":help", ":quit"];
+pub const NAMES: [&str; 9] =
+    [":load", ":names", ":strategy", ":trace", ":as", ":depth", ":help", ":quit", ":whole"];
 
 pub const HELP: &str = "\
 NAME = TERM        Define a name
@@ -22,6 +22,7 @@ TERM == TERM       Decide an equation
 :trace [MODE]      Trace every term: on, off, kn or closures; alone, switch on or off
 :as TYPE           Print results as nat, scott-nat, bool, list:T or `term`
 :depth N           Show N levels of each result, or `none` for all
+:whole [FILE]      Show all of a result that was cut, or write it to a new file
 :help              Show this
 :quit              Leave, as Ctrl-D does
 
@@ -34,6 +35,7 @@ pub enum Command<'a> {
     Strategy,
     Trace(&'a str),
     Change(Box<Settings>),
+    Whole(Option<PathBuf>),
     Help,
     Quit,
 }
@@ -41,9 +43,27 @@ pub enum Command<'a> {
 /// The full name of the command on `line`, and what follows it.
 pub fn split(line: &str) -> Option<(&'static str, &str)> {
     let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-    let word = if word == ":?" { ":help" } else { word };
+    let word = match word {
+        ":?" => ":help",
+        ":exit" => ":quit",
+        word => word,
+    };
     let name = NAMES.into_iter().find(|name| word.len() > 1 && name.starts_with(word))?;
     Some((name, rest.trim()))
+}
+
+/// The command that `text` would be at another program's prompt.
+pub fn meant_by(text: &str) -> Option<&'static str> {
+    match &*text
+        .trim()
+        .trim_start_matches(['.', '\\', '/'])
+        .trim_end_matches(['(', ')', ';'])
+        .to_lowercase()
+    {
+        "help" | "?" => Some(":help"),
+        "quit" | "exit" | "bye" => Some(":quit"),
+        _ => None,
+    }
 }
 
 impl<'a> Command<'a> {
@@ -55,6 +75,8 @@ impl<'a> Command<'a> {
             (":quit", "") => return Ok(Command::Quit),
             (":names", "") => return Ok(Command::Names),
             (name @ (":quit" | ":names"), _) => return Err(misuse(format!("{name} stands alone"))),
+            (":whole", "") => return Ok(Command::Whole(None)),
+            (":whole", path) => return Ok(Command::Whole(Some(file(path)))),
             (":strategy", "") => return Ok(Command::Strategy),
             (":trace", "") => new.is_tracing = !new.is_tracing,
             (name, "") => return Err(misuse(format!("{name} needs an argument; see :help"))),

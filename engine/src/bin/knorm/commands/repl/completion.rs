@@ -24,14 +24,14 @@ impl Completer for Completion {
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..at];
-        let is_in_name = |c: char| c != 'λ' && (c.is_alphanumeric() || "_'".contains(c));
+        let is_in_name = |c: char| c != 'λ' && (c.is_alphanumeric() || "_'-?!′".contains(c));
         let mut start = before.trim_end_matches(is_in_name).len();
         let words: Vec<&str> = match command::split(before).map(|(name, _)| name) {
             _ if &before[..start] == ":" => {
                 start = 0;
                 command::NAMES.into()
             }
-            Some(":load") => return FilenameCompleter::new().complete_path(line, at),
+            Some(":load" | ":whole") => return FilenameCompleter::new().complete_path(line, at),
             Some(":strategy") => self.strategies.iter().copied().chain(["default"]).collect(),
             Some(":trace") | None => self.names.iter().map(String::as_str).collect(),
             Some(_) => Vec::new(),

@@ -2,6 +2,8 @@
 
 mod command;
 mod completion;
+mod desk;
+mod long;
 mod prompt;
 mod session;
 mod settings;
@@ -41,6 +43,6 @@ impl Repl {
     pub fn run(self) -> io::Result<ExitCode> {
         let Repl { files, mut language, evaluation, results, limits } = self;
         language.load.extend(files);
-        Session::new(Settings::new(language, evaluation, results)?, limits.limits())?.run()
+        Session::new(Settings::new(language, evaluation, results)?, limits)?.run()
     }
 }

@@ -5,10 +5,10 @@ use std::env;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
 
-use knorm::syntax::{Dialect, Framing, Splitter};
+use knorm::syntax::{Dialect, Framing, ItemKind, Splitter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Editor};
+use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use super::completion::Completion;
 use crate::console::say;
@@ -34,11 +34,14 @@ pub struct Prompt {
 
 impl Prompt {
     pub fn new() -> io::Result<Self> {
-        let config = Config::builder().completion_type(CompletionType::List);
+        let is_terminal = io::stdin().is_terminal();
+        // The prompt and its escape codes belong on the terminal, and not in a log of the answers.
+        let is_logged = is_terminal && !io::stdout().is_terminal();
+        let behavior = if is_logged { Behavior::PreferTerm } else { Behavior::Stdio };
+        let config = Config::builder().completion_type(CompletionType::List).behavior(behavior);
         let config = config.max_history_size(HISTORY_ENTRIES).map_err(io::Error::other)?;
         let mut editor = Editor::with_config(config.build()).map_err(io::Error::other)?;
         editor.set_helper(Some(Completion::default()));
-        let is_terminal = io::stdin().is_terminal();
         let history = history_file().filter(|_| is_terminal);
         if let Some(file) = &history {
             // There is none at first. Any other fault is reported when the file is written.
@@ -62,7 +65,11 @@ impl Prompt {
         let (mut text, mut splitter) = fresh();
         loop {
             if self.lines.is_empty() {
-                if !text.is_empty() && !splitter.is_unfinished() {
+                // A person who means to go on with a `let` ends the line with `;`.
+                let is_definition = splitter.may_be_definition() && !ends_in_semicolon(&text);
+                if !text.is_empty() && !splitter.is_unfinished()
+                    || is_definition && self.is_terminal
+                {
                     break;
                 }
                 match self.read_lines(if text.is_empty() { "λ> " } else { " | " }) {
@@ -80,7 +87,9 @@ impl Prompt {
             if is_command(&line) && text.is_empty() {
                 self.remember(&line);
                 return Ok(Some(Entry::Command(line)));
-            } else if is_command(&line) {
+            } else if is_command(&line)
+                || splitter.may_be_definition() && !goes_on_with_let(&text, &line)
+            {
                 self.lines.push_front(line);
                 break;
             } else if line.trim().is_empty() && self.lines.is_empty() && self.is_terminal {
@@ -120,6 +129,23 @@ impl Prompt {
             say(&format!("note: the history is not saved: {}: {error}\n", file.display()));
             self.history = None;
         }
+    }
+}
+
+fn ends_in_semicolon(text: &str) -> bool {
+    text.trim_end().ends_with(';')
+}
+
+/// Whether `line` belongs to the `let name = term` that `text` ends in.
+fn goes_on_with_let(text: &str, line: &str) -> bool {
+    let first = line.split(|c: char| !c.is_alphanumeric()).next();
+    let mut items = Splitter::new(Dialect::LAM, Framing::Lines).items(line);
+    match items.next() {
+        _ if first == Some("in") || line.starts_with([' ', '\t', ';']) => true,
+        Some(item) if item.kind == ItemKind::Definition => {
+            ends_in_semicolon(text) && !matches!(first, Some("let" | "def" | "import"))
+        }
+        item => item.is_none(),
     }
 }
 

@@ -10,9 +10,10 @@ use knorm::batch::Reader;
 use knorm::calculus::Calculus;
 use knorm::trace::Semantics;
 
-pub use self::transcript::{Look, Transcript};
+pub use self::transcript::{Look, Outcome, Transcript};
+use super::NO_QUERY;
 use crate::calculi::{Job, Setup};
-use crate::console::{misuse, say};
+use crate::console::{misuse, say, say_notices, shows_both_streams};
 use crate::files::{Input, guard_stdout};
 use crate::options::{CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, To};
 
@@ -104,15 +105,19 @@ impl Job for (&Trace, CalculusName) {
                     traced.map_err(|error| written = Err(error)).unwrap_or(Ok(()))
                 });
                 written?;
+                say_notices(&mut calculus);
                 if let Err(failure) = outcome {
                     has_failed = true;
-                    say(&query.explain(&failure).unwrap_or_default());
-                    transcript.failure(&failure)?;
+                    let place = query.explain(&failure).inspect(|place| say(place));
+                    if place.is_none() || command.json || !shows_both_streams() {
+                        transcript
+                            .failure(failure.kind(), &command.limits.word(&failure, &limits))?;
+                    }
                 }
             }
         }
-        if let Some(notice) = calculus.take_notice() {
-            say(&format!("note: {notice}\n"));
+        if transcript.is_empty() && reader.failed_definitions() == 0 {
+            say(NO_QUERY);
         }
         Ok(u8::from(has_failed || reader.failed_definitions() > 0).into())
     }

@@ -7,13 +7,14 @@ use anstream::AutoStream;
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
 use knorm::calculus::{Calculus, Failure, FailureKind, Request};
-use knorm::kn_machine::{Cancel, Error};
+use knorm::kn_machine::{Cancel, Error, Limits};
 use knorm::syntax::Scope;
 use knorm::trace::{State, Step};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::options::CalculusName;
+use crate::status;
 
 const REDEX: Style = AnsiColor::Red.on_default().bold().underline();
 const RULE: Style = AnsiColor::Cyan.on_default();
@@ -23,7 +24,7 @@ const NUMBER: Style = Style::new().dimmed();
 const STRIDE: usize = 1 << 12;
 
 /// Whether a query was answered, unless the output failed.
-type Outcome = io::Result<Result<(), Failure>>;
+pub type Outcome = io::Result<Result<(), Failure>>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Look {
@@ -88,14 +89,16 @@ impl Transcript {
     }
 
     /// Writes the answer alone.
-    pub fn answer<C: Calculus>(
+    fn answer<C: Calculus>(
         &mut self,
         calculus: &mut C,
         scope: &Scope<C::Definition>,
         query: Request,
     ) -> Outcome {
         let mut line = Vec::new();
-        if let Err(failure) = calculus.answer(scope, query, &mut line, &mut 0) {
+        let outcome =
+            status::watch(query.limits, || calculus.answer(scope, query, &mut line, &mut 0));
+        if let Err(failure) = outcome {
             return Ok(Err(failure));
         }
         if self.look == Look::Json {
@@ -104,18 +107,27 @@ impl Transcript {
                 .json(&json!({"index": self.index, "status": "ok", "result": result}))
                 .map(Ok);
         }
-        // A terminal can take minutes over a long answer.
+        self.line(&line, query.limits)
+    }
+
+    /// Writes a line, which a terminal can take minutes over, unless it is cancelled meanwhile.
+    pub fn line(&mut self, line: &[u8], limits: &Limits) -> Outcome {
         for piece in line.chunks(STRIDE) {
             self.out.write_all(piece)?;
-            if query.limits.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            if limits.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
                 return writeln!(self.out).map(|()| Err(Error::Cancelled.into()));
             }
         }
         writeln!(self.out).map(Ok)
     }
 
-    pub fn failure(&mut self, failure: &Failure) -> io::Result<()> {
-        let (status, message) = (failure.kind().name(), failure.to_string());
+    /// Whether no query has begun.
+    pub fn is_empty(&self) -> bool {
+        self.index.is_none()
+    }
+
+    pub fn failure(&mut self, kind: FailureKind, message: &str) -> io::Result<()> {
+        let status = kind.name();
         match self.look {
             Look::Json => {
                 self.json(&json!({"index": self.index, "status": status, "message": message}))

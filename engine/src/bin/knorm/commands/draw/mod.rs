@@ -1,5 +1,7 @@
 //! `knorm draw`.
 
+mod fit;
+
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -9,12 +11,13 @@ use clap::{Args, ValueEnum, ValueHint};
 use knorm::batch::{Block, Reader};
 use knorm::calculus::{Failure, FailureKind, Pure, Request};
 use knorm::draw::{Style, draw};
-use knorm::kn_machine::{Constant, Machine, Options};
+use knorm::kn_machine::Constant;
 use knorm::syntax::{Scope, Statement};
 
-use crate::console::{about, misuse, say};
+use crate::console::{about, misuse, say, say_notices};
 use crate::files::{Input, guard_stdout};
 use crate::options::{CalculusName, Inputs, Language, LimitOptions};
+use crate::status;
 
 const EXAMPLES: &str = r"Examples:
   knorm draw -e '\f. (\x. f (x x)) (\x. f (x x))' -o y.svg
@@ -65,13 +68,19 @@ impl Draw {
         let mut reader = Reader::new(&pure, self.language.scope(&pure)?, sources, &limits);
         let block = only_block(&mut reader)?;
         let query = block.queries().next().expect("a block has a query");
-        match query.with_request(&limits, |scope, term| self.picture(&mut pure, scope, term)) {
+        let picture = status::watch(&limits, || {
+            query.with_request(&limits, |scope, term| self.picture(&mut pure, scope, term))
+        });
+        say_notices(&mut pure);
+        match picture {
             Ok(svg) => match path {
-                Some(path) => fs::write(path, svg + "\n").map_err(about(path.display()))?,
+                Some(path) => save(path, svg)?,
                 None => writeln!(io::stdout(), "{svg}")?,
             },
             Err(failure) => {
-                let plain = || format!("error: {}: {failure}\n", failure.kind());
+                let plain = || {
+                    format!("error: {}: {}\n", failure.kind(), self.limits.word(&failure, &limits))
+                };
                 say(&query.explain(&failure).unwrap_or_else(plain));
                 return Ok(ExitCode::FAILURE);
             }
@@ -90,21 +99,33 @@ impl Draw {
 
     fn picture(&self, pure: &mut Pure, scope: &Scope, query: Request) -> Result<String, Failure> {
         pure.inspect(scope, query, |store, statement| {
-            let Statement::Term(mut term) = statement else {
+            let Statement::Term(term) = statement else {
                 return Err(Failure::new(FailureKind::Format, "only a term can be drawn"));
             };
-            if self.normalize || self.depth.is_some() {
-                let mut options = Options::default().with_limits(query.limits.clone());
-                options.depth = self.depth;
-                term = Machine::new().normalize(store, term, &options)?;
-            }
             let style = match self.style {
                 StyleName::Tree => Style::Tree,
                 StyleName::Tromp => Style::Tromp,
             };
+            if self.normalize || self.depth.is_some() {
+                return fit::draw_normal(store, term, self.depth, style, query.limits);
+            }
             Ok(draw(store, term, style)?)
         })
     }
+}
+
+fn save(path: &Path, svg: String) -> io::Result<()> {
+    fs::write(path, svg + "\n").map_err(about(path.display()))?;
+    if path
+        .extension()
+        .is_some_and(|it| !["svg", "xml", "html"].iter().any(|own| it.eq_ignore_ascii_case(own)))
+    {
+        let path = path.display();
+        say(&format!(
+            "note: {path} holds SVG, whatever its name; a tool such as rsvg-convert makes other formats\n"
+        ));
+    }
+    Ok(())
 }
 
 fn only_block(reader: &mut Reader<Pure>) -> io::Result<Block<Constant>> {

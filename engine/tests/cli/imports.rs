@@ -1,0 +1,82 @@
+//! `import "path"`, and the notations that a file's name chooses.
+
+use std::fs;
+
+use crate::support::Folder;
+
+fn library() -> Folder {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("lib")).unwrap();
+    folder
+        .write("lib/base#1.lam", "twice = \\f x. f (f x)\nignored query")
+        .write("lib/more.lam", "import \"base#1.lam\" -- beside this file\nfour = twice twice")
+        .write("main.lam", "twice\nimport \"lib/more.lam\"\nfour g a");
+    folder
+}
+
+#[test]
+fn an_import_brings_definitions_and_no_queries() {
+    let (folder, four) = (library(), "g (g (g (g a)))");
+    folder.knorm("normalize main.lam", "").assert(0, &["twice", four]);
+    folder.knorm("normalize --load main.lam", "four g a").assert(0, &[four]);
+    for command in ["normalize", "normalize --lines", "repl"] {
+        folder.knorm(command, "import \"main.lam\";\nfour g a").assert(0, &[four]);
+    }
+    folder.knorm("repl", ":load main.lam\n:as nat\nfour").assert(0, &["4"]);
+    let parts = folder.knorm("split main.lam", "").out;
+    assert!(parts.contains("four = twice twice") && !parts.contains("import"), "{parts}");
+}
+
+#[test]
+fn a_fault_names_its_file_and_keeps_the_answers_before_it() {
+    let folder = library();
+    folder.write("a.lam", "x\nimport \"b.lam\"\ny").write("b.lam", "\nimport \"lib/../a.lam\"");
+    folder.knorm("normalize a.lam", "").assert(2, &["x"]).says("b.lam:2").says("cycle");
+    folder.knorm("normalize", "x\nimport \"no.lam\"").assert(2, &["x"]).says("`no.lam`");
+    folder.knorm("repl", "import \"no.lam\"\nx").assert(1, &["x"]).says("`no.lam`");
+    folder.write("bad.lam", "\nf = )");
+    folder
+        .knorm("normalize", "import \"bad.lam\"\nf\nx")
+        .assert(1, &["!syntax", "x"])
+        .says("bad.lam:2:5");
+}
+
+#[test]
+fn a_file_is_read_again_only_if_one_of_its_names_was_shadowed() {
+    let folder = Folder::new();
+    for number in 0..40 {
+        let imports: String = (0..number).map(|it| format!("import \"{it}.lam\"\n")).collect();
+        folder.write(&format!("{number}.lam"), format!("{imports}d{number} = v{number}"));
+    }
+    folder.knorm("normalize", "import \"39.lam\"\nd0 d39").assert(0, &["v0 v39"]);
+    let text = "import \"1.lam\"\nd0 = other\nd0\nimport \"1.lam\"\nd0";
+    folder.knorm("normalize", text).assert(0, &["other", "v0"]);
+}
+
+#[test]
+fn every_command_reads_the_notations() {
+    let folder = Folder::new();
+    folder
+        .write("k.blc8", [0b0000_1100])
+        .write("k.Blc", [0b0000_1100])
+        .write("text.Blc", "0000110");
+    folder
+        .write("k.lazy", "```s\nk\nk\nk\n")
+        .write("k.debruijn1", "λλ2")
+        .write("k.ulamb", "0000110");
+    for file in ["k.blc8", "k.Blc", "text.Blc", "k.lazy", "k.debruijn1", "k.ulamb"] {
+        let run = folder.knorm(&format!("normalize {file} --to debruijn"), "");
+        assert_eq!(run.assert(0, &["λ.λ.1"]).err, "");
+        assert!(folder.knorm(&format!("trace {file} --to debruijn"), "").out.ends_with("λ.λ.1\n"));
+        assert!(folder.knorm(&format!("draw {file}"), "").out.starts_with("<svg"));
+    }
+    folder
+        .knorm("normalize --from packed", " input")
+        .assert(0, &[r"\a. a"])
+        .says("after the first term");
+    folder.knorm("normalize --from packed", [0b0101_0000]).assert(1, &["!syntax"]);
+    folder.knorm("normalize --from ski", "K a b\nS K\n  K c").assert(0, &["a", "c"]);
+    for sides in ["ski SKK `ii", "debruijn1 λ1 (λ1)(λ1)", "blc 0010 0100100010"] {
+        folder.knorm(&format!("equal --from {sides}"), "").assert(0, &["true"]);
+    }
+}
