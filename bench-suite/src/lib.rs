@@ -11,6 +11,7 @@
 //! | [`race`] | Runs the peers in turns, and checks their answers. |
 //! | [`workloads`] | Inputs that the targets and the criterion benchmarks have in common. |
 //! | [`targets`] | Measures knorm against the project's performance targets. |
+//! | [`rules`] | Races programs written with rules against their Scott encodings and GHC. |
 
 #![forbid(unsafe_code)]
 
@@ -19,6 +20,7 @@ pub mod process;
 pub mod program;
 pub mod race;
 pub mod report;
+pub mod rules;
 pub mod targets;
 pub mod workloads;
 

@@ -17,6 +17,7 @@ use bench_suite::race::Race;
 use bench_suite::report::{self, Record};
 use bench_suite::targets::{self, Effort, Group};
 use clap::{Args, Parser, ValueEnum, value_parser};
+use knorm::kn_machine::Backend;
 
 // The `lambda_calculus` peer runs in this executable, and allocates every node.
 #[global_allocator]
@@ -29,6 +30,8 @@ enum Command {
     Race(RaceArgs),
     /// Measure knorm against the project's performance targets, and print one table
     Targets(TargetArgs),
+    /// Race programs written with rules against their Scott encodings and GHC, and print one table
+    Rules(RuleArgs),
     #[command(hide = true)]
     Stopwatch { report: PathBuf, seconds: f64, bytes: u64, words: Vec<OsString> },
     #[command(hide = true)]
@@ -86,6 +89,22 @@ struct TargetArgs {
     smoke: bool,
     #[command(flatten)]
     common: Common,
+}
+
+#[derive(Args)]
+struct RuleArgs {
+    /// knorm's machine
+    #[arg(long, default_value = "native", value_parser = ["auto", "kn", "bytecode", "native"])]
+    machine: String,
+    /// Leave GHC out
+    #[arg(long)]
+    no_ghc: bool,
+    /// Use tiny inputs, only to see that everything runs
+    #[arg(long)]
+    smoke: bool,
+    /// Timed runs, of which the median counts
+    #[arg(long, default_value_t = 3, value_parser = value_parser!(u32).range(1..=10_000))]
+    runs: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -158,10 +177,27 @@ impl TargetArgs {
     }
 }
 
+impl RuleArgs {
+    fn run(self) -> Result<bool> {
+        let backend = match self.machine.as_str() {
+            "kn" => Backend::Kn,
+            "bytecode" => Backend::Bytecode,
+            "native" => Backend::Native,
+            _ => Backend::Auto,
+        };
+        let ghc = Ghc { cache: bench_suite::workspace().join("target/ghc") };
+        let effort = Effort { runs: self.runs, smoke: self.smoke };
+        let table = bench_suite::rules::race(backend, (!self.no_ghc).then_some(&ghc), effort)?;
+        write!(io::stdout(), "{table}")?;
+        Ok(true)
+    }
+}
+
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Race(args) => args.run(),
         Command::Targets(args) => args.run(),
+        Command::Rules(args) => args.run(),
         Command::Stopwatch { report, seconds, bytes, words } => {
             stopwatch::run(&report, Allowance { seconds, bytes }, &words).map(|()| true)
         }

@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::{Entry, Peer, Setting};
-use crate::process::{self, Allowance, Job, Runner};
+use crate::process::{self, Allowance, Ending, Job, Runner};
 use crate::program::{Flat, Program, Query, Token, digest};
 
 const RUNTIME: &str = include_str!("Runtime.hs");
-const NURSERIES: [&str; 4] = ["-A4m", "-A64m", "-A1m", "-A16m"];
 const COMPILING: Allowance = Allowance { seconds: 900.0, bytes: 16 << 30 };
 
 /// The `ghc` on the path.
@@ -20,17 +19,12 @@ pub struct Ghc {
     pub cache: PathBuf,
 }
 
-impl Peer for Ghc {
-    fn name(&self) -> String {
-        "ghc".to_owned()
-    }
+impl Ghc {
+    /// The sizes of nursery, of which the fastest counts.
+    pub(crate) const NURSERIES: [&str; 4] = ["-A4m", "-A64m", "-A1m", "-A16m"];
 
-    fn probe(&self) -> Result<String, String> {
-        process::version("ghc").ok_or("ghc is not installed; see scripts/install-peers.sh".into())
-    }
-
-    fn enter(&self, program: &Program, runner: &Runner) -> Result<Entry> {
-        let source = module(&program.queries);
+    /// The executable for a Haskell program.
+    pub(crate) fn compile(&self, source: &str, runner: &Runner) -> Result<Ending<PathBuf>> {
         let key = digest(&format!("{:?}{source}", self.probe()));
         let executable = self.cache.join(key).with_extension(std::env::consts::EXE_EXTENSION);
         if !executable.exists() {
@@ -43,15 +37,33 @@ impl Peer for Ghc {
             let job = job.arg(folder.path()).arg("-o").arg(&linked);
             let job = job.arg(runner.write("Main.hs", source)?);
             if let Err(failure) = runner.run(&job, COMPILING)? {
-                return Ok(Entry::Failed(failure));
+                return Ok(Err(failure));
             }
             fs::rename(linked, &executable)?;
         }
+        Ok(Ok(executable))
+    }
+}
+
+impl Peer for Ghc {
+    fn name(&self) -> String {
+        "ghc".to_owned()
+    }
+
+    fn probe(&self) -> Result<String, String> {
+        process::version("ghc").ok_or("ghc is not installed; see scripts/install-peers.sh".into())
+    }
+
+    fn enter(&self, program: &Program, runner: &Runner) -> Result<Entry> {
+        let executable = match self.compile(&module(&program.queries), runner)? {
+            Ok(executable) => executable,
+            Err(failure) => return Ok(Entry::Failed(failure)),
+        };
         let setting = |nursery| {
             let job = Job::new(&executable).args(["+RTS", nursery, "-RTS"]);
             Setting::with_formats(nursery, job, program)
         };
-        Ok(Entry::Ready(NURSERIES.map(setting).into()))
+        Ok(Entry::Ready(Self::NURSERIES.map(setting).into()))
     }
 }
 
