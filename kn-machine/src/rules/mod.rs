@@ -13,6 +13,11 @@ pub(crate) use tree::{Binding, Case, Condition, Instance, Node, NodeId, Rigid, S
 
 use crate::store::Term;
 
+// The file is a link to the manual, which `cargo package` replaces with a copy.
+#[cfg(doctest)]
+#[doc = include_str!("../../rules.md")]
+mod manual {}
+
 /// A rewrite rule, for [`Store::add_rule`](crate::Store::add_rule).
 ///
 /// The free de Bruijn indices of its terms are its variables, numbered alike in all of them. The left
