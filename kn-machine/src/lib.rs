@@ -39,7 +39,9 @@ mod value;
 pub use error::{Error, Result};
 pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
-pub use query::{Backend, Cancel, Difference, Limits, Meter, Options, Outline, Turn, Verdict};
+pub use query::{
+    Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
+};
 pub use rules::Rewrite;
 pub use store::{Constant, Definitions, Name, Point, Store, Term, View};
 

@@ -1,21 +1,24 @@
 //! The pairs of values that remain to be compared, and the rules for rigid ones.
 
+use super::goal::{Finding, Goal};
+use super::host::Host;
 use crate::error::{Result, TryPush};
 use crate::query::{Difference, Outline, Query, Run, Turn};
+use crate::store::Term;
 use crate::value::{Evaluator, Forced, Paired, Pending, Shape, next_level};
 
 /// Where a pair stands in the two normal forms.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
     /// The binders above it.
-    binders: u32,
+    pub binders: u32,
     /// The last turn on the way to it, and how many there were.
     turn: Turn,
-    depth: u64,
+    pub depth: u64,
 }
 
 impl Place {
-    pub const ROOT: Place = Place { binders: 0, turn: Turn::Body, depth: 0 };
+    const ROOT: Place = Place { binders: 0, turn: Turn::Body, depth: 0 };
 
     #[inline(always)]
     fn operand(self, position: u32) -> Place {
@@ -32,32 +35,77 @@ const SKIM_CREDIT: u32 = 64;
 
 /// A stack of pairs. Their values lie in the machine's roots, two to each place, the left on top.
 #[derive(Default)]
-pub(crate) struct Agenda {
+pub(super) struct Agenda {
     places: Vec<Place>,
     path: Vec<Turn>,
     effort: u32,
+    /// How many pairs the table has settled.
+    pub recalled: u64,
 }
 
 impl Agenda {
-    /// Begins with the pair on top of the roots.
-    pub(super) fn start(&mut self) {
+    /// Begins with a whole equation.
+    #[inline]
+    pub fn load<E: Evaluator>(
+        &mut self,
+        machine: &mut E,
+        query: &mut Query,
+        [left, right]: [Term; 2],
+    ) -> Run<()> {
+        for term in [right, left] {
+            let value = machine.load(query, term)?;
+            machine.roots().stack.try_push(value)?;
+        }
+        self.start(Place::ROOT, &[]);
+        Ok(())
+    }
+
+    /// Begins with the pair on top of the roots. `path` passes the parent of its `place`.
+    #[inline]
+    pub fn start(&mut self, place: Place, path: &[Turn]) {
         self.places.clear();
         self.places.shrink_to(Difference::MAX_PATH);
-        self.places.push(Place::ROOT);
+        self.places.push(place);
+        path.clone_into(&mut self.path);
         self.effort = 0;
     }
 
-    pub(super) fn height(&self) -> usize {
+    /// Puts the current pair back.
+    #[inline]
+    pub fn push(&mut self, place: Place) -> Result<()> {
+        self.places.try_push(place)
+    }
+
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// The way to the current pair, as far as it is recorded.
+    pub fn path(&self) -> &[Turn] {
+        &self.path
+    }
+
+    /// The same for `place`, which is on that way.
+    pub fn path_to(&self, place: Place) -> &[Turn] {
+        &self.path[..self.path.len().min(place.depth.try_into().unwrap_or(usize::MAX))]
+    }
+
+    /// Makes the current pair worth remembering.
+    pub fn note_effort(&mut self) {
+        self.effort = self.effort.wrapping_add(WORTH_REMEMBERING);
+    }
+
+    pub fn height(&self) -> usize {
         self.places.len()
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of_val(&self.places[..])
     }
 
     /// Notes that the pairs begun at or above this height have been shown equal.
     #[inline(always)]
-    pub(super) fn settle<E: Evaluator>(&mut self, machine: &mut E) -> Result<()> {
+    pub fn settle<E: Evaluator>(&mut self, machine: &mut E) -> Result<()> {
         let height = self.places.len() as u32;
         while let Some(done) = machine.roots().pending.pop_if(|last| last.height >= height) {
             if self.effort.wrapping_sub(done.effort) >= WORTH_REMEMBERING
@@ -74,7 +122,7 @@ impl Agenda {
 
     /// The place of the next pair, whose values are on top of the roots.
     #[inline(always)]
-    pub(super) fn pop(&mut self) -> Option<Place> {
+    pub fn pop(&mut self) -> Option<Place> {
         self.places.pop().inspect(|&place| self.arrive(place))
     }
 
@@ -89,7 +137,7 @@ impl Agenda {
     /// Hurries through the pairs above `height` for as long as they are neutral and new, since nothing
     /// can be known of those. Says whether it has left an evaluation unfinished.
     #[inline(always)]
-    pub(super) fn skim<E: Evaluator>(&mut self, machine: &mut E, height: usize) -> Result<bool> {
+    pub fn skim<E: Evaluator>(&mut self, machine: &mut E, height: usize) -> Result<bool> {
         let mut credit = SKIM_CREDIT;
         'pairs: while self.places.len() > height
             && let Some(mut place) = self.pop()
@@ -139,22 +187,26 @@ impl Agenda {
 
     /// Whether the pair on top of the roots is known to be equal. If not, its comparison begins.
     #[inline(always)]
-    pub(super) fn recall<E: Evaluator>(&mut self, machine: &mut E) -> Result<bool> {
+    pub fn recall<E: Evaluator>(&mut self, machine: &mut E) -> Result<bool> {
         let pair = top_pair(machine);
         self.effort = self.effort.wrapping_add(1);
-        if pair.0 == pair.1
-            || key(machine, pair)
-                .is_some_and(|key| key.0 == key.1 || machine.roots().equal.contains(&key))
-        {
-            return Ok(true);
+        let key = key(machine, pair);
+        match key {
+            _ if pair.0 == pair.1 => return Ok(true),
+            Some((left, right)) if left == right => return Ok(true),
+            Some(key) if machine.roots().equal.contains(&key) => {
+                self.recalled += 1;
+                return Ok(true);
+            }
+            _ => {}
         }
         let (height, effort) = (self.places.len() as u32, self.effort);
-        machine.roots().pending.try_push(Pending { pair, height, effort })?;
+        machine.roots().pending.try_push(Pending { pair: key.unwrap_or(pair), height, effort })?;
         Ok(false)
     }
 
     /// Abandons the pairs above `height`, and the memory of having begun any pair there.
-    pub(super) fn unwind<E: Evaluator>(&mut self, machine: &mut E, height: usize) {
+    pub fn unwind<E: Evaluator>(&mut self, machine: &mut E, height: usize) {
         self.places.truncate(height);
         let pending = &mut machine.roots().pending;
         while pending.pop_if(|last| last.height as usize >= height).is_some() {}
@@ -163,7 +215,7 @@ impl Agenda {
     /// Pairs up the `count` operands of each side, the right's being on top of the roots, and drops
     /// the `spent` values beneath them.
     #[inline(always)]
-    pub(super) fn push_operands<E: Evaluator>(
+    pub fn push_operands<E: Evaluator>(
         &mut self,
         machine: &mut E,
         place: Place,
@@ -189,7 +241,7 @@ impl Agenda {
     /// The roots end in the pair itself, then the left's parts, then the right's. Returns `false`,
     /// with the roots as they were, if the tops differ.
     #[inline(always)]
-    pub(super) fn decompose<E: Evaluator>(
+    pub fn decompose<E: Evaluator>(
         &mut self,
         machine: &mut E,
         query: &mut Query,
@@ -218,9 +270,9 @@ impl Agenda {
         (left, right): (Shape, Shape),
     ) -> Run<()> {
         let binders = next_level(place.binders)?;
-        let pair = machine.roots().stack.len() - parts(left) - parts(right) - 2;
+        let pair = machine.roots().stack.len() - left.parts() - right.parts() - 2;
         for (shape, own, first_part) in
-            [(left, pair + 1, pair + 2), (right, pair, pair + 2 + parts(left))]
+            [(left, pair + 1, pair + 2), (right, pair, pair + 2 + left.parts())]
         {
             let is_lambda = matches!(shape, Shape::Lambda(_));
             let value = machine.roots().stack[if is_lambda { first_part } else { own }];
@@ -235,13 +287,15 @@ impl Agenda {
         Ok(self.places.try_push(Place { binders, turn: Turn::Body, depth: place.depth + 1 })?)
     }
 
-    /// The report for two shapes that differ at `place`.
-    pub(super) fn difference(
+    /// The report for two shapes that differ at `place`, whose parts are on top of the roots.
+    pub fn difference<M: Host>(
         &self,
-        query: &Query,
+        machine: &mut M,
+        query: &mut Query,
         place: Place,
         (left, right): (Shape, Shape),
-    ) -> Result<Difference> {
+        goal: Goal,
+    ) -> Run<Finding> {
         let outline = |shape| -> Result<Outline> {
             Ok(match shape {
                 Shape::Neutral(head, operands) => {
@@ -250,30 +304,26 @@ impl Agenda {
                 _ => Outline::Lambda,
             })
         };
-        let path = self.path.iter().copied().take(place.depth.try_into().unwrap_or(usize::MAX));
-        Ok(Difference {
-            path: path.collect(),
+        let difference = Difference {
+            path: self.path_to(place).to_vec(),
             depth: place.depth,
             binders: place.binders,
             left: outline(left)?,
             right: outline(right)?,
-        })
-    }
-}
-
-/// How many values a shape has pushed.
-#[inline(always)]
-pub(super) fn parts(shape: Shape) -> usize {
-    match shape {
-        Shape::Lambda(_) => 1,
-        Shape::Neutral(_, operands) => operands,
-        Shape::Application(operands) => operands + 1,
+        };
+        let mut subterms = None;
+        if goal == Goal::Subterms {
+            query.pause_at(u64::MAX);
+            let right = machine.take_term(query, right, place.binders)?;
+            subterms = Some([machine.take_term(query, left, place.binders)?, right]);
+        }
+        Ok(Finding::Different(Box::new((difference, subterms))))
     }
 }
 
 /// The left and right values on top of the roots.
 #[inline(always)]
-pub(super) fn top_pair<E: Evaluator>(machine: &mut E) -> (E::Value, E::Value) {
+pub fn top_pair<E: Evaluator>(machine: &mut E) -> (E::Value, E::Value) {
     match machine.roots().stack[..] {
         [.., right, left] => (left, right),
         _ => unreachable!("each place has two values"),

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod env;
+mod fixpoint;
 mod identical;
 mod observe;
 mod quote;
@@ -13,6 +14,7 @@ mod strong;
 mod weak;
 
 pub(crate) use env::Closure;
+pub(crate) use fixpoint::Knot;
 pub use observe::{Environment, Item, Rule, Transition};
 
 use env::{Cells, Env};

@@ -10,8 +10,8 @@ use crate::store::{Term, View};
 use crate::value::{Evaluator, Head, Roots, Shape};
 
 impl Kn {
-    /// Reduces `closure` until its head is a definition or has rules, once `unfoldings` of those have
-    /// been passed. An evaluation that has paused is dropped.
+    /// Reduces `closure` until its head is a definition, has rules or is a fixed-point combinator, once
+    /// `unfoldings` of the first two have been passed. An evaluation that has paused is dropped.
     #[inline]
     pub fn reduce(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Shape> {
         self.begin(0);
@@ -66,6 +66,12 @@ impl Kn {
                 Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
             let symbol = match query.store.view(term)? {
+                _ if *unfoldings == Some(0)
+                    && operands > 0
+                    && query.store.combinator(term)?.is_some() =>
+                {
+                    term
+                }
                 View::Apply(operator, operand) => {
                     self.roots.stack.try_push(self.operand(operand, env))?;
                     closure = Closure::Proper(operator, env);

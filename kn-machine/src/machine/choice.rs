@@ -3,42 +3,28 @@
 use super::Machine;
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
-use crate::query::{Backend, Halt, Query, Run, Verdict};
+use crate::query::{Backend, Halt, Query, Run};
 use crate::readback::{Reach, read_graph};
 use crate::store::Term;
 use crate::value::Evaluator;
 
 /// The transitions after which `auto` leaves KN.
 const LIGHT_WORK: u64 = 1 << 14;
+/// The same if the compiled machine may hold code and values from earlier queries.
+const LIGHT_WORK_IF_REMEMBERING: u64 = 1 << 10;
 
 /// A term, and its size if it was built as a tree.
 type Reduced = (Term, Option<u64>);
 
 impl Machine {
     #[inline]
-    pub(super) fn decide(&mut self, query: &mut Query, sides: [Term; 2]) -> Run<Verdict> {
-        let (Machine { kn, compiled, converter, .. }, backend) = (self, query.options.backend);
-        match converter.open(query, sides, matches!(backend, Backend::Auto | Backend::Kn)) {
-            Ok(Some(verdict)) => return Ok(verdict),
-            Ok(None) => {}
-            Err(Halt::Failed(Error::Fuel)) if backend == Backend::Auto => query.restart(),
-            Err(halt) => return Err(halt),
-        }
-        let decide =
-            |compiled: &mut Compiled, query: &mut Query| converter.decide(compiled, query, sides);
-        if backend != Backend::Kn
-            && let Some(verdict) = on_compiled(compiled, query, true, decide)?
-        {
-            return Ok(verdict);
-        }
-        kn.reset(query);
-        converter.decide(kn, query, sides)
-    }
-
-    #[inline]
     pub(super) fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<Reduced> {
         if query.options.backend == Backend::Auto {
-            query.pause_at(LIGHT_WORK);
+            query.pause_at(if query.options.remember {
+                LIGHT_WORK_IF_REMEMBERING
+            } else {
+                LIGHT_WORK
+            });
             match self.reduce_on_kn(query, term, reach) {
                 // Call by need may finish on fuel that call by name has not.
                 Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),

@@ -5,10 +5,10 @@ mod choice;
 use std::ops::ControlFlow;
 
 use crate::compiled::{Compiled, is_native_available};
-use crate::convert::Converter;
+use crate::convert::{Converter, Equation, Finding, Goal, Machines};
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
-use crate::query::{Backend, Halt, Options, Query, Run, Verdict};
+use crate::query::{Backend, Halt, Mismatch, Options, Query, Run, Verdict};
 use crate::readback::{Reach, eta_reduce};
 use crate::store::{Store, Term, View};
 
@@ -91,7 +91,50 @@ impl Machine {
         right: Term,
         options: &Options,
     ) -> Result<Verdict> {
-        self.answer(store, options, |machine, query| machine.decide(query, [left, right]))
+        Ok(self.decide(store, [left, right], Goal::Place, options)?.into())
+    }
+
+    /// [`convert`](Self::convert), for a client that has no use for the place of a difference.
+    ///
+    /// It is quicker where terms differ to the right of something costly, since any difference will do.
+    pub fn is_convertible(
+        &mut self,
+        store: &mut Store,
+        left: Term,
+        right: Term,
+        options: &Options,
+    ) -> Result<bool> {
+        Ok(matches!(self.decide(store, [left, right], Goal::Verdict, options)?, Finding::Equal))
+    }
+
+    /// [`convert`](Self::convert), with the two subterms that differ. `None` means that the terms are equal.
+    pub fn mismatch(
+        &mut self,
+        store: &mut Store,
+        left: Term,
+        right: Term,
+        options: &Options,
+    ) -> Result<Option<Mismatch>> {
+        let Finding::Different(found) =
+            self.decide(store, [left, right], Goal::Subterms, options)?
+        else {
+            return Ok(None);
+        };
+        let (difference, subterms) = *found;
+        Ok(subterms.map(|[left, right]| Mismatch { difference, left, right }))
+    }
+
+    #[inline]
+    fn decide(
+        &mut self,
+        store: &mut Store,
+        sides: [Term; 2],
+        goal: Goal,
+        options: &Options,
+    ) -> Result<Finding> {
+        self.answer(store, options, |Machine { kn, compiled, converter, .. }, query| {
+            converter.decide(Machines { kn, compiled }, query, Equation { sides, goal })
+        })
     }
 
     /// [`Store::instantiate`], under the limits of `options`. It takes no fuel.

@@ -8,4 +8,4 @@ mod verdict;
 pub(crate) use context::{Halt, Query, Run, Symbol};
 pub use limits::{Cancel, Limits, Meter};
 pub use options::{Backend, Options};
-pub use verdict::{Difference, Outline, Turn, Verdict};
+pub use verdict::{Difference, Mismatch, Outline, Turn, Verdict};

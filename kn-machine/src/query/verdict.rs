@@ -19,7 +19,9 @@ impl Verdict {
     }
 }
 
-/// The first place, from the left, at which two normal forms would differ.
+/// A place at which two normal forms would differ.
+///
+/// It is the first from the left, unless finding that takes more than ten million steps or breaks a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
@@ -38,6 +40,20 @@ pub struct Difference {
 impl Difference {
     /// The most turns that a path records, so that deep comparisons run in constant space.
     pub const MAX_PATH: usize = 1024;
+}
+
+/// A difference, with what the two terms have there.
+///
+/// Both subterms are in weak head normal form, under the [`Difference::binders`] on the way to them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// Where the terms differ.
+    pub difference: Difference,
+    /// The subterm of the left one.
+    pub left: Term,
+    /// The subterm of the right one.
+    pub right: Term,
 }
 
 /// One move down a normal form.

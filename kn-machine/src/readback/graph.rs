@@ -48,10 +48,34 @@ pub(crate) fn read_graph<E: Evaluator>(
     value: E::Value,
     reach: Reach,
 ) -> Run<Term> {
-    let nodes = Nodes((query.options.share || reach == Reach::WeakHead).then(HashMap::new));
-    let mut reader = Reader { tasks: vec![Task::Read(reach)], terms: Vec::new(), depth: 0, nodes };
-    let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     machine.roots().stack.try_push(value)?;
+    read(machine, query, reach, 0)
+}
+
+/// Reads back a shape under `binders`, with nothing more reduced. Takes its parts off the roots.
+pub(crate) fn read_shape<E: Evaluator>(
+    machine: &mut E,
+    query: &mut Query,
+    shape: Shape,
+    binders: u32,
+) -> Run<Term> {
+    let mut term = match shape {
+        Shape::Neutral(head, _) => Some(head.quote(query, binders)?),
+        _ => None,
+    };
+    for _ in 0..shape.parts() {
+        let part = read(machine, query, Reach::Nothing, binders)?;
+        term = Some(term.map_or(Ok(part), |operator| query.store.apply(operator, part))?);
+    }
+    Ok(term.expect("a shape has a head or a part"))
+}
+
+/// Reads the value on top of the roots, under `depth` binders.
+fn read<E: Evaluator>(machine: &mut E, query: &mut Query, reach: Reach, depth: u32) -> Run<Term> {
+    let is_weak = matches!(reach, Reach::WeakHead | Reach::Nothing);
+    let nodes = Nodes((query.options.share || is_weak).then(HashMap::new));
+    let mut reader = Reader { tasks: vec![Task::Read(reach)], terms: Vec::new(), depth, nodes };
+    let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     while let Some(task) = reader.tasks.pop() {
         if query.advance(1) {
             machine.checkpoint(query, reader.bytes())?;
@@ -84,8 +108,8 @@ pub(crate) fn read_graph<E: Evaluator>(
             Task::Remember(levels) => {
                 let value = machine.roots().pop();
                 let term = reader.terms[reader.terms.len() - 1];
-                let is_closed = reach == Reach::WeakHead
-                    && query.store.loose(term, || query.meter.tick())?.bound() == 0;
+                let is_closed =
+                    is_weak && query.store.loose(term, || query.meter.tick())?.bound() == 0;
                 let depth = if is_closed { ANY_DEPTH } else { reader.depth };
                 let key = (machine.identity(value).unwrap_or(value), [depth, levels]);
                 let read = &mut machine.roots().read;
@@ -146,7 +170,7 @@ impl Reader {
             if let Some(term) = known {
                 return Ok(self.terms.try_push(term)?);
             }
-            machine.roots().stack.push(value);
+            machine.roots().stack.push(key.0);
             self.tasks.try_push(Task::Remember(levels))?;
         }
         let shape = match reach {

@@ -3,6 +3,7 @@
 mod body;
 mod define;
 mod definitions;
+mod fixpoint;
 mod imports;
 mod loose;
 mod names;
@@ -216,6 +217,12 @@ impl Store {
     /// The bytes that terms, names and unfolded definitions take.
     pub fn bytes(&self) -> usize {
         (self.nodes.len() + self.imported.len()) * size_of::<Node>() + self.names.bytes()
+    }
+
+    /// A number that no other store has, nor this one once it is cleared.
+    #[inline]
+    pub(crate) fn identity(&self) -> u64 {
+        self.identity
     }
 
     /// Only ids that are in range enter a node, which keeps every term finite.

@@ -72,6 +72,10 @@ fn shared_operands_stay_shared() {
             options.with_limits(Limits::default().with_fuel(1 << 20).with_memory(1 << 25));
         let test = theory.store.apply_all(e, pair).unwrap();
         assert_eq!(theory.normalize(test, &options), Ok(parse("Z")));
+        let sides = pair.map(|tree| theory.store.apply(b, tree).unwrap());
+        assert_eq!(theory.are_equal(sides, &options), Ok(true));
+        let options = options.with_share(true);
+        assert!(theory.machine.normalize(&mut theory.store, sides[1], &options).is_ok());
     }
 }
 

@@ -1,0 +1,255 @@
+//! The careful comparison of one pair.
+
+use super::guesses::Guess;
+use super::{Careful, Next};
+use crate::convert::agenda::{Place, top_pair};
+use crate::convert::memory::Memory;
+use crate::error::Result;
+use crate::kn::Knot;
+use crate::query::{Query, Run};
+use crate::store::Term;
+use crate::value::{Evaluator, Head, Shape};
+
+/// The nodes that a test for identity may always visit.
+const LEAST_LOOK: u64 = 8;
+/// The nodes that may be visited to write out a side, to look for it among earlier equations.
+const RECALLED_NODES: u64 = 256;
+
+/// Which side is unfolded when both can be. No order suits every equation: one that unfolds a side past
+/// the form that the other is coming to may never see them meet.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(in crate::convert) enum Order {
+    /// The later definition, which may be defined by the earlier; or both.
+    #[default]
+    Later,
+    /// One side, for as long as it can be. A recursive definition goes by its body and not by its name,
+    /// so that it also meets its copies.
+    Left,
+    Right,
+}
+
+/// A head that can be unfolded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Call {
+    head: Term,
+    /// Higher for a later definition, and `None` for a fixed-point combinator.
+    rank: Option<u32>,
+}
+
+/// A side in weak head normal form, but for its head.
+#[derive(Clone, Copy)]
+struct Side {
+    shape: Shape,
+    call: Option<Call>,
+    /// Whether it is a call that no rule matches.
+    is_stuck: bool,
+}
+
+impl Careful {
+    #[inline]
+    pub(super) fn recall_or_compare(&mut self, query: &mut Query, place: Place) -> Run<Next> {
+        if query.advance(1) {
+            let held = self.agenda.bytes() + size_of_val(&self.guesses.open[..]);
+            self.kn.checkpoint(query, held)?;
+        }
+        if self.agenda.recall(&mut self.kn)? || self.identical(query)? {
+            self.drop_pair();
+            return Ok(Next::Pop);
+        }
+        self.compare(query, place, [None; 2])
+    }
+
+    fn identical(&mut self, query: &mut Query) -> Run<bool> {
+        let (start, pair) = (query.work(), top_pair(&mut self.kn));
+        let identical = self.kn.identical(query, pair, LEAST_LOOK + self.for_looking / 2)?;
+        if !identical {
+            self.for_looking = self.for_looking.saturating_sub(query.work() - start);
+        }
+        Ok(identical)
+    }
+
+    /// Compares the current pair. `calls` are its heads, if it has lost a guess about them.
+    pub(super) fn compare(
+        &mut self,
+        query: &mut Query,
+        place: Place,
+        calls: [Option<Call>; 2],
+    ) -> Run<Next> {
+        let pair = self.pair();
+        let mut unfolded = self.choose(calls);
+        let mut keeps_names = true;
+        loop {
+            let left = self.reduce(query, pair + 1, unfolded[0], keeps_names)?;
+            let right = self.reduce(query, pair, unfolded[1], keeps_names)?;
+            let (shapes, calls) = ((left.shape, right.shape), [left.call, right.call]);
+            let is_lambda = |side: Side| matches!(side.shape, Shape::Lambda(_));
+            // η comes before unfolding: the other side may be an expansion of this very term.
+            let expands = query.options.eta && (is_lambda(left) || is_lambda(right));
+            if calls != [None; 2] || expands {
+                self.save(query, pair + 1, left, pair + 2)?;
+                self.save(query, pair, right, pair + 2 + left.shape.parts())?;
+            }
+            if calls == [None; 2] || expands {
+                let alike = self.agenda.decompose(&mut self.kn, query, place, shapes)?;
+                return Ok(if alike { Next::Pop } else { Next::Differ(place, shapes) });
+            }
+            if self.is_remembered(query, place, shapes)? {
+                self.drop_pair();
+                return Ok(Next::Pop);
+            }
+            if self.guess(query, place, shapes, calls)? {
+                return Ok(Next::Pop);
+            }
+            self.drop_parts();
+            unfolded = self.choose(calls);
+            // Against a combinator, a recursive definition must come to its own.
+            keeps_names = calls.iter().flatten().all(|call| call.rank.is_some());
+        }
+    }
+
+    /// Whether an earlier query has shown the current pair equal.
+    #[inline]
+    fn is_remembered(
+        &mut self,
+        query: &mut Query,
+        place: Place,
+        shapes: (Shape, Shape),
+    ) -> Result<bool> {
+        let (Shape::Neutral(Head::Symbol(f), _), Shape::Neutral(Head::Symbol(g), _)) = shapes
+        else {
+            return Ok(false);
+        };
+        if !Memory::is_allowed(query) || self.for_looking == 0 || !self.memory.may_have([f, g]) {
+            return Ok(false);
+        }
+        let (pair, nodes) = (self.pair(), query.store.node_count());
+        let mut side =
+            |slot| self.kn.quote(query, None, slot..slot + 1, place.binders, RECALLED_NODES);
+        let is_known = match side(pair + 1).and_then(|left| Ok([left, side(pair)?])) {
+            Ok(sides) => self.memory.has(query, sides)?,
+            Err(error) => error.if_local().map(|_| false)?,
+        };
+        query.store.truncate(nodes);
+        self.for_looking = self.for_looking.saturating_sub(RECALLED_NODES / 8);
+        Ok(is_known)
+    }
+
+    /// The heads to unfold.
+    #[inline]
+    fn choose(&mut self, calls: [Option<Call>; 2]) -> [Option<Term>; 2] {
+        let [Some(Call { head: f, rank: left }), Some(Call { head: g, rank: right })] = calls
+        else {
+            return calls.map(|call| call.map(|call| call.head));
+        };
+        self.has_chosen = true;
+        match self.order {
+            Order::Later => [(left >= right).then_some(f), (right >= left).then_some(g)],
+            Order::Left => [Some(f), None],
+            Order::Right => [None, Some(g)],
+        }
+    }
+
+    /// Reduces the value at `slot` of the roots, past its head `unfolded` if there is one, and pushes its
+    /// parts.
+    #[inline]
+    fn reduce(
+        &mut self,
+        query: &mut Query,
+        slot: usize,
+        mut unfolded: Option<Term>,
+        keeps_names: bool,
+    ) -> Run<Side> {
+        let keeps_names = keeps_names && self.order == Order::Later;
+        loop {
+            let (mut closure, first_part) =
+                (self.kn.roots().stack[slot], self.kn.roots().stack.len());
+            if let Some(head) = unfolded
+                && (keeps_names || !head.is_leaf())
+                && let Some(knot) = Knot::at(query, head)?
+            {
+                (closure, unfolded) = (self.kn.unroll(query, closure, knot)?, None);
+            }
+            let shape = self.kn.reduce(query, closure, unfolded.is_some().into())?;
+            let is_stuck =
+                matches!(shape, Shape::Neutral(Head::Symbol(_), _)) && self.kn.is_stuck();
+            let mut side = Side { shape, call: None, is_stuck };
+            let (Shape::Neutral(Head::Symbol(head), _), false) = (shape, side.is_stuck) else {
+                return Ok(side);
+            };
+            if !head.is_leaf() {
+                return Ok(Side { call: Some(Call { head, rank: None }), ..side });
+            }
+            side.call = query.rank(head)?.map(|rank| Call { head, rank: Some(rank) });
+            if self.order == Order::Later
+                || !(Knot::at(query, head)?.is_some() || Knot::names_combinator(query, head)?)
+            {
+                return Ok(side);
+            }
+            self.save(query, slot, side, first_part)?;
+            self.kn.roots().stack.truncate(first_part);
+            unfolded = Some(head);
+        }
+    }
+
+    /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.
+    #[inline]
+    fn save(
+        &mut self,
+        query: &mut Query,
+        slot: usize,
+        side: Side,
+        first_part: usize,
+    ) -> Result<()> {
+        let saved = self.kn.roots().stack[slot];
+        if self.kn.is_value(saved) {
+            return Ok(());
+        }
+        let parts = first_part..first_part + side.shape.parts();
+        query.advance(parts.len() as u64);
+        self.kn.roots().stack[slot] = match side.shape {
+            Shape::Neutral(head, _) if side.is_stuck => self.kn.pack_stuck(head, parts)?,
+            Shape::Neutral(head, _) => self.kn.pack(head, parts)?,
+            _ => self.kn.roots().stack[first_part],
+        };
+        Ok(())
+    }
+
+    /// If the shapes are calls of one definition, bets that their operands are equal.
+    #[inline]
+    fn guess(
+        &mut self,
+        query: &mut Query,
+        place: Place,
+        shapes: (Shape, Shape),
+        calls: [Option<Call>; 2],
+    ) -> Result<bool> {
+        let (Shape::Neutral(Head::Symbol(f), operands), Shape::Neutral(Head::Symbol(g), others)) =
+            shapes
+        else {
+            return Ok(false);
+        };
+        if operands != others || !self.is_one_function(query, f, g)? {
+            return Ok(false);
+        }
+        let (height, start, end) = (self.agenda.height() + 1, query.work(), self.end);
+        if operands == 0 {
+            self.drop_pair();
+        } else if self.guesses.make(Guess { place, calls, operands, height, start, end })? {
+            self.agenda.push(place)?;
+            self.agenda.push_operands(&mut self.kn, place, operands, 0)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn is_one_function(&self, query: &Query, f: Term, g: Term) -> Result<bool> {
+        Ok(match (f.is_leaf(), g.is_leaf()) {
+            _ if f == g => true,
+            (true, true) => Memory::is_allowed(query) && self.memory.has_ids(query, [f, g]),
+            (false, false) => query.store.combinator(f)? == query.store.combinator(g)?,
+            _ => false,
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! Recognises the usual fixed-point combinators.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Store, Term, View, tag};
+use crate::error::Result;
+
+/// A closed term `Y` with `Y f` β-equal to `f (Y f)`. Two are β-equal only if they are of one kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Combinator {
+    Curry,
+    Turing,
+}
+
+/// In prefix form, with `\` for an abstraction, `@` for an application, and de Bruijn indices.
+const PATTERNS: [(&[u8], Combinator); 3] = [
+    // What a recursive definition in a file stands for.
+    (br"\@\@00\@1@00", Combinator::Curry),
+    (br"\@\@1@00\@1@00", Combinator::Curry),
+    (br"@\\@0@@110\\@0@@110", Combinator::Turing),
+];
+
+impl Store {
+    /// The fixed-point combinator that `term` is as it stands, if any.
+    #[inline(always)]
+    pub(crate) fn combinator(&self, term: Term) -> Result<Option<Combinator>> {
+        let is_lambda = |term: Term| term.tag() & !tag::IMPORTED == tag::LAMBDA;
+        let redex = if let View::Lambda(_, body) = self.view(term)? { body } else { term };
+        match self.view(redex)? {
+            View::Apply(f, a) if is_lambda(f) && is_lambda(a) => self.find_combinator(term),
+            _ => Ok(None),
+        }
+    }
+
+    fn find_combinator(&self, term: Term) -> Result<Option<Combinator>> {
+        for (pattern, combinator) in PATTERNS {
+            if self.matches(term, pattern)? {
+                return Ok(Some(combinator));
+            }
+        }
+        Ok(None)
+    }
+
+    fn matches(&self, term: Term, pattern: &[u8]) -> Result<bool> {
+        let mut pending: SmallVec<[Term; 8]> = smallvec![term];
+        for &expected in pattern {
+            let term = pending.pop().expect("a pattern is one term");
+            match (expected, self.view(term)?) {
+                (b'\\', View::Lambda(_, body)) => pending.push(body),
+                (b'@', View::Apply(operator, operand)) => pending.extend([operand, operator]),
+                (b'0', View::Variable(0)) | (b'1', View::Variable(1)) => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+}
