@@ -165,9 +165,9 @@ impl Calculus for Pure {
             Statement::Term(term) => (engine.normalize(store, term, out, steps))
                 .map_err(|failure| engine.advise(failure, store, term, *steps)),
             Statement::Equation(left, right) => {
-                let verdict = engine.machine.convert(store, left, right, &engine.options);
+                let verdict = engine.machine.is_convertible(store, left, right, &engine.options);
                 *steps = engine.machine.stats().steps;
-                out.extend_from_slice(if verdict?.is_equal() { b"true" } else { b"false" });
+                out.extend_from_slice(if verdict? { b"true" } else { b"false" });
                 Ok(())
             }
             _ => Err(Failure::misplaced(
