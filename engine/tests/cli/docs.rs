@@ -66,9 +66,7 @@ fn the_examples_in_help_run() {
 
 #[test]
 fn every_option_of_normalize_is_in_the_manual() {
-    let manual = ["command-line.md", "corpora.md"]
-        .map(|page| fs::read_to_string(repository().join("docs").join(page)).unwrap())
-        .concat();
+    let manual = fs::read_to_string(repository().join("docs/command-line.md")).unwrap();
     let help = knorm("normalize --help", "").out;
     for option in help.split([' ', '\n']).filter(|word| word.starts_with("--")) {
         assert!(manual.contains(option), "{option}");
