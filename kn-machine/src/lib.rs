@@ -34,6 +34,7 @@ mod query;
 mod readback;
 mod rules;
 mod store;
+mod stream;
 mod value;
 
 pub use error::{Error, Result};
@@ -44,6 +45,7 @@ pub use query::{
 };
 pub use rules::Rewrite;
 pub use store::{Constant, Definitions, Name, Point, Store, Term, View};
+pub use stream::{Convention, Ending, Port};
 
 // The file is a link to the manual, which `cargo package` replaces with a copy.
 #[cfg(doctest)]

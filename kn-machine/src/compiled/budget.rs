@@ -58,4 +58,8 @@ impl Charge {
         let work = 1 + work + steps;
         (work as usize <= Self::LARGEST).then(|| Charge(((work << STEP_BITS) - steps) as i32))
     }
+
+    pub fn steps(self) -> u32 {
+        self.0.wrapping_neg() as u32 % (1 << STEP_BITS)
+    }
 }

@@ -22,6 +22,9 @@ impl Closure {
     /// Fills a place that is never read.
     pub const NOTHING: Closure = Closure::Level(0);
 
+    /// The part of a program's input that has not been read.
+    pub const UNREAD: Closure = Closure::Level(u32::MAX);
+
     fn env_mut(&mut self) -> Option<&mut Env> {
         match self {
             Closure::Proper(_, env) | Closure::Spine(env) | Closure::Thunk(Thunk(env)) => Some(env),
@@ -176,6 +179,11 @@ impl Cells {
             index -= skipped;
             cell = self.cell(rest);
         }
+    }
+
+    /// Replaces the first closure of `env`.
+    pub fn overwrite(&mut self, env: Env, closure: Closure) {
+        self.cells[env.0 as usize].closure = closure;
     }
 
     /// The first closure of `env` and the others.

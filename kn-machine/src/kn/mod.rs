@@ -10,6 +10,7 @@ mod identical;
 mod observe;
 mod quote;
 mod rules;
+mod stream;
 mod strong;
 mod weak;
 

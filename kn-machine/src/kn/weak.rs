@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::rules::Next;
 use super::{Closure, Env, Focus, Kn};
 use crate::error::{Error, Result, TryPush};
-use crate::query::{Query, Run, Symbol};
+use crate::query::{Halt, Query, Run, Symbol};
 use crate::store::{Term, View};
 use crate::value::{Evaluator, Head, Roots, Shape};
 
@@ -58,6 +58,10 @@ impl Kn {
             let neutral = |head| Next::Return(Shape::Neutral(head, operands));
             let (term, env) = match closure {
                 Closure::Proper(term, env) => (term, env),
+                Closure::UNREAD => {
+                    self.focus = Focus::Closure(closure);
+                    return Err(Halt::Paused);
+                }
                 Closure::Level(level) => return Ok(neutral(Head::Level(level))),
                 Closure::Spine(list) => {
                     closure = self.unpack(list)?;

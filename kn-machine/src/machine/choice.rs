@@ -1,6 +1,7 @@
 //! Which machine runs a query, and when it starts again on another.
 
 use super::Machine;
+use super::kept::with_kept_code;
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
 use crate::query::{Backend, Halt, Query, Run};
@@ -40,6 +41,13 @@ impl Machine {
                 Ok((read_graph(compiled, query, value, reach)?, None))
             }
         };
+        if query.options.backend != Backend::Kn
+            && is_tree(query, reach)
+            && let Some(machine) = &mut self.compiled
+            && let Some(reduced) = with_kept_code(machine, query, reduce)?
+        {
+            return Ok(reduced);
+        }
         if query.options.backend != Backend::Kn
             && let Some(reduced) =
                 on_compiled(&mut self.compiled, query, reach != Reach::WeakHead, reduce)?

@@ -1,6 +1,8 @@
 //! The front door: the queries that a client can ask.
 
 mod choice;
+mod kept;
+mod programs;
 
 use std::ops::ControlFlow;
 

@@ -40,16 +40,21 @@ impl DerefMut for Region {
     }
 }
 
-/// Machine code, in pages that are executable and no longer writable.
+/// Pages for machine code. They are executable, except while they are being written.
 #[cfg(native)]
 pub(crate) struct Executable(memmap2::Mmap);
 
 #[cfg(native)]
 impl Executable {
     /// `None` if the system refuses.
-    pub fn new(code: &[u8]) -> Option<Self> {
-        let mut pages = memmap2::MmapMut::map_anon(code.len()).ok()?;
-        pages.copy_from_slice(code);
+    pub fn new(bytes: usize) -> Option<Self> {
+        memmap2::MmapMut::map_anon(bytes).ok()?.make_exec().ok().map(Executable)
+    }
+
+    /// Lets `write` change the pages, at the same address. `None` if it fails or the system refuses.
+    pub fn edit(self, write: impl FnOnce(&mut [u8]) -> Option<()>) -> Option<Self> {
+        let mut pages = self.0.make_mut().ok()?;
+        write(&mut pages)?;
         pages.make_exec().ok().map(Executable)
     }
 
@@ -125,15 +130,21 @@ mod system {
 
 #[cfg(not(unix))]
 mod system {
+    use std::alloc::{Layout, alloc_zeroed};
+    use std::ptr::NonNull;
+
     #[derive(Default)]
     pub struct Words(Vec<u32>);
 
     impl Words {
         pub fn new(count: usize) -> Option<Self> {
-            let mut words = Vec::new();
-            words.try_reserve_exact(count).ok()?;
-            words.resize(count, 0);
-            Some(Words(words))
+            let layout = Layout::array::<u32>(count).ok().filter(|_| count > 0)?;
+            // SAFETY: the layout is not empty, it is that of the vector, and zeros are words. Allocators
+            // take a large zeroed block fresh from the system, and so leave its pages untouched.
+            unsafe {
+                let start = NonNull::new(alloc_zeroed(layout))?.cast();
+                Some(Words(Vec::from_raw_parts(start.as_ptr(), count, count)))
+            }
         }
 
         pub fn remap(&mut self, _: usize) -> Option<()> {

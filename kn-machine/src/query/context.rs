@@ -181,15 +181,6 @@ impl<'a> Query<'a> {
         Ok(meaning)
     }
 
-    /// Whether only KN can enter `symbol`: it has rules, or may be a cycle that passes no abstraction.
-    pub fn needs_kn(&mut self, symbol: Term) -> Result<bool> {
-        Ok(match self.symbol(symbol)? {
-            Symbol::Rewrites(_) => true,
-            Symbol::Recurs(body) => !matches!(self.store.view(body)?, View::Lambda(..)),
-            Symbol::Rigid | Symbol::Unfolds(..) => false,
-        })
-    }
-
     /// For a symbol that unfolds or has rules, a number that is higher for later ones. A later one may be
     /// defined by an earlier, so it is unfolded first.
     #[inline]

@@ -163,7 +163,6 @@ impl Definitions {
     /// What is stale in a cache that was filled under `old`, and is to be used under `new`, a revision
     /// of this list. It takes a lock only if `old` has missed a rule or a rollback.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn stale(&self, old: Revision, new: Revision) -> Stale {
         if (old.owner, old.hiding) != (new.owner, new.hiding) || new.sees < old.sees {
             Stale::Everything
@@ -172,6 +171,11 @@ impl Definitions {
         } else {
             self.read().stale(old, new)
         }
+    }
+
+    /// Whether any constant has a rule, in sight or not.
+    pub(crate) fn has_rules(&self) -> bool {
+        self.is_disturbed_since(0) && !self.read().rules.is_empty()
     }
 
     /// The view from `point` at the time `taken`. From a point of another list, nothing is in sight.

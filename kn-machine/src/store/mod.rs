@@ -18,7 +18,6 @@ use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use definitions::{Definitions, Point};
-#[allow(unused_imports)]
 pub(crate) use definitions::{Revision, Stale};
 use imports::Imports;
 pub(crate) use imports::{Meaning, Rules};

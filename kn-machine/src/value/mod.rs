@@ -1,8 +1,10 @@
 //! Machine values, as read-back and conversion see them on any machine.
 
 mod roots;
+mod streaming;
 
 pub(crate) use roots::{Pending, Roots};
+pub(crate) use streaming::{Item, Operand, Streaming};
 
 use std::hash::Hash;
 

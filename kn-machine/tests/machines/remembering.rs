@@ -37,7 +37,7 @@ fn each_lemma_of_a_chain_rests_on_those_before() {
         let mut sides = library.sides("0 == 0");
         let links = library.sides(r"\nsz.s(nsz) == \nsz.1s(nsz)");
         let Library { store, machine, .. } = &mut library;
-        for length in 1..=1500 {
+        for length in 1..=2500 {
             for (side, link) in sides.iter_mut().zip(links) {
                 let defined = store.scope(|store| {
                     let body = store.apply(link, *side)?;
@@ -46,8 +46,8 @@ fn each_lemma_of_a_chain_rests_on_those_before() {
                 *side = store.constant(defined.unwrap());
             }
             assert_eq!(machine.is_convertible(store, sides[0], sides[1], &options), Ok(true));
-            // From nothing, each link would take eight steps.
-            assert!(machine.stats().steps < 3000, "lemma {length} on {options:?}");
+            // From nothing, each link would take eight steps. This is one turn of the eager comparison.
+            assert!(machine.stats().steps < 6000, "lemma {length} on {options:?}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Pc, SiteId};
 use crate::compiled::budget::Charge;
-use crate::compiled::heap::{BodyId, Header};
+use crate::compiled::words::{BodyId, Header};
 
 /// A variable, a constant or, until registers are assigned, a temporary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,10 @@ impl Reg {
     pub fn temporary(number: usize) -> Option<Reg> {
         (number < Self::TEMPORARIES)
             .then(|| Reg((Self::VARIABLES + Self::CONSTANTS + number) as u16))
+    }
+
+    pub fn as_temporary(self) -> Option<usize> {
+        self.index().checked_sub(Self::VARIABLES + Self::CONSTANTS)
     }
 
     pub fn is_constant(self) -> bool {

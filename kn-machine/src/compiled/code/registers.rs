@@ -1,55 +1,74 @@
 //! Register assignment, one block at a time. Low numbers go first: they are the processor's own.
 
-use hashbrown::HashMap;
-
 use super::{Op, Reg};
+use crate::compiled::scratch::List;
 use crate::query::{Halt, Run};
 
-/// Replaces the temporaries of `block` by variables, there and in `live`, the registers that are
-/// needed after it. If the block ends in a jump, it leaves those in the first registers, in order.
-pub(crate) fn assign_registers(block: &mut Vec<Op>, live: &mut [Reg]) -> Run<()> {
-    let is_jump = matches!(block.last(), Some(Op::Jump { .. }));
-    let mut last_use = HashMap::new();
-    for (at, op) in block.iter_mut().enumerate() {
-        op.for_each_input(|input| _ = last_use.insert(input.0, at));
-    }
-    last_use.extend(live.iter().map(|register| (register.0, block.len())));
+/// What is known of a temporary.
+#[derive(Clone, Copy, Default)]
+struct Temporary {
+    last_use: Option<usize>,
+    /// The variable that a jump takes it in, and then the one that it has.
+    variable: Option<Reg>,
+}
 
-    let mut file = File::default();
-    for (&register, &end) in last_use.iter().filter(|entry| usize::from(*entry.0) < Reg::VARIABLES)
-    {
-        file.occupy(register.into(), end);
-    }
-    let mut assigned = HashMap::new();
+/// Replaces the `temporaries` of `block` by variables, there and in `live`, the registers that are
+/// needed after it. If the block ends in a jump, it leaves those in the first registers, in order.
+pub(crate) fn assign_registers(
+    block: &mut List<Op>,
+    temporaries: usize,
+    live: &mut [Reg],
+) -> Run<()> {
+    let (arena, is_jump) = (block.bump(), matches!(block.last(), Some(Op::Jump { .. })));
+    let temporaries = arena.alloc_slice_fill_copy(temporaries + 1, Temporary::default());
+    let mut file = File(List::with_capacity_in(32, arena));
+    let mut note = |register: Reg, at: usize, wanted: Option<Reg>| match register.as_temporary() {
+        Some(number) => {
+            temporaries[number] =
+                Temporary { last_use: Some(at), variable: temporaries[number].variable.or(wanted) };
+        }
+        None if register.is_constant() => {}
+        None => file.occupy(register.index(), at),
+    };
     for (at, op) in block.iter_mut().enumerate() {
-        op.for_each_input(|input| *input = assigned.get(&input.0).copied().unwrap_or(*input));
+        op.for_each_input(|input| note(*input, at, None));
+    }
+    for (&register, position) in live.iter().zip(0..) {
+        note(register, block.len(), is_jump.then_some(Reg(position)));
+    }
+
+    let rename = |register: &mut Reg, temporaries: &[Temporary]| {
+        *register =
+            register.as_temporary().and_then(|it| temporaries[it].variable).unwrap_or(*register);
+    };
+    for (at, op) in block.iter_mut().enumerate() {
+        op.for_each_input(|input| rename(input, temporaries));
         for output in op.outputs() {
-            let Some(&end) = last_use.get(&output.0) else {
+            let temporary =
+                &mut temporaries[output.as_temporary().expect("only these are written")];
+            let Some(end) = temporary.last_use else {
                 *output = Reg::SPARE;
                 continue;
             };
-            let wanted = live.iter().position(|other| is_jump && other == output);
-            let variable =
-                wanted.filter(|&it| file.is_free(it, at)).or_else(|| file.first_free(at));
-            let variable = variable.ok_or(Halt::TooWide)?;
+            let wanted = temporary.variable.map(Reg::index).filter(|&it| file.is_free(it, at));
+            let variable = wanted.or_else(|| file.first_free(at)).ok_or(Halt::TooWide)?;
             file.occupy(variable, end);
-            assigned.insert(output.0, Reg(variable as u16));
             *output = Reg(variable as u16);
+            temporary.variable = Some(*output);
         }
     }
-    live.iter_mut().for_each(|it| *it = assigned.get(&it.0).copied().unwrap_or(*it));
-    if is_jump {
-        let end = block.len() - 1;
-        block.splice(end..end, shuffle(live));
+    live.iter_mut().for_each(|register| rename(register, temporaries));
+    if let Some(jump) = block.pop_if(|_| is_jump) {
+        shuffle(live, block);
+        block.push(jump);
     }
     Ok(())
 }
 
 /// For each variable, the last instruction that reads its present value.
-#[derive(Default)]
-struct File(Vec<usize>);
+struct File<'b>(List<'b, usize>);
 
-impl File {
+impl File<'_> {
     fn occupy(&mut self, variable: usize, end: usize) {
         self.0.resize(self.0.len().max(variable + 1), 0);
         self.0[variable] = end;
@@ -64,25 +83,23 @@ impl File {
     }
 }
 
-/// Moves that put `sources` in the first registers, as if all at once.
-fn shuffle(sources: &[Reg]) -> Vec<Op> {
-    let mut pending: Vec<_> = (0..).map(Reg).zip(sources.iter().copied()).collect();
-    pending.retain(|(to, from)| to != from);
-    let mut moves = Vec::new();
+/// Adds moves that put `sources` in the first registers, as if all at once.
+fn shuffle(sources: &[Reg], block: &mut List<Op>) {
+    let moves = (0..).map(Reg).zip(sources.iter().copied()).filter(|(to, from)| to != from);
+    let mut pending = List::from_iter_in(moves, block.bump());
     while let Some(&(blocked, _)) = pending.last() {
         match pending.iter().position(|(to, _)| pending.iter().all(|(_, from)| from != to)) {
             Some(ready) => {
                 let (to, from) = pending.swap_remove(ready);
-                moves.push(Op::Move { to, from });
+                block.push(Op::Move { to, from });
             }
             // Only cycles are left.
             None => {
                 let aside = (0..).map(Reg).skip(sources.len()).find(|it| !sources.contains(it));
                 let aside = aside.expect("a jump takes few of the registers");
-                moves.push(Op::Move { to: aside, from: blocked });
+                block.push(Op::Move { to: aside, from: blocked });
                 pending.iter_mut().filter(|it| it.1 == blocked).for_each(|it| it.1 = aside);
             }
         }
     }
-    moves
 }

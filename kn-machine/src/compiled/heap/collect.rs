@@ -14,7 +14,8 @@ const FIRST_NURSERY: usize = 256 * KIB;
 /// The nursery grows to this while much of it survives, and further only beside a deep stack.
 const LARGE_NURSERY: usize = 2 * MIB;
 const LARGEST_NURSERY: usize = 128 * MIB;
-const FIRST_STATICS: usize = 16 * KIB;
+/// Pages that are not touched cost nothing, whereas outgrowing these takes a major collection.
+const FIRST_STATICS: usize = 256 * KIB;
 /// The least that the old space grows between major collections.
 const LEAST_OLD_GROWTH: usize = 2 * MIB;
 /// What 32-bit offsets reach, less the copier's overrun.
@@ -74,27 +75,26 @@ impl Spaces {
 }
 
 impl Heap {
-    /// Empties the heap. The machine will ask for `words` of room at a time.
-    pub fn reset(&mut self, query: &Query, words: usize) -> Result<()> {
+    /// Empties the heap. It will hold so many words of `statics`, and be asked for `words` at a time.
+    pub fn reset(&mut self, query: &Query, (words, statics): (usize, usize)) -> Result<()> {
         let memory = query.meter.memory_limit();
         let nursery = FIRST_NURSERY.min(memory / 16) / 16 * 16;
         let half_size = nursery + nursery / 4 + 2 * words * WORD as usize;
         let old_limit = LEAST_OLD_GROWTH.min(memory / 8);
-        let needed = (FIRST_STATICS + 3 * half_size + old_limit) / WORD as usize;
-        self.words.grow(needed, 0)?;
-        self.spaces = Spaces::new(FIRST_STATICS, half_size);
+        let statics = FIRST_STATICS.max((statics * WORD as usize).next_power_of_two());
+        self.words.grow((statics + 3 * half_size + old_limit) / WORD as usize, 0)?;
+        self.spaces = Spaces::new(statics, half_size);
         self.pace = Pace { nursery, wanted_nursery: nursery, old_limit, ..Pace::default() };
         self.stack.truncate(0);
         self.remembered.truncate(0);
         self.cells.clear();
-        Ok(())
+        self.stack.reserve(words)?;
+        self.remembered.reserve(words)
     }
 
-    /// Gives back what a large query made it take.
-    pub fn shrink(&mut self) {
-        if self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS {
-            *self = Heap::default();
-        }
+    /// Whether it has more than is worth keeping for the next query.
+    pub fn is_large(&self) -> bool {
+        self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS
     }
 
     pub fn collections(&self) -> u64 {
@@ -108,7 +108,7 @@ impl Heap {
         self.spaces.statics_end as usize + 2 * (self.pace.nursery + copied)
     }
 
-    /// Makes room to allocate, push and update `words` words, and to hold `statics` static objects.
+    /// Makes room to allocate, push and update `words` words, and to hold `statics` words of static objects.
     ///
     /// Says whether that took a major collection. The heap may take `memory` bytes. After an error it is
     /// fit only to be reset.
@@ -144,7 +144,7 @@ impl Heap {
     }
 
     fn root_count(&self, reachable: &Reachable) -> usize {
-        self.stack.len() + self.cells.len() + 4 * reachable.roots.len()
+        self.stack.len() + 4 * reachable.roots.len()
     }
 
     /// Whether collecting at every chance still takes linear time.

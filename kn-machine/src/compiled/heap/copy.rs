@@ -45,7 +45,12 @@ impl<'a> Copier<'a> {
         let mut kept = 0;
         let remembered = heap.remembered.as_mut_slice();
         for at in 0..remembered.len() {
-            if copier.scan_old(remembered[at]) {
+            let is_cell = remembered[at] < from.young_start;
+            if if is_cell {
+                copier.scan_cell(remembered[at])
+            } else {
+                copier.scan_old(remembered[at])
+            } {
                 remembered[kept] = remembered[at];
                 kept += 1;
             }
@@ -67,7 +72,7 @@ impl<'a> Copier<'a> {
         assert!(most <= size_of_val(&heap.scratch[..]) && young <= to.half_size, "everything fits");
         heap.scratch[..statics].copy_from_slice(&heap.words[..statics]);
         heap.remembered.truncate(0);
-        let copier = Copier {
+        let mut copier = Copier {
             source: heap.words.as_mut_ptr().cast(),
             target: heap.scratch.as_mut_ptr().cast(),
             from,
@@ -76,6 +81,12 @@ impl<'a> Copier<'a> {
             span: (from.old_end - from.young_start) / WORD,
             sizes: reachable.sizes,
         };
+        heap.remembered.reserve(heap.cells.len())?;
+        for &cell in &heap.cells {
+            if copier.scan_cell(cell) {
+                heap.remembered.push(cell);
+            }
+        }
         copier.finish(heap, to.old_start, reachable, meter)
     }
 
@@ -93,7 +104,6 @@ impl<'a> Copier<'a> {
             chunk.iter_mut().for_each(|root| *root = self.evacuate(*root, false));
             meter.poll()?;
         }
-        heap.cells.iter().for_each(|&cell| _ = self.scan(cell, false));
         let mut young_scanned = self.to.half_start;
         while old_scanned < self.to.old_end || young_scanned < self.to.young_end {
             old_scanned = self.scan_old_space(old_scanned, &mut heap.remembered)?;
@@ -127,6 +137,12 @@ impl<'a> Copier<'a> {
     #[inline(always)]
     fn scan_old(&mut self, at: Ref) -> bool {
         let word = self.scan(at, true);
+        lies_in(word, self.to.half_start, self.to.half_size / WORD)
+    }
+
+    /// Moves the value of a static cell, which is no reason to promote it. Says whether it is young.
+    fn scan_cell(&mut self, cell: Ref) -> bool {
+        let word = self.scan(cell, false);
         lies_in(word, self.to.half_start, self.to.half_size / WORD)
     }
 

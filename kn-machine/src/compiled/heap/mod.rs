@@ -11,15 +11,14 @@
 
 mod collect;
 mod copy;
-mod object;
 mod pile;
 
 use std::ops::Range;
 
 pub(crate) use collect::Reachable;
-pub(crate) use object::{BodyId, Header, Marker, Ref, WORD, is_ref, number_in, word_for};
 use pile::Pile;
 
+use super::words::{Header, Marker, Ref, WORD, is_ref, number_in};
 use crate::platform::Region;
 
 /// The bounds of the spaces, and how far each is filled, as byte offsets.
@@ -45,9 +44,9 @@ pub(crate) struct Heap {
     scratch: Region,
     spaces: Spaces,
     pub stack: Pile,
-    /// The words of the old space that may refer to young objects.
+    /// The static and old words that may refer to young objects.
     remembered: Pile,
-    /// The static objects that refer to others.
+    /// The static objects that refer to ones that are not.
     cells: Vec<Ref>,
     pace: collect::Pace,
 }
@@ -145,13 +144,12 @@ impl Heap {
         }
     }
 
-    /// Replaces a static cell by a reference to what it stands for.
-    pub fn fill_cell(&mut self, cell: Ref, value: Ref) -> crate::Result<()> {
-        self.set_word(cell, value);
-        if !self.is_static(value) {
-            self.cells.try_reserve(1)?;
-            self.cells.push(cell);
-        }
+    /// Gives a static cell a thunk, for as long as this query needs it.
+    pub fn fill_cell(&mut self, cell: Ref, thunk: Ref) -> crate::Result<()> {
+        self.cells.try_reserve(1)?;
+        self.cells.push(cell);
+        self.set_word(cell, thunk);
+        self.remembered.push(cell);
         Ok(())
     }
 
@@ -172,15 +170,21 @@ impl Heap {
         [half_start..young_end, old_start..old_end].map(|space| &self.words[words_of(space)])
     }
 
-    /// How many static objects there are. Each takes one word.
+    /// How many words the static objects take.
     pub fn statics(&self) -> usize {
         (self.spaces.statics_end / WORD) as usize
     }
 
-    pub fn add_static(&mut self, header: Header) {
-        assert!(self.spaces.statics_end < self.spaces.young_start, "room was made for it");
-        self.set_word(self.spaces.statics_end, header.0);
-        self.spaces.statics_end += WORD;
+    pub fn has_room_for_statics(&self, words: usize) -> bool {
+        words <= (self.spaces.young_start / WORD) as usize
+    }
+
+    /// Copies the words of `statics` that are new.
+    pub fn add_statics(&mut self, statics: &[u32]) {
+        assert!(self.has_room_for_statics(statics.len()), "room was made for them");
+        let old = self.statics();
+        self.words[old..statics.len()].copy_from_slice(&statics[old..]);
+        self.spaces.statics_end = statics.len() as u32 * WORD;
     }
 
     /// Lends the heap to a back end.

@@ -1,342 +1,375 @@
-//! Closure conversion: from a term to bodies, in time linear in the term and its captures.
+//! Closure conversion, one body at a time. The closures that a body makes are only named.
 
-use hashbrown::HashMap;
+use bumpalo::Bump;
 
-use super::fixpoint::is_fixpoint_combinator;
-use super::scope::{Lowered, Piece, Place, Scope};
-use super::{Body, Part, Program, Static};
-use crate::compiled::heap::{Header, Ref, WORD};
+use super::body::{Atom, Body, Form, Role};
+use super::draft::Draft;
+use super::scope::{Binding, ScopeId, Scopes};
+use super::sharing::Lowered;
+use super::{BodyId, Cell, Header, Program, Ref, Root, is_folded};
+use crate::compiled::scratch::List;
 use crate::error::{Result, TryPush};
-use crate::query::{Halt, Query, Run};
-use crate::store::{Name, Term, View};
+use crate::query::{Query, Run, Symbol};
+use crate::store::{Name, Term, View, tag};
 
-/// The work that any query may take, and what each of its nodes adds. A term that needs more has
-/// quadratically many captures, or sharing that lowering cannot keep.
-const BASE_ALLOWANCE: u64 = 1 << 22;
-const NODE_ALLOWANCE: u64 = 64;
-/// The nodes visited to learn whether a recursive function is closed: for one, and for a whole query.
-const LONGEST_LOOK: u64 = 1 << 16;
-const ALL_LOOKS: u64 = 1 << 24;
+/// The largest closed term that is recognised when it is written again. The numbers that lambda-8cc is
+/// made of have 80 nodes.
+const SPELLED_NODES: usize = 96;
 
+/// A term, and what its variables stand for.
 #[derive(Clone, Copy)]
-enum Form {
-    Application,
-    Lambda(Name),
-    /// A recursive abstraction, and its static object if it is closed.
-    Knot(Name, Option<Ref>),
+pub(super) struct Subterm {
+    pub term: Term,
+    pub scope: ScopeId,
 }
 
-/// A body whose parts are being lowered.
-#[derive(Clone, Copy)]
-struct Open {
-    form: Form,
-    /// The term to remember the result for.
-    term: Option<Term>,
-    place: Place,
-    first_piece: usize,
-    lowest_outside: u32,
+pub(crate) struct Lowerer<'a, 'q> {
+    pub(super) program: &'a mut Program,
+    pub(super) query: &'a mut Query<'q>,
+    pub(super) arena: &'a Bump,
+    /// How many more objects of data may be made before the rest is left for later.
+    pub(super) data_left: u32,
 }
 
-#[derive(Clone, Copy)]
-enum Task {
-    /// Lowers a term to one piece.
-    Visit(Term),
-    /// Adds the operands and the head of a term to the pieces of the innermost open body.
-    Spine(Term),
-    Close,
-}
-
-/// The last result for a node of the store, which may be shared.
-#[derive(Clone, Copy)]
-struct Memo {
-    lowered: Lowered,
-    place: Place,
-    lowest: u32,
-}
-
-#[derive(Default)]
-pub(crate) struct Lowering {
-    /// Whether fixed points become cycles. A cyclic value has no finite form until it is reduced.
-    ties_knots: bool,
-    tasks: Vec<Task>,
-    open: Vec<Open>,
-    pieces: Vec<Lowered>,
-    levels: Vec<u32>,
-    scope: Scope,
-    memo: HashMap<Term, Memo>,
-    /// The outermost level that the innermost open body mentions; 0 for a free index.
-    lowest: u32,
-    /// How far the term's free indices lie from the query's.
-    offset: u32,
-    /// For the whole query: the work done, the nodes of the terms that are finished, and the looks left.
-    work: u64,
-    earlier_nodes: u64,
-    looks_left: u64,
-}
-
-impl Lowering {
-    pub fn reset(&mut self, ties_knots: bool) {
-        (self.ties_knots, self.work, self.earlier_nodes, self.looks_left) =
-            (ties_knots, 0, 0, ALL_LOOKS);
+impl<'a, 'q> Lowerer<'a, 'q> {
+    pub fn new(program: &'a mut Program, query: &'a mut Query<'q>, arena: &'a Bump) -> Self {
+        Lowerer { program, query, arena, data_left: super::data::BATCH }
     }
 
-    /// Adds `term` to `program`, as a part that needs no environment.
-    pub fn lower(
-        &mut self,
-        program: &mut Program,
-        query: &mut Query,
-        term: Term,
-        offset: u32,
-    ) -> Run<Part> {
-        self.offset = offset;
-        let start = self.work;
-        let outcome = self.run(program, query, term);
-        self.earlier_nodes += self.memo.len() as u64;
-        if outcome.is_err() || self.work - start > 256 {
-            let Lowering { ties_knots, work, earlier_nodes, looks_left, .. } = *self;
-            *self = Lowering { ties_knots, work, earlier_nodes, looks_left, ..Lowering::default() };
+    /// Enforces the limits. A program that outgrows memory may still run on KN, which needs none.
+    #[inline(always)]
+    fn tick(&mut self) -> Run<()> {
+        self.program.ticks = self.program.ticks.wrapping_add(1);
+        if self.program.ticks.is_multiple_of(1024) {
+            self.query.meter.poll()?;
+            let bytes = self.program.bytes() + self.arena.allocated_bytes() / 2;
+            self.query.check_memory(bytes).map_err(|error| self.program.indices.give_up(error))?;
         }
-        self.memo.clear();
-        self.levels.clear();
-        outcome
+        Ok(())
     }
 
-    fn run(&mut self, program: &mut Program, query: &mut Query, term: Term) -> Run<Part> {
-        self.tasks.push(Task::Visit(term));
-        while let Some(task) = self.tasks.pop() {
-            self.tasks.try_reserve(3)?;
-            self.pieces.try_reserve(1)?;
-            match task {
-                Task::Visit(term) => self.visit(program, query, term)?,
-                Task::Spine(term) => self.spine(program, query, term)?,
-                Task::Close => self.close(program, query)?,
-            }
-            self.work += 1;
-            if self.work > BASE_ALLOWANCE + NODE_ALLOWANCE * self.nodes_seen() {
-                return Err(Halt::TooWide);
-            }
-            query.meter.tick()?;
-            query.check_memory(program.bytes() + self.bytes())?;
+    /// A term of the query.
+    pub fn load(&mut self, term: Term) -> Run<Root> {
+        self.root(Subterm { term, scope: self.program.query_scope })
+    }
+
+    /// Lowers a body that has not been.
+    pub fn lower(&mut self, id: BodyId) -> Run<()> {
+        let body = *self.program.body(id);
+        let (term, mut scope, levels) = match body.form {
+            Form::Pending { term, scope, levels } => (term, scope, levels),
+            Form::Call => return self.lower_call(id),
+            Form::Lowered { .. } | Form::Step(_) => return Ok(()),
+        };
+        let mut draft = Draft::new(self.arena, body.captures);
+        for slot in 0..body.captures {
+            draft.name(self.program.levels[(levels + slot) as usize], Atom::slot(slot))?;
         }
-        Ok(match self.pieces.pop().map(|lowered| lowered.piece) {
-            Some(Piece::Static(object)) => Part::Static(object),
-            Some(Piece::Closure(header, _)) => Part::Closure(header, 0),
-            _ => unreachable!("free variables are static"),
+        let mut level;
+        if body.has_self {
+            (scope, level) = self.program.scopes.bind_variable(scope)?;
+            let slot = draft.add_slot();
+            draft.name(level, slot)?;
+        }
+        if body.role != Role::Thunk {
+            (scope, level) = self.program.scopes.bind_variable(scope)?;
+            let slot = draft.add_parameter();
+            draft.name(level, slot)?;
+        }
+        let head = self.spine(&mut draft, Subterm { term, scope }, false)?;
+        draft.finish(self.program, id, head)
+    }
+
+    /// Finds out what a cell stands for. Aliases all come to refer to what the last one does.
+    pub fn settle(&mut self, mut cell: Ref) -> Run<()> {
+        let mut aliases = List::new_in(self.arena);
+        let end = loop {
+            let (object, header) = self.program.resolve(cell);
+            if header != Header::CELL || self.program.root_at(object).is_some() {
+                break object;
+            }
+            let number = self.program.cell_number(object).expect("it has a cell's header");
+            match self.meaning(self.program.cells[number])? {
+                None => self.program.set_cell(object, Header::SYMBOL.0)?,
+                Some(Root::Static(target)) => {
+                    self.program.set_cell(object, target)?;
+                    aliases.try_push(object)?;
+                }
+                root => self.program.cells[number].root = root,
+            }
+            cell = object;
+        };
+        aliases.pop();
+        Ok(aliases.into_iter().try_for_each(|alias| self.program.set_cell(alias, end))?)
+    }
+
+    /// What a cell stands for, unless that is itself.
+    fn meaning(&mut self, Cell { term, scope, .. }: Cell) -> Run<Option<Root>> {
+        if let Some(scope) = scope {
+            return self.root(Subterm { term, scope }).map(Some);
+        }
+        Ok(Some(match (self.symbol(term)?, self.query.store.view(term)?) {
+            (Symbol::Unfolds(term, 0), _) => self.root(Subterm { term, scope: Scopes::EMPTY })?,
+            (Symbol::Unfolds(term, offset), _) => {
+                let scope = self.program.scopes.root(offset)?;
+                self.root(Subterm { term, scope })?
+            }
+            (Symbol::Recurs(body), _) => self.recursive(body)?,
+            (_, View::Constant(constant)) if self.program.has_calls => self.callee(constant)?,
+            _ => return Ok(None),
+        }))
+    }
+
+    /// What a symbol does in this query. The program holds only for queries in which it does the same.
+    pub(super) fn symbol(&mut self, symbol: Term) -> Result<Symbol> {
+        if let View::Constant(constant) = self.query.store.view(symbol)? {
+            self.program.folded.try_reserve(1)?;
+            self.program.folded.insert(constant, is_folded(self.query, constant));
+        }
+        self.query.symbol(symbol)
+    }
+
+    /// A definition that may lead back to itself. Only an abstraction becomes a cycle, as with `Y`.
+    fn recursive(&mut self, term: Term) -> Run<Root> {
+        let pending = |term| Form::Pending { term, scope: Scopes::EMPTY, levels: 0 };
+        Ok(if let View::Lambda(hint, body) = self.query.store.view(term)? {
+            let id = self.program.add_body(Body::new(Role::Knot, hint, 0, pending(body)))?;
+            Root::Static(self.program.add_static(id.value(), std::iter::empty())?)
+        } else {
+            let body = Body::new(Role::Thunk, Name::ANONYMOUS, 0, pending(term));
+            Root::EachTime(self.program.add_body(Body { fires: true, ..body })?)
         })
     }
 
-    fn nodes_seen(&self) -> u64 {
-        self.earlier_nodes
-            + (self.memo.len() + self.pieces.len() + self.scope.place.depth as usize) as u64
-    }
-
-    fn bytes(&self) -> usize {
-        size_of_val(&self.tasks[..])
-            + size_of_val(&self.open[..])
-            + size_of_val(&self.pieces[..])
-            + size_of_val(&self.levels[..])
-            + 2 * self.memo.len() * size_of::<(Term, Memo)>()
-    }
-
-    fn visit(&mut self, program: &mut Program, query: &Query, term: Term) -> Run<()> {
-        let place = self.scope.place;
-        if !term.is_leaf()
-            && let Some(memo) = self.memo.get(&term)
-            && (memo.lowest > memo.place.depth || memo.place == place)
-        {
-            if memo.lowest <= memo.place.depth {
-                self.lowest = self.lowest.min(memo.lowest);
-            }
-            self.pieces.push(memo.lowered);
-            return Ok(());
+    /// Lowers a term that runs once in a query, and has no variables around it.
+    fn root(&mut self, it: Subterm) -> Run<Root> {
+        let mut draft = Draft::new(self.arena, 0);
+        let head = self.spine(&mut draft, it, true)?;
+        if let Some(object) = head.as_object().filter(|_| draft.is_empty()) {
+            return Ok(Root::Static(object));
         }
-        let symbol = match query.store.view(term)? {
-            View::Apply(..) => return Ok(self.begin(Form::Application, Some(term), term)?),
-            View::Lambda(hint, body) => {
-                self.begin(Form::Lambda(hint), Some(term), body)?;
-                return Ok(self.scope.bind_parameter()?);
-            }
-            View::Variable(index) => {
-                self.lowest = self.lowest.min(place.depth.saturating_sub(index));
-                if let Some(bound) = self.scope.look_up(index) {
-                    self.pieces.push(bound);
-                    return Ok(());
+        let id = self.program.add_body(Body::new(Role::Thunk, Name::ANONYMOUS, 0, Form::BLANK))?;
+        draft.finish(self.program, id, head).map(|()| Root::Once(id))
+    }
+
+    /// Gives the draft the operands of a term, and returns its head. A `let` takes no step: its variable
+    /// stands for what would have been pushed.
+    fn spine(&mut self, draft: &mut Draft<'a>, mut it: Subterm, is_root: bool) -> Run<Atom> {
+        let mut operands = List::new_in(self.arena);
+        loop {
+            self.tick()?;
+            match (self.query.store.view(it.term)?, operands.last()) {
+                (View::Apply(operator, operand), _) if self.knot(it)?.is_none() => {
+                    operands.try_push(Subterm { term: operand, ..it })?;
+                    it.term = operator;
                 }
-                query.store.variable((index - place.depth).saturating_add(self.offset))?
-            }
-            View::Free(_) | View::Constant(_) => query.store.check(term)?,
-        };
-        self.pieces.push(Piece::Static(program.symbol(symbol)?).into());
-        Ok(())
-    }
-
-    fn begin(&mut self, form: Form, term: Option<Term>, spine: Term) -> Result<()> {
-        let (place, first_piece) = (self.scope.place, self.pieces.len());
-        let lowest_outside = std::mem::replace(&mut self.lowest, u32::MAX);
-        self.tasks.extend([Task::Close, Task::Spine(spine)]);
-        self.open.try_push(Open { form, term, place, first_piece, lowest_outside })
-    }
-
-    fn spine(&mut self, program: &mut Program, query: &mut Query, term: Term) -> Run<()> {
-        match query.store.view(term)? {
-            View::Apply(operator, operand) => {
-                if !self.tie_knot(program, query, operator, operand)? {
-                    self.tasks.extend([Task::Spine(operator), Task::Visit(operand)]);
+                (View::Lambda(_, body), Some(&operand)) => {
+                    operands.pop();
+                    it = Subterm {
+                        term: body,
+                        scope: self.bind(draft, it.scope, operand, is_root)?,
+                    };
                 }
+                _ => break,
             }
-            View::Lambda(_, body) if self.substitute_operand(program)? => {
-                self.tasks.push(Task::Spine(body));
-            }
-            _ => self.tasks.push(Task::Visit(term)),
         }
-        Ok(())
+        for operand in operands {
+            self.data_left = super::data::BATCH;
+            let atom = self.atom(draft, operand, 0)?;
+            draft.operands.try_push(atom)?;
+        }
+        self.atom(draft, it, 0)
     }
 
-    /// Contracts a `let` now if that copies no work. So functions that `let` defines stay static.
-    fn substitute_operand(&mut self, program: &mut Program) -> Run<bool> {
-        let first_piece = self.open.last().map_or(0, |open| open.first_piece);
-        let Some(&(mut operand)) = self.pieces[first_piece..].last() else { return Ok(false) };
-        if let Piece::Closure(header, _) = operand.piece {
-            if self.scope.place.is_under_lambda {
-                return Ok(false);
-            }
-            operand.piece = Piece::Static(program.add_static(Static::Thunk(header))?);
-        }
-        self.pieces.pop();
-        self.scope.substitute(operand)?;
-        Ok(true)
-    }
-
-    /// Begins a recursive abstraction, if `operator operand` is `Y (λf. λx. M)`.
-    fn tie_knot(
+    /// `scope` with a `let` of `value`. Outside every abstraction it is static, even if it takes steps.
+    fn bind(
         &mut self,
-        program: &mut Program,
-        query: &mut Query,
-        operator: Term,
-        operand: Term,
-    ) -> Run<bool> {
-        let View::Lambda(_, function) = query.store.view(operand)? else { return Ok(false) };
-        let View::Lambda(hint, body) = query.store.view(function)? else { return Ok(false) };
-        if !(self.ties_knots && self.is_fixpoint_combinator(query, operator)?) {
-            return Ok(false);
-        }
-        let look = self.looks_left.min(LONGEST_LOOK);
-        let mut unused = look;
-        let is_static = self.scope.is_static(query.store, operand, &mut unused)?;
-        self.looks_left -= look - unused;
-        query.meter.poll()?;
-        let object = is_static.then(|| program.add_static(Static::Lambda(Header::BLACK_HOLE)));
-        let object = object.transpose()?;
-        self.begin(Form::Knot(hint, object), None, body)?;
-        match object {
-            Some(object) => self.scope.substitute(Piece::Static(object).into())?,
-            None => self.scope.bind_parameter()?,
-        }
-        self.scope.bind_parameter()?;
-        Ok(true)
+        draft: &mut Draft<'a>,
+        scope: ScopeId,
+        value: Subterm,
+        is_root: bool,
+    ) -> Run<ScopeId> {
+        self.data_left = super::data::BATCH;
+        let atom = match self.query.store.view(value.term)? {
+            View::Apply(..) if is_root => {
+                Atom::object(self.program.add_cell(value.term, Some(value.scope))?)
+            }
+            _ => self.atom(draft, value, 0)?,
+        };
+        let binding = match atom.as_object() {
+            Some(object) if self.is_fixpoint(value)? => Binding::Fixpoint(object),
+            Some(object) => Binding::Static(object),
+            None => match self.query.store.view(value.term)? {
+                View::Variable(index) => self.program.scopes.look_up(value.scope, index),
+                _ => {
+                    let (scope, level) = self.program.scopes.bind_variable(scope)?;
+                    return Ok(draft.name(level, atom).map(|()| scope)?);
+                }
+            },
+        };
+        Ok(self.program.scopes.bind(scope, binding)?)
     }
 
-    fn is_fixpoint_combinator(&mut self, query: &mut Query, term: Term) -> Result<bool> {
-        let meaning = match query.store.view(term)? {
+    /// The value of an operand, which the draft allocates if it must. It lies inside `nesting` partial
+    /// applications.
+    pub(super) fn atom(&mut self, draft: &mut Draft<'a>, it: Subterm, nesting: u32) -> Run<Atom> {
+        self.tick()?;
+        if it.term.is_leaf() {
+            return self
+                .leaf(it)?
+                .map_or_else(|level| Ok(draft.variable(level)?), |it| Ok(Atom::object(it)));
+        }
+        if let Some(atom) = self.partial_application(draft, it, nesting)? {
+            return Ok(atom);
+        }
+        let is_closed = self.query.store.loose(it.term, || self.query.meter.tick())?.bound() == 0;
+        let scope = match (is_closed, self.program.scopes.is_lasting(it.scope)) {
+            (true, true) => Scopes::EMPTY,
+            (true, false) => self.program.query_scope,
+            (false, _) => it.scope,
+        };
+        let (it, is_shared) = (Subterm { scope, ..it }, self.program.by_id.meet(it.term)?);
+        let known = is_shared.then(|| self.program.by_id.get((it.term, scope))).flatten();
+        let lowered = match known {
+            Some(known) => known,
+            None => match self.data(draft, it)? {
+                Some(atom) if atom.as_object().is_none() => return Ok(atom),
+                Some(Atom(object)) => Lowered::Static(object),
+                None if is_closed => self.closed(it)?,
+                None => self.closure(it)?,
+            },
+        };
+        if is_shared && known.is_none() {
+            self.program.by_id.insert((it.term, scope), lowered)?;
+        }
+        match lowered {
+            Lowered::Static(object) => Ok(Atom::object(object)),
+            Lowered::Closure(header, first) => {
+                let count = self.program.body(header.body()).captures as usize;
+                let mut fields = List::new_in(self.arena);
+                for &level in &self.program.levels[first as usize..][..count] {
+                    fields.try_push(draft.variable(level)?)?;
+                }
+                Ok(draft.allocate(header, &fields)?)
+            }
+        }
+    }
+
+    /// The static object of a variable or constant, or else the level of its binder.
+    pub(super) fn leaf(&mut self, it: Subterm) -> Run<Result<Ref, u32>> {
+        let symbol = match self.query.store.view(it.term)? {
+            View::Variable(index) => match self.program.scopes.look_up(it.scope, index) {
+                Binding::Variable(level) => return Ok(Err(level)),
+                Binding::Static(object) | Binding::Fixpoint(object) => return Ok(Ok(object)),
+                Binding::Free(index) => self.query.store.variable(index)?,
+            },
+            _ => self.query.store.check(it.term)?,
+        };
+        self.program.symbol(symbol).map(Ok)
+    }
+
+    /// [`closure`](Self::closure), once for all the copies of a small term.
+    fn closed(&mut self, it: Subterm) -> Run<Lowered> {
+        let (mut spelling, mut pending) =
+            ([it.scope.0; 1 + SPELLED_NODES], [it.term; 1 + SPELLED_NODES]);
+        let (mut length, mut waiting) = (1, 1);
+        while waiting > 0 {
+            if length == spelling.len() {
+                return self.closure(it);
+            }
+            let term = pending[waiting - 1];
+            (spelling[length], waiting) = match self.query.store.view(term)? {
+                View::Apply(operator, operand) => {
+                    pending[waiting - 1..=waiting].copy_from_slice(&[operand, operator]);
+                    (tag::APPLY, waiting + 1)
+                }
+                View::Lambda(hint, body) => {
+                    pending[waiting - 1] = body;
+                    (hint.0 << tag::BITS | tag::LAMBDA, waiting)
+                }
+                _ => (term.bits(), waiting - 1),
+            };
+            length += 1;
+        }
+        if let Some(known) = self.program.by_spelling.get(&spelling[..length]) {
+            return Ok(known);
+        }
+        let lowered = self.closure(it)?;
+        self.program.by_spelling.insert(&spelling[..length], lowered)?;
+        Ok(lowered)
+    }
+
+    /// Names a body for an abstraction or an application.
+    fn closure(&mut self, it: Subterm) -> Run<Lowered> {
+        let (role, hint, term) = match (self.query.store.view(it.term)?, self.knot(it)?) {
+            (_, Some((hint, body))) => (Role::Knot, hint, body),
+            (View::Lambda(hint, body), _) => match self.query.store.view(body)? {
+                View::Lambda(..) => (Role::Curried, hint, body),
+                _ => (Role::Lambda, hint, body),
+            },
+            _ => (Role::Thunk, Name::ANONYMOUS, it.term),
+        };
+        let captured = self.captures(it)?;
+        self.program
+            .indices
+            .allow(self.program.levels.len() + captured.len(), self.program.body_count())?;
+        let (levels, is_static) = (self.program.levels.len() as u32, captured.is_empty());
+        self.program.levels.try_reserve(captured.len())?;
+        self.program.levels.extend_from_slice(&captured);
+        let (next, mut scope) = (BodyId(self.program.body_count() as u32), it.scope);
+        let lowered = match role {
+            Role::Thunk => Lowered::Closure(next.thunk(), levels),
+            _ if !is_static => Lowered::Closure(next.value(), levels),
+            _ => Lowered::Static(self.program.add_static(next.value(), std::iter::empty())?),
+        };
+        if let (Role::Knot, Lowered::Static(itself)) = (role, lowered) {
+            scope = self.program.scopes.bind(scope, Binding::Static(itself))?;
+        }
+        let body =
+            Body::new(role, hint, captured.len() as u32, Form::Pending { term, scope, levels });
+        self.program.add_body(Body { has_self: role == Role::Knot && !is_static, ..body })?;
+        Ok(lowered)
+    }
+
+    /// The levels of the variables that a term takes from its environment, in ascending order.
+    fn captures(&mut self, it: Subterm) -> Run<List<'a, u32>> {
+        let (Program { scopes, indices, .. }, mut levels) =
+            (&mut *self.program, List::new_in(self.arena));
+        if scopes.has_variables(it.scope) {
+            for index in indices.of(self.query, it.term)? {
+                if let Binding::Variable(level) = scopes.look_up(it.scope, index) {
+                    levels.try_push(level)?;
+                }
+            }
+            levels.sort_unstable();
+            levels.dedup();
+        }
+        Ok(levels)
+    }
+
+    /// The hint and the body of `λx. M`, if this is `Y (λf. λx. M)`.
+    #[inline]
+    pub(super) fn knot(&mut self, it: Subterm) -> Result<Option<(Name, Term)>> {
+        let store = &*self.query.store;
+        let View::Apply(operator, operand) = store.view(it.term)? else { return Ok(None) };
+        let View::Lambda(_, function) = store.view(operand)? else { return Ok(None) };
+        let View::Lambda(hint, body) = store.view(function)? else { return Ok(None) };
+        let ties = self.program.rearranges && self.is_fixpoint(Subterm { term: operator, ..it })?;
+        Ok(ties.then_some((hint, body)))
+    }
+
+    fn is_fixpoint(&mut self, it: Subterm) -> Result<bool> {
+        let meaning = match self.query.store.view(it.term)? {
             View::Variable(index) => {
-                let found = self.scope.look_up(index).is_some_and(|it| it.is_fixpoint_combinator);
-                self.lowest = self.lowest.min(self.scope.place.depth.saturating_sub(index));
-                return Ok(found);
+                let binding = self.program.scopes.look_up(it.scope, index);
+                return Ok(matches!(binding, Binding::Fixpoint(_)));
             }
-            View::Constant(_) => query.definition(term)?.map_or(term, |(body, _)| body),
-            _ => term,
+            View::Constant(_) => match self.symbol(it.term)? {
+                Symbol::Unfolds(body, _) => body,
+                _ => it.term,
+            },
+            _ => it.term,
         };
-        is_fixpoint_combinator(query.store, meaning)
-    }
-
-    fn close(&mut self, program: &mut Program, query: &Query) -> Run<()> {
-        let open = self.open.pop().expect("a body is open");
-        let piece = match (open.form, &self.pieces[open.first_piece..]) {
-            (Form::Application, [only]) => only.piece,
-            _ => self.build(program, open)?,
-        };
-        self.pieces.truncate(open.first_piece);
-        self.scope.return_to(open.place);
-        let mut lowered = Lowered::from(piece);
-        if let Some(term) = open.term {
-            lowered.is_fixpoint_combinator =
-                self.lowest > open.place.depth && is_fixpoint_combinator(query.store, term)?;
-            self.memo.try_reserve(1)?;
-            self.memo.insert(term, Memo { lowered, place: open.place, lowest: self.lowest });
-        }
-        self.pieces.push(lowered);
-        self.lowest = self.lowest.min(open.lowest_outside);
-        Ok(())
-    }
-
-    /// Makes a body of the pieces of `open`.
-    fn build(&mut self, program: &mut Program, open: Open) -> Run<Piece> {
-        let (first_level, pieces) = (self.levels.len(), &self.pieces[open.first_piece..]);
-        let captured =
-            |header: Header, first| first..first + program.sizes[header.index()] as usize;
-        let mut env = Vec::new();
-        for lowered in pieces {
-            match lowered.piece {
-                Piece::Variable(level) => env.try_push(level)?,
-                Piece::Static(_) => {}
-                Piece::Closure(header, first) => {
-                    let levels = &self.levels[captured(header, first)];
-                    if env.len() + levels.len() > BASE_ALLOWANCE as usize {
-                        return Err(Halt::TooWide);
-                    }
-                    env.try_reserve(levels.len())?;
-                    env.extend_from_slice(levels);
-                }
-            }
-        }
-        let copies = env.len();
-        self.work += copies as u64;
-        env.sort_unstable();
-        env.dedup();
-
-        let slot = |level: &u32| env.partition_point(|other| other < level) as u32;
-        let first_part = program.parts.len() as u32;
-        program.parts.try_reserve(pieces.len())?;
-        program.slots.try_reserve(copies)?;
-        for lowered in pieces {
-            program.parts.push(match lowered.piece {
-                Piece::Variable(level) => Part::Slot(slot(&level)),
-                Piece::Static(object) => Part::Static(object),
-                Piece::Closure(header, first) => {
-                    let part = Part::Closure(header, program.slots.len() as u32);
-                    program.slots.extend(self.levels[captured(header, first)].iter().map(slot));
-                    part
-                }
-            });
-        }
-
-        let uses = |binder: u32| env.binary_search(&(open.place.depth + binder)).is_ok();
-        let (hint, has_self, has_parameter) = match open.form {
-            Form::Application => (Name::ANONYMOUS, false, false),
-            Form::Lambda(hint) => (hint, false, uses(1)),
-            Form::Knot(hint, _) => (hint, uses(1), uses(2)),
-        };
-        let captures = slot(&(open.place.depth + 1));
-        let id = program.add_body(Body {
-            captures,
-            has_self,
-            has_parameter,
-            is_knot: matches!(open.form, Form::Knot(..)),
-            hint,
-            weight: (2 + env.len() + copies + 2 * pieces.len()) as u32,
-            first_part,
-            operands: pieces.len() as u32 - 1,
-        })?;
-        self.levels.try_reserve(captures as usize)?;
-        self.levels.extend_from_slice(&env[..captures as usize]);
-        Ok(match open.form {
-            Form::Application => Piece::Closure(id.thunk(), first_level),
-            Form::Knot(_, Some(object)) => {
-                program.statics[(object / WORD) as usize] = Static::Lambda(id.value());
-                Piece::Static(object)
-            }
-            _ if captures == 0 => Piece::Static(program.add_static(Static::Lambda(id.value()))?),
-            _ => Piece::Closure(id.value(), first_level),
-        })
+        Ok(self.query.store.combinator(meaning)?.is_some())
     }
 }

@@ -1,105 +1,158 @@
-//! A query as a program over flat closures.
+//! Terms as a program over flat closures. It outlives a query, and knows nothing of the heap.
+//!
+//! A body is [`lower`]ed when it is first entered, so code that never runs costs nothing. What is written
+//! as [`data`] gets no body of its own. No choice here that changes a count of steps depends on what has
+//! been lowered before.
 
 #![forbid(unsafe_code)]
 
-mod fixpoint;
+mod body;
+mod data;
+mod draft;
+mod indices;
 mod lower;
+mod mentions;
+mod rules;
 mod scope;
+mod sharing;
 
 use hashbrown::HashMap;
 
-pub(crate) use lower::Lowering;
+pub(crate) use body::{Atom, Body, Label, Parts, Role};
+use body::{Form, Objects};
+use indices::Indices;
+pub(crate) use lower::Lowerer;
+pub(crate) use mentions::Mentions;
+pub(crate) use rules::Step;
+use scope::{ScopeId, Scopes};
+use sharing::{ById, BySpelling, Lowered};
 
-use super::heap::{BodyId, Header, Heap, Ref, WORD};
-use crate::error::TryPush;
-use crate::query::{Halt, Run};
-use crate::store::{Name, Term};
+use super::words::{BodyId, Header, Ref, WORD, is_ref, number_in, word_for};
+use crate::error::{Result, TryPush};
+use crate::query::{Halt, Query, Run};
+use crate::store::{Constant, Name, Term, tag};
 
-/// An abstraction with its body, or an application on its own: a head with operands.
-///
-/// It runs in an environment of slots: its captures; then the abstraction itself, if it is recursive
-/// and not static; then the parameter, if that is used.
+/// A static object that stands for a term, which is lowered when its value is first asked for.
 #[derive(Clone, Copy)]
-pub(crate) struct Body {
-    pub captures: u32,
-    pub has_self: bool,
-    pub has_parameter: bool,
-    /// Whether a fixed-point combinator was replaced by a cycle through this abstraction.
-    pub is_knot: bool,
-    pub hint: Name,
-    /// A bound on the words that one run reads, allocates and pushes.
-    pub weight: u32,
-    first_part: u32,
-    operands: u32,
+struct Cell {
+    term: Term,
+    /// `None` for a free variable or a constant.
+    scope: Option<ScopeId>,
+    /// What it was lowered to, unless it has become a reference to that.
+    root: Option<Root>,
 }
 
-impl Body {
-    /// Stands in for the headers that have no body.
-    const RESERVED: Body = Body {
-        captures: 0,
-        has_self: false,
-        has_parameter: false,
-        is_knot: false,
-        hint: Name::ANONYMOUS,
-        weight: 0,
-        first_part: 0,
-        operands: 0,
-    };
-
-    pub fn slots(&self) -> u32 {
-        self.captures + u32::from(self.has_self) + u32::from(self.has_parameter)
-    }
-
-    /// What follows the captures in the environment of the abstraction `this`.
-    #[inline(always)]
-    pub fn bindings<T>(&self, this: T, parameter: T) -> impl Iterator<Item = T> + use<T> {
-        self.has_self.then_some(this).into_iter().chain(self.has_parameter.then_some(parameter))
-    }
-}
-
-/// The head or an operand of a body.
+/// A lowered term that needs no environment.
 #[derive(Clone, Copy)]
-pub(crate) enum Part {
-    Slot(u32),
+pub(crate) enum Root {
     Static(Ref),
-    /// A new object, whose fields come from the slots that [`Program::captured`] lists.
-    Closure(Header, u32),
+    /// A thunk, whose value serves for the whole query.
+    Once(BodyId),
+    /// A thunk whose value may hold the term itself. Kept, it would be a cycle that no fuel ends.
+    EachTime(BodyId),
 }
 
-/// What a static object stands for. The `n`th lies at word `n` of the heap.
-#[derive(Clone, Copy)]
-pub(crate) enum Static {
-    /// A closed abstraction.
-    Lambda(Header),
-    /// A closed application that a `let` outside every abstraction binds.
-    Thunk(Header),
-    /// A free variable or a constant, whose definition is lowered when it is first entered.
-    Symbol(Term),
-}
-
-#[derive(Default)]
 pub(crate) struct Program {
     bodies: Vec<Body>,
-    parts: Vec<Part>,
-    slots: Vec<u32>,
+    atoms: Vec<Atom>,
     /// The number of fields of each header.
     pub sizes: Vec<u32>,
-    pub statics: Vec<Static>,
+    /// The first words of every heap: objects that refer only to each other.
+    pub statics: Vec<u32>,
+    /// The static cells that have changed since the heap last looked.
+    pub changed: Vec<Ref>,
+    cells: Vec<Cell>,
     symbols: HashMap<Term, Ref>,
+    /// The cells of the query's free indices, which mean something else in the next.
+    locals: HashMap<Term, Ref>,
+    /// Whether each constant that has been looked at was folded.
+    folded: HashMap<Constant, bool>,
+    /// Whether bodies may differ from the term as it is written: by cycles, which have no finite form
+    /// until they are reduced, and by steps taken ahead.
+    rearranges: bool,
+    /// Whether there are rules, so that a constant with operands has a header of its own to switch on.
+    has_calls: bool,
+    /// The body of each constant with so many operands.
+    calls: HashMap<(Constant, u32), Lowered>,
+    steps: Vec<Step>,
+    /// Whether some rule compares values. The steps that this takes depend on which are one object.
+    has_tests: bool,
+    scopes: Scopes,
+    /// The empty scope of the present query. It keeps its terms apart from those that had their ids.
+    query_scope: ScopeId,
+    /// The captures of closures, as de Bruijn levels.
+    levels: Vec<u32>,
+    indices: Indices,
+    by_id: ById,
+    by_spelling: BySpelling,
+    ticks: u32,
 }
 
 impl Program {
-    pub fn reset(&mut self) {
-        self.bodies.clear();
-        self.bodies.resize(BodyId::RESERVED, Body::RESERVED);
-        self.sizes.clear();
-        self.sizes.resize(2 * BodyId::RESERVED, 0);
-        self.sizes[Header::LEVEL.index()] = 1;
-        self.sizes[Header::NEUTRAL.index()] = 2;
-        self.parts.clear();
-        self.slots.clear();
-        self.statics.clear();
-        self.symbols.clear();
+    pub fn new(rearranges: bool, has_calls: bool) -> Program {
+        let reserved =
+            Body { weight: 0, ..Body::new(Role::Thunk, Name::ANONYMOUS, 0, Form::BLANK) };
+        let mut sizes = vec![0; 2 * BodyId::RESERVED];
+        sizes[Header::LEVEL.index()] = 1;
+        sizes[Header::NEUTRAL.index()] = 2;
+        Program {
+            bodies: vec![reserved; BodyId::RESERVED],
+            atoms: vec![Atom::object(0)],
+            sizes,
+            statics: Vec::new(),
+            changed: Vec::new(),
+            cells: Vec::new(),
+            symbols: HashMap::new(),
+            locals: HashMap::new(),
+            folded: HashMap::new(),
+            rearranges,
+            has_calls,
+            calls: HashMap::new(),
+            steps: Vec::new(),
+            has_tests: false,
+            query_scope: Scopes::EMPTY,
+            scopes: Scopes::default(),
+            ticks: 0,
+            levels: Vec::new(),
+            indices: Indices::default(),
+            by_id: ById::default(),
+            by_spelling: BySpelling::default(),
+        }
+    }
+
+    /// Whether what has been lowered holds for `query` too, given the same store and definitions.
+    pub fn suits(&self, query: &Query, rearranges: bool, has_calls: bool) -> bool {
+        (self.rearranges, self.has_calls) == (rearranges, has_calls)
+            && self.folded.iter().all(|(&constant, &was)| is_folded(query, constant) == was)
+    }
+
+    /// Whether anything here depends on what `constant` does.
+    pub fn has_looked_at(&self, constant: Constant) -> bool {
+        self.folded.contains_key(&constant)
+    }
+
+    /// Whether every query takes the steps here that it would take in a program of its own.
+    pub fn is_reproducible(&self) -> bool {
+        !self.has_tests && self.levels.len() <= indices::BASE_ALLOWANCE
+    }
+
+    /// Whether any definition is part of the program.
+    pub fn has_definitions(&self) -> bool {
+        !self.folded.is_empty()
+    }
+
+    /// Cuts off the last query's own terms. Their bodies stay, but nothing leads to them.
+    pub fn begin_query(&mut self) -> Result<()> {
+        self.locals.clear();
+        self.indices.forget();
+        self.indices.is_patient = false;
+        self.query_scope = self.scopes.root(0)?;
+        Ok(())
+    }
+
+    /// Lets closures be as wide as memory allows, for a query that cannot start again elsewhere.
+    pub fn be_patient(&mut self) {
+        self.indices.is_patient = true;
     }
 
     pub fn body_count(&self) -> usize {
@@ -111,85 +164,167 @@ impl Program {
         &self.bodies[id.index()]
     }
 
-    /// The operands of a body, last first, and its head.
+    /// The parts of a body that has been lowered.
     #[inline(always)]
-    pub fn parts(&self, body: &Body) -> (&[Part], Part) {
-        let (first, head) = (body.first_part as usize, (body.first_part + body.operands) as usize);
-        (&self.parts[first..head], self.parts[head])
+    pub fn parts(&self, body: &Body) -> Parts<'_> {
+        let Form::Lowered { first, objects, operands } = body.form else {
+            unreachable!("a body is lowered before it runs")
+        };
+        let (objects, rest) = self.atoms[first as usize..].split_at(objects as usize);
+        let head = rest[operands as usize];
+        Parts { objects: Objects(objects), operands: &rest[..operands as usize], head }
     }
 
-    /// The abstraction that is the whole of a body, if its captures are the body's environment.
+    /// What a lowered body does in place of that, if it is a step of matching.
     #[inline(always)]
-    pub fn inner_lambda(&self, id: BodyId) -> Option<BodyId> {
-        match self.parts(self.body(id)) {
-            ([], Part::Closure(header, _))
-                if !header.is_thunk() && !self.body(header.body()).has_self =>
-            {
-                Some(header.body())
+    pub fn step(&self, body: &Body) -> Option<&Step> {
+        if let Form::Step(number) = body.form { Some(&self.steps[number as usize]) } else { None }
+    }
+
+    /// The abstraction inside a [`Role::Prefix`].
+    #[inline(always)]
+    pub fn inner(&self, body: &Body) -> Option<BodyId> {
+        match body.form {
+            Form::Lowered { first, .. } if body.role == Role::Prefix => {
+                Some(Header(self.atoms[first as usize].0).body())
             }
             _ => None,
         }
     }
 
-    /// The slots that a [`Part::Closure`] copies.
-    #[inline(always)]
-    pub fn captured(&self, header: Header, first: u32) -> &[u32] {
-        &self.slots[first as usize..][..self.sizes[header.index()] as usize]
-    }
-
-    /// The object that `part` stands for in `env`.
-    #[inline(always)]
-    pub fn build(&self, part: Part, env: &[Ref], heap: &mut Heap) -> Ref {
-        match part {
-            Part::Slot(slot) => env[slot as usize],
-            Part::Static(object) => object,
-            Part::Closure(header, first) => heap.allocate(
-                header,
-                self.captured(header, first).iter().map(|&slot| env[slot as usize]),
-            ),
+    /// Follows a static object past the cells that stand for another in every query.
+    pub fn resolve(&self, mut object: Ref) -> (Ref, Header) {
+        loop {
+            match self.statics[(object / WORD) as usize] {
+                word if is_ref(word) => object = word,
+                header => return (object, Header(header)),
+            }
         }
     }
 
+    /// The fields of a static object with this header.
+    pub fn fields(&self, object: Ref, header: Header) -> &[Ref] {
+        &self.statics[(object / WORD) as usize + 1..][..self.sizes[header.index()] as usize]
+    }
+
+    /// The number of a static object among the cells, if it is one.
     #[inline(always)]
-    pub fn static_at(&self, object: Ref) -> Static {
-        self.statics[(object / WORD) as usize]
+    fn cell_number(&self, object: Ref) -> Option<usize> {
+        // Every other static object has the header of a body.
+        let at = (object / WORD) as usize;
+        let word = *self.statics.get(at)?;
+        (is_ref(word) || !Header(word).has_body()).then(|| number_in(self.statics[at + 1]) as usize)
+    }
+
+    /// The free variable or constant that an object is the cell of.
+    #[inline(always)]
+    pub fn symbol_at(&self, object: Ref) -> Option<Term> {
+        let cell = &self.cells[self.cell_number(object)?];
+        cell.scope.is_none().then_some(cell.term)
+    }
+
+    /// The thunk that computes the value of a cell, once that is known.
+    pub fn root_at(&self, cell: Ref) -> Option<Root> {
+        self.cells[self.cell_number(cell)?].root
+    }
+
+    /// The closed term that a static object is the cell of.
+    pub fn source(&self, object: Ref) -> Option<Term> {
+        let cell = &self.cells[self.cell_number(object)?];
+        cell.scope
+            .is_none_or(|scope| scope == Scopes::EMPTY)
+            .then_some(cell.term)
+            .filter(|it| it.tag() != tag::VARIABLE)
     }
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.bodies[..])
-            + size_of_val(&self.parts[..])
-            + size_of_val(&self.slots[..])
+            + size_of_val(&self.atoms[..])
             + size_of_val(&self.sizes[..])
             + size_of_val(&self.statics[..])
-            + 2 * self.symbols.len() * size_of::<(Term, Ref)>()
+            + size_of_val(&self.cells[..])
+            + size_of_val(&self.levels[..])
+            + self.symbols.allocation_size()
+            + self.folded.allocation_size()
+            + self.calls.allocation_size()
+            + size_of_val(&self.steps[..])
+            + self.scopes.bytes()
+            + self.indices.bytes()
+            + self.by_id.bytes()
+            + self.by_spelling.bytes()
     }
 
+    #[inline]
     fn add_body(&mut self, body: Body) -> Run<BodyId> {
-        // The same bound keeps positions in `parts` and `slots`, and weights, within 32 bits.
-        if self.bodies.len().max(self.parts.len()).max(self.slots.len()) >= BodyId::CAPACITY {
+        if self.bodies.len().max(self.levels.len()) >= BodyId::CAPACITY {
             return Err(Halt::TooWide);
         }
-        self.sizes.try_push(body.captures)?;
-        self.sizes.try_push(body.slots())?;
+        self.sizes.try_reserve(2)?;
         self.bodies.try_push(body)?;
+        self.sizes.extend([body.captures; 2]);
         Ok(BodyId(self.bodies.len() as u32 - 1))
     }
 
-    fn add_static(&mut self, meaning: Static) -> Run<Ref> {
-        if self.statics.len() >= BodyId::CAPACITY {
-            return Err(Halt::TooWide);
-        }
-        self.statics.try_push(meaning)?;
-        Ok((self.statics.len() as u32 - 1) * WORD)
+    /// Notes what the machine has short cuts for.
+    fn refine_role(&mut self, id: BodyId) {
+        let body = self.body(id);
+        let Parts { mut objects, operands, head } = self.parts(body);
+        let is_prefix = |(header, fields): (Header, &[Atom])| {
+            !self.body(header.body()).has_self
+                && fields.iter().zip(0..).all(|(&field, slot)| field == Atom::slot(slot))
+        };
+        let is_pair = (body.captures, operands, head)
+            == (2, &[1, 0].map(Atom::slot), Atom::slot(2))
+            && body.has_parameter;
+        self.bodies[id.index()].role = match body.role {
+            Role::Curried if objects.next().is_some_and(is_prefix) => Role::Prefix,
+            Role::Lambda if is_pair => Role::Pair,
+            role => role,
+        };
     }
 
-    fn symbol(&mut self, symbol: Term) -> Run<Ref> {
-        if let Some(&object) = self.symbols.get(&symbol) {
-            return Ok(object);
+    fn add_static(&mut self, header: Header, fields: impl Iterator<Item = u32>) -> Run<Ref> {
+        let start = self.statics.len();
+        if start >= BodyId::CAPACITY {
+            return Err(Halt::TooWide);
         }
-        let object = self.add_static(Static::Symbol(symbol))?;
-        self.symbols.try_reserve(1)?;
-        self.symbols.insert(symbol, object);
-        Ok(object)
+        self.statics.try_reserve(1 + fields.size_hint().0)?;
+        self.statics.push(header.0);
+        self.statics.extend(fields);
+        Ok(start as u32 * WORD)
     }
+
+    fn add_cell(&mut self, term: Term, scope: Option<ScopeId>) -> Run<Ref> {
+        let number = word_for(self.cells.len() as u32);
+        self.cells.try_push(Cell { term, scope, root: None })?;
+        self.add_static(Header::CELL, [number].into_iter())
+    }
+
+    /// Settles for every query what a cell is.
+    fn set_cell(&mut self, cell: Ref, word: u32) -> Result<()> {
+        self.changed.try_push(cell)?;
+        self.statics[(cell / WORD) as usize] = word;
+        Ok(())
+    }
+
+    fn table_for(&self, symbol: Term) -> &HashMap<Term, Ref> {
+        if symbol.tag() == tag::VARIABLE { &self.locals } else { &self.symbols }
+    }
+
+    /// The cell of a free variable or a constant.
+    fn symbol(&mut self, symbol: Term) -> Run<Ref> {
+        if let Some(&cell) = self.table_for(symbol).get(&symbol) {
+            return Ok(cell);
+        }
+        let cell = self.add_cell(symbol, None)?;
+        let table =
+            if symbol.tag() == tag::VARIABLE { &mut self.locals } else { &mut self.symbols };
+        table.try_reserve(1)?;
+        table.insert(symbol, cell);
+        Ok(cell)
+    }
+}
+
+fn is_folded(query: &Query, constant: Constant) -> bool {
+    query.options.folded.is_some_and(|stays| stays(constant))
 }

@@ -1,8 +1,9 @@
 //! The portable back end: an interpreter for [`Op`]s.
 
-use super::budget::Budget;
-use super::code::{Branch, Code, Next, Op, Pc, Reg, Words};
-use super::heap::{Header, Marker, Raw, Ref, WORD, is_ref};
+use crate::compiled::budget::Budget;
+use crate::compiled::code::{Branch, Code, Next, Op, Pc, Reg, Words};
+use crate::compiled::heap::Raw;
+use crate::compiled::words::{Header, Marker, Ref, WORD, is_ref};
 
 /// Runs from `pc` until there is no code to go on with, or the budget is spent. Unless `CHAINS`, it
 /// stops at the end of the unit.

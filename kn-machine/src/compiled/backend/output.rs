@@ -2,10 +2,10 @@
 
 #![forbid(unsafe_code)]
 
-use super::heap::{Ref, WORD};
+use crate::compiled::words::{Ref, WORD};
 use crate::store::Term;
 
-pub(super) struct Cursor {
+pub(crate) struct Cursor {
     /// The word of the store that is to hold the next term, and the binders above it.
     pub hole: u32,
     pub depth: u32,
@@ -33,7 +33,7 @@ impl Cursor {
 }
 
 /// The store's nodes, which end in blank ones, and a cursor into them.
-pub(super) struct Output<'a> {
+pub(crate) struct Output<'a> {
     pub words: &'a mut [u32],
     pub at: &'a mut Cursor,
 }
@@ -50,6 +50,11 @@ impl<'a> Output<'a> {
     #[inline(always)]
     pub fn has_room(&self) -> bool {
         2 * (self.at.next_node as usize) < self.words.len()
+    }
+
+    /// How many nodes are blank.
+    pub fn room(&self) -> usize {
+        self.words.len() / 2 - self.at.next_node as usize
     }
 
     /// Fills the hole with a new node, and moves to its first word.

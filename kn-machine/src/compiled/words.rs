@@ -27,7 +27,7 @@ pub(crate) const fn number_in(word: u32) -> u32 {
 }
 
 /// The number of a body of the program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BodyId(pub u32);
 
 impl BodyId {
@@ -64,10 +64,12 @@ impl Header {
     pub const BLACK_HOLE: Header = BodyId(0).thunk();
     /// A static object for a free variable or an opaque constant.
     pub const SYMBOL: Header = BodyId(1).value();
-    /// A static object that has not been entered: the program says what it stands for.
+    /// A static object whose value has not been asked for: the program says what it stands for.
     pub const CELL: Header = BodyId(1).thunk();
     /// A neutral value applied to an operand.
     pub const NEUTRAL: Header = BodyId(2).value();
+    /// The part of a stream that has not been read. The machine pauses when it enters one.
+    pub const UNREAD: Header = BodyId(2).thunk();
 
     #[inline(always)]
     pub const fn body(self) -> BodyId {
@@ -100,8 +102,12 @@ impl Marker {
     pub const STOP: Marker = Marker::new(0);
     /// The thunk beneath the marker is waiting for it.
     pub const UPDATE: Marker = Marker::new(1);
+    /// A step of a decision tree is waiting: its header lies beneath, and its environment beneath that.
+    pub const MATCH: Marker = Marker::new(2);
+    /// A comparison is waiting, on behalf of such a step.
+    pub const COMPARE: Marker = Marker::new(3);
     /// Later markers stand for compiled code that is waiting.
-    pub const RESERVED: usize = 2;
+    pub const RESERVED: usize = 4;
 
     pub const fn new(index: usize) -> Marker {
         Marker(word_for(index as u32))

@@ -6,18 +6,17 @@
 //! A branching neutral value that is met again is written once more, to measure it, and shared from
 //! then on. The memory limit still counts every copy, so that a client can walk the result as a tree.
 
-#![forbid(unsafe_code)]
-
 use hashbrown::HashMap;
 
 use super::Compiled;
-use super::code::Next;
-use super::heap::{Header, Ref, is_ref, number_in, word_for};
-use super::output::{Cursor, Output};
+use crate::compiled::backend::{Cursor, Output};
+use crate::compiled::code::Next;
+use crate::compiled::program::Label;
+use crate::compiled::words::{Header, Ref, is_ref, number_in, word_for};
 use crate::error::{Error, Result};
 use crate::platform::Pager;
 use crate::query::{Query, Run};
-use crate::store::{Node, Term, tag};
+use crate::store::{Constant, Name, Node, Term, tag};
 use crate::value::{Evaluator, next_level};
 
 /// The lowest word of the stack, and the word above a value that is being measured and four numbers.
@@ -29,7 +28,9 @@ const LARGE: usize = 1 << 18;
 
 /// Why writing neutral terms cannot go on.
 enum Obstacle {
-    Lambda(Header),
+    Lambda(Name),
+    /// A constant with more operands than the batch has nodes.
+    Call(usize),
     /// A neutral value that has probably been written before.
     Repeated,
     /// An evaluation that compiled code has not finished.
@@ -58,6 +59,8 @@ impl Compiled {
         query.store.push_blanks(16)?;
         let (at, tally) = (&mut Cursor::new(2 * first, first + 1), &mut Tally::default());
         let mut pager = Pager::default();
+        self.renew(query, value)?;
+        value = self.focus();
         self.heap.stack.push(BOTTOM);
         loop {
             let mut obstacle =
@@ -68,10 +71,11 @@ impl Compiled {
                 obstacle = Obstacle::Filled;
             }
             match obstacle {
-                Obstacle::Lambda(header) => {
+                Obstacle::Call(operands) => query.store.push_blanks(operands)?,
+                Obstacle::Lambda(hint) => {
                     let mut out = Output::new(query.store.words_mut(), at);
                     out.begin_node(tag::LAMBDA);
-                    out.fill(self.program.body(header.body()).hint.bits());
+                    out.fill(hint.bits());
                     at.depth = next_level(at.depth)?;
                     value = self.open(query, value, at.depth)?;
                     tally.lambdas += 1;
@@ -99,6 +103,7 @@ impl Compiled {
                 }
             }
         }
+        self.heap.stack.pop();
         let root = Term::from_bits(query.store.words_mut()[2 * first as usize]);
         query.store.truncate(at.next_node as usize);
         let nodes = u64::from(at.next_node - first - 1 + tally.saved);
@@ -139,10 +144,32 @@ impl Compiled {
                 let Some(operand) = self.next_operand(out.at) else { return Ok(Obstacle::Filled) };
                 *value = operand;
             } else {
-                return Ok(Obstacle::Lambda(header));
+                let body = self.library.program.body(header.body());
+                match (body.label, body.captures) {
+                    (Label::Hint(hint), _) => return Ok(Obstacle::Lambda(hint)),
+                    (_, operands) if out.room() < operands as usize => {
+                        return Ok(Obstacle::Call(operands as usize));
+                    }
+                    (Label::Call(constant), operands) => {
+                        self.write_call(&mut out, *value, constant, operands)
+                    }
+                }
+                let Some(operand) = self.next_operand(out.at) else { return Ok(Obstacle::Filled) };
+                *value = operand;
             }
         }
         Ok(Obstacle::Limits)
+    }
+
+    /// Writes the spine of a call, and leaves its operands waiting.
+    fn write_call(&mut self, out: &mut Output, call: Ref, constant: Constant, operands: u32) {
+        for at in (0..operands as usize).rev() {
+            out.begin_node(tag::APPLY);
+            let operand = self.heap.fields(call, operands)[at];
+            self.heap.stack.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
+        }
+        out.fill(Term::new(tag::CONSTANT, constant.0).bits());
+        self.budget.spend(3 * operands, 0);
     }
 
     #[inline(always)]
@@ -159,7 +186,7 @@ impl Compiled {
     fn leaf(&self, value: Ref, depth: u32) -> Result<Option<Term>> {
         Ok(match Header(self.heap.word(value)) {
             Header::LEVEL => Some(Term::new(tag::VARIABLE, depth - self.heap.level(value))),
-            Header::SYMBOL => match self.symbol(value) {
+            Header::SYMBOL => match self.library.program.symbol_at(value) {
                 Some(index) if index.tag() == tag::VARIABLE => {
                     let lifted = Some(index.payload() + depth).filter(|&it| it <= Term::MAX_INDEX);
                     Some(Term::new(tag::VARIABLE, lifted.ok_or(Error::Exhausted)?))

@@ -1,16 +1,16 @@
 //! The code of the client's frame. While a normal form is being written, it does the common cases of
-//! [`write_neutrals`](crate::compiled::Compiled::write_neutrals) itself, since leaving machine code for
+//! the runtime's `write_neutrals` itself, since leaving machine code for
 //! each operand would cost more than evaluating it.
 
 use std::mem::offset_of;
 
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::Context;
-use super::gates::{Assembler, CONTEXT, ENTRIES, Labels, asm, dispatch};
+use super::{Assembler, CONTEXT, dispatch};
+use crate::compiled::backend::Cursor;
+use crate::compiled::backend::native::context::{Context, Table};
 use crate::compiled::budget::Charge;
-use crate::compiled::heap::{Header, Marker, WORD};
-use crate::compiled::output::Cursor;
+use crate::compiled::words::{Header, Marker, WORD};
 use crate::store::tag;
 
 const HOLE: i32 = offset_of!(Cursor, hole) as i32;
@@ -20,13 +20,13 @@ const SEEN: i32 = offset_of!(Cursor, seen) as i32;
 
 /// `ebx` is the value, `rsi` the cursor and `r8` the store's words. `edx` is the hole, `edi` the next
 /// node, `r10d` the first that does not exist, and `r9d` the depth as a word.
-pub(super) fn assemble(out: &mut Assembler, labels: Labels) {
+pub(super) fn assemble(out: &mut Assembler) {
     let push = Charge::new(2, 0).expect("it is small").0;
     asm!(out
         ; mov rax, [rsp + CONTEXT]
         ; mov r10d, [rax + offset_of!(Context, nodes) as i32]
         ; test r10d, r10d
-        ; jz =>labels.leave_to_return
+        ; jz ->leave_to_return
         ; mov rsi, [rax + offset_of!(Context, cursor) as i32]
         ; mov r8, [rax + offset_of!(Context, words) as i32]
         ; mov edx, [rsi + HOLE]
@@ -108,9 +108,9 @@ pub(super) fn assemble(out: &mut Assembler, labels: Labels) {
         ; mov DWORD [stack], Marker::STOP.0 as i32
         ; add stack, 4
         ; test al, Header::THUNK_BIT as i8
-        ; jz =>labels.leave_to_return
+        ; jz ->leave_to_return
         ; test budget, budget
-        ; js =>labels.leave_to_enter
+        ; js ->leave_to_enter
     );
-    dispatch(out, ENTRIES);
+    dispatch(out, Table::Entries);
 }

@@ -1,22 +1,23 @@
 //! The ends of blocks: sites, where the path goes on, and leaves, where it becomes real.
 
 use super::allocate::Word;
-use super::path::{Frame, Home, Id, Ids, Value};
-use super::{Site, Tracer};
+use super::path::{Frame, Home, Id, Value};
+use super::tracer::{Site, Tracer};
 use crate::compiled::budget::Charge;
-use crate::compiled::code::{Arms, Branch, Op, Pc, Reg, SiteId, Words, assign_registers};
-use crate::compiled::heap::{BodyId, Marker};
+use crate::compiled::code::{Arms, Branch, Op, Pc, Reg, SiteId, Start, Words, assign_registers};
+use crate::compiled::scratch::List;
+use crate::compiled::words::{BodyId, Marker};
 use crate::error::TryPush;
 use crate::query::{Halt, Run};
 
 /// Where a leaf goes.
-pub(super) enum End {
+pub(super) enum End<'b> {
     Enter(Id),
     Return(Id),
-    Jump(BodyId, Ids),
+    Jump(BodyId, &'b [Id]),
 }
 
-impl End {
+impl End<'_> {
     fn values(&self) -> &[Id] {
         match self {
             End::Enter(value) | End::Return(value) => std::slice::from_ref(value),
@@ -25,7 +26,7 @@ impl End {
     }
 }
 
-impl Tracer<'_> {
+impl<'b> Tracer<'_, 'b> {
     /// Ends the block by branching on the header of the focus.
     pub fn switch(mut self) -> Run<Pc> {
         let focus = self.path.focus;
@@ -35,7 +36,7 @@ impl Tracer<'_> {
             self.emit(Op::Move { to: object, from }, 0);
             self.path[focus] = Value::Unknown(Home::Register(object));
         }
-        self.path.history.before_site = self.path.history.visited.len();
+        self.path.history.before_site = self.path.visited.len();
         self.site(|branch| Op::Switch { object, branch })
     }
 
@@ -49,11 +50,11 @@ impl Tracer<'_> {
     }
 
     fn site(mut self, op: impl Fn(Branch) -> Op) -> Run<Pc> {
-        self.ops
-            .push(op(Branch { site: SiteId(self.sites.len() as u32), first: Arms::NONE.cases[0] }));
+        let site = SiteId(self.records.sites.len() as u32);
+        self.ops.push(op(Branch { site, first: Arms::NONE.cases[0] }));
         self.path.compact();
-        let mut live: Vec<Reg> = self.path.registers_mut().map(|register| *register).collect();
-        assign_registers(&mut self.ops, &mut live)?;
+        let mut live = List::from_iter_in(self.path.registers_mut().map(|it| *it), self.arena);
+        assign_registers(&mut self.ops, self.temporaries, &mut live)?;
         self.path.registers_mut().zip(live).for_each(|(old, new)| *old = new);
         if let [.., Op::Load { to, object, field }, Op::Switch { object: loaded, branch }] =
             self.ops[..]
@@ -62,19 +63,29 @@ impl Tracer<'_> {
             self.ops.truncate(self.ops.len() - 2);
             self.ops.push(Op::SwitchField { to, object, field, branch });
         }
-        *self.effort += self.path.len() + self.ops.len();
-        let start = self.code.append(&self.ops)?;
-        let at = Pc(self.code.ops.len() as u32 - 1);
-        self.sites.try_push(Site { path: self.path, at, misses: 0, fallback: None })?;
+        self.records.effort += self.path.len() + self.ops.len();
+        let start = self.code.append(self.unit, &self.ops)?;
+        let (at, path) = (Pc(self.code.ops.len() as u32 - 1), self.records.paths.save(&self.path)?);
+        self.records.sites.try_push(Site {
+            path,
+            at,
+            unit: self.unit,
+            misses: Default::default(),
+            fallback: None,
+        })?;
         self.code.sites.try_push(Arms::NONE)?;
         Ok(start)
     }
 
-    /// Leaves for code that is likely to give a value back. If operands are waiting that would have
-    /// to be allocated, they stay virtual, and the path goes on when the value comes.
+    /// Leaves for code that is likely to give a value back. If a switch is waiting, or operands that would
+    /// have to be allocated, they stay virtual, and the path goes on when the value comes.
     pub fn call(self, end: End) -> Run<Pc> {
-        let is_virtual = |operand| matches!(self.path[operand], Value::Virtual(..));
-        if self.path.operands().any(is_virtual) && !self.path.is_exhausted() {
+        let is_dear = |frame: &Frame| match *frame {
+            Frame::Operand(id) => matches!(self.path[self.path.resolve(id)], Value::Virtual(..)),
+            Frame::Update { .. } => false,
+            Frame::Match(..) => true,
+        };
+        if self.path.stack.iter().any(is_dear) && !self.path.is_exhausted() {
             self.suspend(end)
         } else {
             self.leave(end)
@@ -84,15 +95,19 @@ impl Tracer<'_> {
     /// Pushes the virtual stack, and leaves.
     pub fn leave(mut self, end: End) -> Run<Pc> {
         // Only when all this is allocated is it known which thunks under evaluation are shared.
-        let operands: Ids = self.path.operands().collect();
-        for &id in operands.iter().chain(end.values()) {
+        for &id in self.list(self.path.waiting()).iter().chain(end.values()) {
             self.home(id)?;
         }
-        let (mut words, mut is_lowest, mut beneath) = (Vec::new(), true, None);
-        for frame in std::mem::take(&mut self.path.stack) {
+        let (mut words, mut is_lowest, mut beneath) = (List::new_in(self.arena), true, None);
+        for frame in self.path.stack.split_off(0) {
             match frame {
                 Frame::Operand(operand) => {
                     words.push(Word::Value(operand));
+                    beneath = None;
+                }
+                Frame::Match(switch, env) => {
+                    words.extend(self.path.listed(env).iter().copied().map(Word::Value));
+                    words.extend([switch.thunk().0, Marker::MATCH.0].map(Word::Constant));
                     beneath = None;
                 }
                 Frame::Update { thunk, .. } if matches!(self.path[thunk], Value::Busy) => continue,
@@ -142,21 +157,22 @@ impl Tracer<'_> {
             }
             _ => false,
         };
-        let saved: Ids = self.path.ids().filter(is_saved).collect();
-        let marker = Marker::new(self.code.frames.len());
-        let words = saved.iter().map(|&id| Word::Value(id)).chain([Word::Constant(marker.0)]);
-        self.write(&words.collect::<Vec<_>>(), Op::Push)?;
+        let marker = self.code.add_frame(self.path.mentions())?;
+        let saved = self.path.ids().filter(is_saved).map(Word::Value);
+        let words = self.list(saved.chain([Word::Constant(marker.0)]));
+        self.write(&words, Op::Push)?;
 
         let mut path = self.path.clone();
         (path.history.work, path.history.steps) = (0, 0);
-        let resume = self.continue_with(path).resume()?;
-        self.code.add_frame(resume, self.path.mentions().collect())?;
+        let unit = self.code.add_unit(Start::Frame(marker))?;
+        let resume = Tracer::new((self.program, self.code, self.records), unit, path).resume()?;
+        self.code.set_start(unit, resume);
         self.finish(&end, registers)
     }
 
     fn resume(mut self) -> Run<Pc> {
-        let (mut popped, mut registers) = (Vec::new(), Vec::new());
-        for register in self.path.registers_mut().map(|register| *register).collect::<Vec<_>>() {
+        let (mut popped, mut registers) = (List::new_in(self.arena), List::new_in(self.arena));
+        for register in List::from_iter_in(self.path.registers_mut().map(|it| *it), self.arena) {
             registers.push(if register == Reg::SPARE { Reg::FIRST } else { self.temporary()? });
             popped.extend(registers.last().filter(|&&new| new != Reg::FIRST));
         }
@@ -166,11 +182,15 @@ impl Tracer<'_> {
         self.switch()
     }
 
-    fn registers(&mut self, values: &[Id]) -> Run<Vec<Reg>> {
-        values.iter().map(|&id| self.register(id)).collect()
+    fn registers(&mut self, values: &[Id]) -> Run<List<'b, Reg>> {
+        let mut registers = List::with_capacity_in(values.len(), self.arena);
+        for &id in values {
+            registers.push(self.register(id)?);
+        }
+        Ok(registers)
     }
 
-    fn finish(mut self, end: &End, mut registers: Vec<Reg>) -> Run<Pc> {
+    fn finish(mut self, end: &End, mut registers: List<Reg>) -> Run<Pc> {
         let history = &self.path.history;
         let charge = Charge::new(history.work, history.steps).ok_or(Halt::TooWide)?;
         let is_unmoved = || (0..).map(Reg).zip(&registers).all(|(to, &from)| to == from);
@@ -180,8 +200,8 @@ impl Tracer<'_> {
             End::Jump(body, _) if history.idle_since == Some(body) && is_unmoved() => Op::Diverge,
             End::Jump(body, _) => Op::Jump { body, charge },
         });
-        assign_registers(&mut self.ops, &mut registers)?;
-        *self.effort += self.ops.len();
-        Ok(self.code.append(&self.ops)?)
+        assign_registers(&mut self.ops, self.temporaries, &mut registers)?;
+        self.records.effort += self.ops.len();
+        Ok(self.code.append(self.unit, &self.ops)?)
     }
 }

@@ -1,50 +1,45 @@
 //! The compiled machines as an [`Evaluator`].
 
-#![forbid(unsafe_code)]
-
 use super::Compiled;
-use super::code::Next;
-use super::heap::{BodyId, Header, Ref, word_for};
-use super::program::Static;
+use super::run::allocate;
+use crate::compiled::code::Next;
+use crate::compiled::program::{Label, Role};
+use crate::compiled::words::{BodyId, Header, Ref, word_for};
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run};
-use crate::store::Term;
+use crate::store::{Term, tag};
 use crate::value::{Evaluator, Forced, Head, Paired, Roots, Shape};
 
 impl Compiled {
     /// Takes apart an object that is no thunk.
     #[inline(always)]
     fn shape(&mut self, mut object: Ref, mut header: Header) -> Result<Shape> {
-        if header.has_body() {
-            self.roots.stack.try_push(object)?;
-            return Ok(Shape::Lambda(self.program.body(header.body()).hint));
-        }
-        let mut operands = 0;
+        let (program, mut operands) = (&self.library.program, 0);
         while header == Header::NEUTRAL {
             let [operator, operand] = self.heap.pair(object);
             self.roots.stack.try_push(operand)?;
             (object, header) = self.heap.resolve(operator);
             operands += 1;
         }
-        let head = match header {
-            Header::LEVEL => Head::Level(self.heap.level(object)),
-            _ => {
-                Head::Symbol(self.symbol(object).expect("a neutral value has a variable for head"))
+        let body = program.body(header.body());
+        let head = match (header, body.label) {
+            (Header::LEVEL, _) => Head::Level(self.heap.level(object)),
+            (Header::SYMBOL, _) => Head::Symbol(program.symbol_at(object).expect("it is a cell")),
+            (_, Label::Hint(hint)) => {
+                return self.roots.stack.try_push(object).map(|()| Shape::Lambda(hint));
+            }
+            (_, Label::Call(constant)) => {
+                let fields = self.heap.fields(object, body.captures);
+                fields.iter().rev().try_for_each(|&field| self.roots.stack.try_push(field))?;
+                operands += fields.len();
+                Head::Symbol(Term::new(tag::CONSTANT, constant.0))
             }
         };
         Ok(Shape::Neutral(head, operands))
     }
 
     #[inline(always)]
-    pub(super) fn symbol(&self, object: Ref) -> Option<Term> {
-        match self.heap.is_static(object).then(|| self.program.static_at(object)) {
-            Some(Static::Symbol(symbol)) => Some(symbol),
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn is_one_variable(&self, left: Ref, right: Ref) -> bool {
+    pub(super) fn is_one_variable(&self, left: Ref, right: Ref) -> bool {
         match [left, right].map(|object| Header(self.heap.word(object))) {
             [Header::LEVEL, Header::LEVEL] => self.heap.level(left) == self.heap.level(right),
             [Header::SYMBOL, Header::SYMBOL] => left == right,
@@ -64,8 +59,8 @@ impl Compiled {
     #[inline(always)]
     fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
         self.renew(query, value)?;
-        self.prepare(query, body)?;
-        self.budget.spend(self.program.body(body).weight + 8, 0);
+        self.prepare(query, body, Next::Enter)?;
+        self.budget.spend(self.library.program.body(body).weight + 8, 0);
         Ok(self.focus())
     }
 
@@ -84,9 +79,10 @@ impl Evaluator for Compiled {
     }
 
     fn load(&mut self, query: &mut Query, term: Term) -> Run<Ref> {
-        let part = self.lower(query, term, 0)?;
-        self.budget.spend(1, 0);
-        Ok(self.program.build(part, &[], &mut self.heap))
+        self.forget_focus();
+        let root = self.lower(query, |lowerer| lowerer.load(term))?;
+        self.renew(query, word_for(0))?;
+        Ok(self.instantiate(root))
     }
 
     #[inline(always)]
@@ -105,29 +101,38 @@ impl Evaluator for Compiled {
         Ok(self.shape(value, Header(self.heap.word(value)))?)
     }
 
-    fn expose(&mut self, query: &mut Query, value: Ref) -> Run<Shape> {
-        if let Some(symbol) = self.symbol(value) {
-            return Ok(Shape::Neutral(Head::Symbol(symbol), 0));
-        }
-        let (mut object, mut header) = self.heap.resolve(value);
-        while header == Header::CELL {
-            if let Some(symbol) = self.symbol(object) {
+    fn expose(&mut self, query: &mut Query, mut value: Ref) -> Run<Shape> {
+        loop {
+            if let Some(symbol) = self.library.program.symbol_at(value) {
                 return Ok(Shape::Neutral(Head::Symbol(symbol), 0));
             }
-            self.hold(query, object, header.body())?;
-            self.unfold(query)?;
-            (object, header) = self.heap.resolve(object);
+            let (object, header) = self.heap.resolve(value);
+            if !header.is_thunk() {
+                return Ok(self.shape(object, header)?);
+            }
+            if header == Header::CELL {
+                if object == value {
+                    self.renew(query, object)?;
+                    self.unfold(query)?;
+                }
+                value = if object == value { self.focus() } else { object };
+                continue;
+            }
+            let thunk = self.hold(query, object, header.body())?;
+            self.load_env(thunk, header, 0);
+            let (program, id) = (&self.library.program, header.body());
+            if program.step(program.body(id)).is_some() {
+                self.library.code.registers[..self.env.len()].copy_from_slice(&self.env);
+                self.next = Next::Jump(id);
+                value = self.instantiate_template(query)?;
+                continue;
+            }
+            let parts = allocate(program, program.body(id), &mut self.env, &mut self.heap);
+            for part in parts.operands.iter().chain([&parts.head]) {
+                self.roots.stack.try_push(part.get(&self.env))?;
+            }
+            return Ok(Shape::Application(parts.operands.len()));
         }
-        if !header.is_thunk() {
-            return Ok(self.shape(object, header)?);
-        }
-        let thunk = self.hold(query, object, header.body())?;
-        self.load_env(thunk, header, 0);
-        let (operands, head) = self.program.parts(self.program.body(header.body()));
-        for &part in operands.iter().chain([&head]) {
-            self.roots.stack.try_push(self.program.build(part, &self.env, &mut self.heap))?;
-        }
-        Ok(Shape::Application(operands.len()))
     }
 
     #[inline(always)]
@@ -136,19 +141,24 @@ impl Evaluator for Compiled {
         let lambda = self.hold(query, lambda, header.body())?;
         let parameter = self.level(level);
         self.load_env(lambda, header, parameter);
-        let body = self.program.body(header.body());
+        let program = &self.library.program;
+        let body = program.body(header.body());
         // A knot stands for steps of a combinator, and without one no fuel would end `Y (λf x. f)`.
-        self.budget.spend(0, body.is_knot.into());
-        Ok(match self.program.parts(body) {
-            ([], head) => self.program.build(head, &self.env, &mut self.heap),
-            _ => self.heap.allocate(header.body().thunk(), self.env.iter().copied()),
+        self.budget.spend(0, (body.role == Role::Knot).into());
+        Ok(if program.step(body).is_none() && program.parts(body).operands.is_empty() {
+            allocate(program, body, &mut self.env, &mut self.heap).head.get(&self.env)
+        } else {
+            self.heap.allocate(header.body().thunk(), self.env.iter().copied())
         })
     }
 
     fn expand(&mut self, query: &mut Query, value: Ref, level: u32) -> Run<Ref> {
-        let neutral = self.hold(query, value, Header::NEUTRAL.body())?;
-        let fields = [neutral, self.level(level)];
-        Ok(self.heap.allocate(Header::NEUTRAL, fields.into_iter()))
+        self.renew(query, value)?;
+        // One more operand may be what a rule was waiting for.
+        let application = self.lower(query, |lowerer| lowerer.application(1))?;
+        let variable = self.level(level);
+        self.budget.spend(2, 0);
+        Ok(self.apply(application, self.focus(), variable))
     }
 
     #[inline(always)]
@@ -197,12 +207,29 @@ impl Evaluator for Compiled {
                     (left, right, paired) = (f, g, Paired::Operands([a, b]));
                 }
                 _ if self.is_one_variable(left, right) => return Ok(paired),
+                [f, g] if f == g && f.has_body() && !f.is_thunk() && !self.is_lambda(f) => {
+                    let count = self.library.program.sizes[f.index()];
+                    for at in (0..count as usize).rev() {
+                        if let Paired::Operands([left, right]) = paired {
+                            self.roots.stack.try_push(right)?;
+                            self.roots.stack.try_push(left)?;
+                        }
+                        paired = Paired::Operands(
+                            [left, right].map(|it| self.heap.fields(it, count)[at]),
+                        );
+                    }
+                    return Ok(paired);
+                }
                 _ => {
                     self.roots.stack.truncate(height);
                     return Ok(Paired::Unknown);
                 }
             }
         }
+    }
+
+    fn source(&self, value: Ref) -> Option<Term> {
+        self.library.program.source(value)
     }
 
     #[inline(always)]

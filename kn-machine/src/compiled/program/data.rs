@@ -1,0 +1,261 @@
+//! Data, which gets no body of its own.
+//!
+//! Every `λp. p a b` has one header, and `a` and `b` for fields, wherever it is written; so has `cons a b`,
+//! if that is what it gives. Code that takes a list apart thus meets two headers, however long the list.
+
+use super::body::{Atom, Body, Form, Parts, Role};
+use super::draft::Draft;
+use super::lower::{Lowerer, Subterm};
+use super::scope::Binding;
+use super::sharing::Lowered;
+use super::{Header, Ref};
+use crate::compiled::scratch::List;
+use crate::error::TryPush;
+use crate::query::{Run, Symbol};
+use crate::store::{Name, Term, View};
+
+/// The objects of a literal that are made in one go. It bounds recursion; from 16 up, time is the same.
+pub(super) const BATCH: u32 = 64;
+/// The widest constructor: enough for a type of 16 cases, and for a pair of 64-bit words.
+const MOST_BINDERS: usize = 16;
+const MOST_OPERANDS: usize = 128;
+/// How deep partial applications are made inside each other. Those below stay thunks, and so lazy.
+const MOST_NESTING: u32 = 3;
+
+/// In a shape, which lists the binders of a head and its operands from the outermost, stands for a field.
+const FIELD: u32 = u32::MAX;
+/// Begins the spelling of a shape, where that of a term begins with a scope.
+const SHAPE: u32 = u32::MAX;
+
+impl<'a> Lowerer<'a, '_> {
+    /// The value of `λx₁…xₖ. xᵢ a₁ … aₙ`, if each operand is a variable, a constant or a static abstraction.
+    pub(super) fn data(&mut self, draft: &mut Draft<'a>, it: Subterm) -> Run<Option<Atom>> {
+        let (mut hints, mut binders, mut term) = ([Name::ANONYMOUS; MOST_BINDERS], 0, it.term);
+        while let View::Lambda(hint, body) = self.query.store.view(term)?
+            && binders < MOST_BINDERS
+        {
+            (hints[binders], binders, term) = (hint, binders + 1, body);
+        }
+        if binders == 0 {
+            return Ok(None);
+        }
+        let (mut parts, own) = (List::with_capacity_in(4, self.arena), binders as u32);
+        while let View::Apply(operator, operand) = self.query.store.view(term)? {
+            if parts.len() == MOST_OPERANDS
+                || matches!(self.query.store.view(operand)?, View::Apply(..))
+            {
+                return Ok(None);
+            }
+            parts.push(operand);
+            term = operator;
+        }
+        if !matches!(self.query.store.view(term)?, View::Variable(index) if index < own) {
+            return Ok(None);
+        }
+        for &part in &parts {
+            if !part.is_leaf() && !self.is_static(Subterm { term: part, ..it }, own)? {
+                return Ok(None);
+            }
+        }
+        parts.push(term);
+
+        let mut scope = it.scope;
+        for _ in 0..binders {
+            scope = self.program.scopes.bind_variable(scope)?.0;
+        }
+        self.data_left = self.data_left.saturating_sub(1);
+        let mut shape = List::with_capacity_in(parts.len(), self.arena);
+        let mut fields = List::with_capacity_in(parts.len(), self.arena);
+        for &term in parts.iter().rev() {
+            match self.query.store.view(term)? {
+                View::Variable(index) if index < own => {
+                    shape.push(own - 1 - index);
+                    continue;
+                }
+                View::Lambda(..) if self.data_left == 0 && !self.is_selector(term)? => {
+                    fields.push(Atom::object(self.program.add_cell(term, Some(scope))?));
+                }
+                _ => fields.push(self.atom(draft, Subterm { term, scope }, 0)?),
+            }
+            shape.push(FIELD);
+        }
+        let shape = self.shape(&hints[..binders], &shape)?;
+        self.construct(draft, shape, &fields).map(Some)
+    }
+
+    /// Whether a term under `binders` more than its scope takes nothing from the environment.
+    fn is_static(&mut self, it: Subterm, binders: u32) -> Run<bool> {
+        let super::Program { scopes, indices, .. } = &mut *self.program;
+        Ok(indices.of(self.query, it.term)?.all(|index| {
+            index >= binders
+                && !matches!(scopes.look_up(it.scope, index - binders), Binding::Variable(_))
+        }))
+    }
+
+    /// Whether a term is like `true`: too small to leave for later.
+    fn is_selector(&self, mut term: Term) -> Run<bool> {
+        for _ in 0..MOST_BINDERS {
+            let View::Lambda(_, body) = self.query.store.view(term)? else { break };
+            term = body;
+        }
+        Ok(matches!(self.query.store.view(term)?, View::Variable(_)))
+    }
+
+    /// An abstraction with these fields, which is static if they all are.
+    fn construct(&mut self, draft: &mut Draft<'a>, shape: Lowered, fields: &[Atom]) -> Run<Atom> {
+        Ok(match shape {
+            Lowered::Static(object) => Atom::object(object),
+            Lowered::Closure(header, _) if fields.iter().all(|it| it.as_object().is_some()) => {
+                Atom::object(self.program.add_static(header, fields.iter().map(|field| field.0))?)
+            }
+            Lowered::Closure(header, _) => draft.allocate(header, fields)?,
+        })
+    }
+
+    /// The header of a shape, or its one object if it has no fields.
+    pub(super) fn shape(&mut self, hints: &[Name], shape: &[u32]) -> Run<Lowered> {
+        let mut spelling = List::with_capacity_in(2 + hints.len() + shape.len(), self.arena);
+        spelling.extend_from_slice_copy(&[SHAPE, hints.len() as u32]);
+        spelling.extend(hints.iter().map(|hint| hint.0));
+        spelling.extend_from_slice_copy(shape);
+        if let Some(known) = self.program.by_spelling.get(&spelling) {
+            return Ok(known);
+        }
+        let captures = shape.iter().filter(|&&part| part == FIELD).count() as u32;
+        let mut draft = Draft::new(self.arena, captures);
+        let (parameter, mut fields) = (draft.add_parameter(), (0..).map(Atom::slot));
+        let atoms = shape.iter().filter_map(|&part| match part {
+            FIELD => fields.next(),
+            binder => (binder == 0).then_some(parameter),
+        });
+        let atoms = List::from_iter_in(atoms, self.arena);
+        let (role, head) = if hints.len() == 1 {
+            draft.operands.extend(atoms[1..].iter().rev());
+            (Role::Lambda, atoms[0])
+        } else {
+            let inner =
+                shape.iter().map(|&part| if part == FIELD { FIELD } else { part.wrapping_sub(1) });
+            let inner = self.shape(&hints[1..], &List::from_iter_in(inner, self.arena))?;
+            (Role::Curried, self.construct(&mut draft, inner, &atoms)?)
+        };
+        let id = self.program.add_body(Body::new(role, hints[0], captures, Form::BLANK))?;
+        draft.finish(self.program, id, head)?;
+        let lowered = match captures {
+            0 => Lowered::Static(self.program.add_static(id.value(), std::iter::empty())?),
+            _ => Lowered::Closure(id.value(), 0),
+        };
+        self.program.by_spelling.insert(&spelling, lowered)?;
+        Ok(lowered)
+    }
+
+    /// The header of `λp. p a b`.
+    pub fn pair(&mut self) -> Run<Header> {
+        match self.shape(&[Name::ANONYMOUS], &[0, FIELD, FIELD])? {
+            Lowered::Closure(header, _) => Ok(header),
+            Lowered::Static(_) => unreachable!("a pair has fields"),
+        }
+    }
+
+    /// The static object of `λx. x`.
+    pub fn identity(&mut self) -> Run<Ref> {
+        match self.shape(&[Name::ANONYMOUS], &[0])? {
+            Lowered::Static(object) => Ok(object),
+            Lowered::Closure(..) => unreachable!("it has no fields"),
+        }
+    }
+
+    /// The header of a thunk that applies its first field to the others.
+    pub fn application(&mut self, operands: u32) -> Run<Header> {
+        let spelling = [SHAPE, 0, operands];
+        if let Some(Lowered::Closure(header, _)) = self.program.by_spelling.get(&spelling) {
+            return Ok(header);
+        }
+        let mut draft = Draft::new(self.arena, 1 + operands);
+        draft.operands.extend((1..=operands).rev().map(Atom::slot));
+        let id = self.program.add_body(Body::new(
+            Role::Thunk,
+            Name::ANONYMOUS,
+            1 + operands,
+            Form::BLANK,
+        ))?;
+        draft.finish(self.program, id, Atom::slot(0))?;
+        self.program.by_spelling.insert(&spelling, Lowered::Closure(id.thunk(), 0))?;
+        Ok(id.thunk())
+    }
+
+    /// The value of a static function with too few operands to do any work: `succ n` is an abstraction.
+    pub(super) fn partial_application(
+        &mut self,
+        draft: &mut Draft<'a>,
+        it: Subterm,
+        nesting: u32,
+    ) -> Run<Option<Atom>> {
+        let (mut operands, mut count, mut head) = ([it.term; MOST_BINDERS], 0, it.term);
+        while let View::Apply(operator, operand) = self.query.store.view(head)?
+            && count < MOST_BINDERS
+        {
+            (operands[count], count, head) = (operand, count + 1, operator);
+        }
+        if count == 0 || !head.is_leaf() || nesting == MOST_NESTING || !self.program.rearranges {
+            return Ok(None);
+        }
+        let Some(function) = self.function(Subterm { term: head, ..it })? else { return Ok(None) };
+        let mut header = self.program.resolve(function).1;
+        for _ in 0..count {
+            if !self.is_curried(header.body())? {
+                return Ok(None);
+            }
+            self.lower(header.body())?;
+            header = self.inner_header(header);
+        }
+
+        let mut value = Ok(function);
+        for &term in operands[..count].iter().rev() {
+            let (header, mut env) =
+                value.map_or_else(|closure| closure, |object| self.open(object));
+            let body = *self.program.body(header.body());
+            if body.has_parameter {
+                env.try_push(self.atom(draft, Subterm { term, ..it }, nesting + 1)?)?;
+            }
+            let Parts { mut objects, head, .. } = self.program.parts(&body);
+            value = objects.next().map_or(Ok(head.0), |(header, fields)| {
+                let fields = fields.iter().map(|field| field.pick(&env, Atom::object));
+                Err((header, List::from_iter_in(fields, self.arena)))
+            });
+        }
+        Ok(Some(match value {
+            Ok(object) => Atom::object(object),
+            Err((header, fields)) => self.construct(draft, Lowered::Closure(header, 0), &fields)?,
+        }))
+    }
+
+    fn open(&self, object: Ref) -> (Header, List<'a, Atom>) {
+        let (object, header) = self.program.resolve(object);
+        let fields = self.program.fields(object, header).iter().copied().map(Atom::object);
+        (header, List::from_iter_in(fields, self.arena))
+    }
+
+    fn inner_header(&self, outer: Header) -> Header {
+        let Parts { mut objects, head, .. } = self.program.parts(self.program.body(outer.body()));
+        objects.next().map_or_else(|| self.program.resolve(head.0).1, |(header, _)| header)
+    }
+
+    /// The static object of a variable or constant that is written as an abstraction. A cell that has
+    /// turned out to hold one does not count, since that depends on what has run.
+    fn function(&mut self, it: Subterm) -> Run<Option<Ref>> {
+        let Ok(object) = self.leaf(it)? else { return Ok(None) };
+        if self.program.cell_number(object).is_none() {
+            return Ok(Some(object));
+        }
+        let Some(symbol) = self.program.symbol_at(object) else { return Ok(None) };
+        let is_function = match self.symbol(symbol)? {
+            Symbol::Unfolds(body, _) => matches!(self.query.store.view(body)?, View::Lambda(..)),
+            Symbol::Recurs(_) => false,
+            Symbol::Rigid | Symbol::Rewrites(_) => self.program.has_calls,
+        };
+        if is_function {
+            self.settle(object)?;
+        }
+        Ok((is_function && self.program.resolve(object).1.has_body()).then_some(object))
+    }
+}

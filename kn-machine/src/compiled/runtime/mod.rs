@@ -1,0 +1,243 @@
+//! A query on a compiled machine: its beginning and end, and its share of memory and fuel.
+
+#![forbid(unsafe_code)]
+
+mod compare;
+mod matching;
+mod release;
+mod run;
+mod stream;
+mod substitute;
+mod tree;
+mod values;
+
+use super::backend::SLACK;
+use super::budget::{Budget, Charge};
+use super::code::Next;
+use super::heap::{Heap, Reachable};
+use super::library::Library;
+use super::listing::Listing;
+use super::program::Lowerer;
+use super::words::{BodyId, Ref, WORD, word_for};
+use crate::error::Result;
+use crate::query::{Query, Run};
+use crate::store::Store;
+use crate::store::release::in_background;
+use crate::value::Roots;
+
+/// The largest heap whose values are remembered for the next query, if the client allows that.
+const REMEMBERED_BYTES: usize = 64 << 20;
+/// The most roots for which room is kept.
+const KEPT_ROOTS: usize = 1 << 18;
+
+#[derive(Default)]
+pub(crate) struct Compiled {
+    library: Library,
+    heap: Heap,
+    roots: Roots<Ref>,
+    /// The slots of the body that is being interpreted.
+    env: Vec<Ref>,
+    /// What the machine was about to do when it last stopped. It says which registers are live.
+    next: Next,
+    budget: Budget,
+    /// What the budget began as.
+    granted: usize,
+    /// How many variables patterns have made.
+    fresh: u32,
+    /// Whether the heap is whole, and holds values for the next query.
+    remembers: bool,
+    /// Whether a collection has been cut short.
+    is_torn: bool,
+}
+
+impl Compiled {
+    /// Makes the machine ready for a query. Without `rearranges`, every value has a finite form as it stands.
+    pub fn reset(&mut self, query: &Query, rearranges: bool) -> Result<()> {
+        let keeps = query.options.remember && self.library.adopt(query, rearranges);
+        self.begin(query, rearranges, keeps)
+    }
+
+    /// The same, with the code of earlier queries, if they have left any. That changes neither the
+    /// normal form nor its steps, as long as the machine [`is_reproducible`](Self::is_reproducible).
+    pub fn reset_with_code(&mut self, query: &Query) -> Result<bool> {
+        let keeps = self.library.is_worth_keeping()
+            && self.is_reproducible()
+            && self.library.adopt(query, true);
+        if keeps {
+            self.begin(query, true, true)?;
+        }
+        Ok(keeps)
+    }
+
+    pub fn is_reproducible(&self) -> bool {
+        self.library.program.is_reproducible()
+    }
+
+    /// The program and its code, as text.
+    pub fn listing(&self, store: &Store) -> String {
+        Listing { program: &self.library.program, code: &self.library.code, store }.to_string()
+    }
+
+    fn begin(&mut self, query: &Query, rearranges: bool, keeps: bool) -> Result<()> {
+        if !keeps {
+            self.library.clear(query, rearranges)?;
+        }
+        self.library.program.begin_query()?;
+        self.roots.clear();
+        self.forget_focus();
+        (self.budget, self.granted) = (Budget::new(0), 0);
+        let remembered = std::mem::take(&mut self.remembers);
+        if keeps
+            && remembered
+            && query.options.remember
+            && self.heap.bytes() < query.memory_left() / 4
+        {
+            return Ok(());
+        }
+        (self.fresh, self.is_torn) = (0, false);
+        let statics = &self.library.program.statics;
+        self.heap.reset(query, (Budget::LARGEST + SLACK, statics.len()))?;
+        self.heap.add_statics(statics);
+        Ok(())
+    }
+
+    /// Counts the last steps of a query, and gives back what a large one made the machine take.
+    pub fn finish(&mut self, query: &mut Query) -> Result<()> {
+        let outcome = self.settle(query);
+        self.remembers = query.options.remember
+            && !self.is_torn
+            && self.heap.stack.len() == 0
+            && self.heap.bytes() <= REMEMBERED_BYTES
+            && self.heap.statics() == self.library.program.statics.len();
+        let heap =
+            (self.heap.is_large() && !self.remembers).then(|| std::mem::take(&mut self.heap));
+        let library = (self.library.is_large() || self.library.code.is_full())
+            .then(|| std::mem::take(&mut self.library));
+        let room =
+            self.roots.stack.capacity() + 4 * self.roots.pending.capacity() + self.roots.len();
+        let roots = (room > KEPT_ROOTS).then(|| std::mem::take(&mut self.roots));
+        self.env.shrink_to(Charge::LARGEST);
+        if query.meter.is_cancelled() && (heap.is_some() || library.is_some() || roots.is_some()) {
+            in_background((heap, library, roots));
+        }
+        outcome
+    }
+
+    #[inline(always)]
+    fn focus(&self) -> Ref {
+        self.library.code.registers[0]
+    }
+
+    #[inline(always)]
+    fn set_focus(&mut self, object: Ref) {
+        self.library.code.registers[0] = object;
+    }
+
+    /// Tells the collector that no register is live.
+    fn forget_focus(&mut self) {
+        self.next = Next::Enter;
+        self.set_focus(word_for(0));
+    }
+
+    /// Enforces the limits, for a client that holds `extra` bytes. Garbage does not break them.
+    fn enforce_limits(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        if self.held_bytes() + extra > query.memory_left() {
+            self.make_room(query, 0, extra)?;
+        }
+        query.checkpoint(self.held_bytes() + extra)
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.library.bytes() + self.roots.bytes()
+    }
+
+    fn held_bytes(&self) -> usize {
+        self.heap.bytes() + self.own_bytes()
+    }
+
+    /// Adds to the program, and gives the heap the new static objects. It may collect garbage.
+    fn lower<T>(&mut self, query: &mut Query, work: impl FnOnce(&mut Lowerer) -> Run<T>) -> Run<T> {
+        let parked = query.parked;
+        query.parked += self.heap.bytes();
+        let outcome = self.library.lower(query, work);
+        query.parked = parked;
+        let outcome = outcome?;
+        if !self.heap.has_room_for_statics(self.library.program.statics.len()) {
+            self.make_room(query, 0, 0)?;
+        }
+        let program = &mut self.library.program;
+        self.heap.add_statics(&program.statics);
+        for cell in program.changed.drain(..) {
+            self.heap.set_word(cell, program.statics[(cell / WORD) as usize]);
+        }
+        Ok(outcome)
+    }
+
+    /// Makes sure that a body has been lowered, and that there is room to run it, however large.
+    #[inline(always)]
+    fn prepare(&mut self, query: &mut Query, body: BodyId, next: Next) -> Run<()> {
+        if (self.library.program.body(body).weight as usize) < Charge::LARGEST {
+            return Ok(());
+        }
+        self.next = next;
+        self.prepare_slowly(query, body)
+    }
+
+    #[inline(never)]
+    fn prepare_slowly(&mut self, query: &mut Query, body: BodyId) -> Run<()> {
+        if !self.library.program.body(body).is_lowered() {
+            self.lower(query, |lowerer| lowerer.lower(body))?;
+        }
+        let weight = self.library.program.body(body).weight as usize;
+        if weight >= Charge::LARGEST {
+            self.env.try_reserve(weight)?;
+            self.make_room(query, weight, 0)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the query what the budget has counted.
+    fn settle(&mut self, query: &mut Query) -> Result<()> {
+        let (budget, granted) =
+            (std::mem::take(&mut self.budget), std::mem::take(&mut self.granted));
+        query.advance((granted as i64 - budget.work()) as u64);
+        query.meter.spend(budget.steps())
+    }
+
+    /// Grants a new budget.
+    #[cold]
+    fn refill(&mut self, query: &mut Query) -> Result<()> {
+        self.settle(query)?;
+        self.make_room(query, 0, 0)?;
+        let for_fuel = query.meter.fuel_left().saturating_mul(8).saturating_add(64);
+        let most = if query.options.stress { 0 } else { Budget::LARGEST };
+        self.granted = for_fuel.min(most as u64) as usize;
+        self.budget = Budget::new(self.granted);
+        Ok(())
+    }
+
+    /// Makes room for a whole budget and `words` more, for a client that holds `extra` bytes.
+    #[cold]
+    fn make_room(&mut self, query: &mut Query, words: usize, extra: usize) -> Result<()> {
+        let memory = query.memory_left().saturating_sub(self.own_bytes() + extra);
+        let Library { program, code, .. } = &mut self.library;
+        let live = match self.next {
+            Next::Jump(body) => program.body(body).slots() as usize,
+            _ => 1,
+        };
+        let reachable = Reachable {
+            registers: &mut code.registers[..live],
+            roots: &mut self.roots,
+            sizes: &program.sizes,
+        };
+        let (words, statics) = (words + Budget::LARGEST + SLACK, program.statics.len());
+        self.is_torn = true;
+        let was_major = self.heap.make_room(query, reachable, (words, statics), memory)?;
+        self.is_torn = false;
+        // The estimate needs every static object to be in place.
+        if was_major && statics == self.heap.statics() && program.changed.is_empty() {
+            self.release_cells(query, live)?;
+        }
+        Ok(())
+    }
+}

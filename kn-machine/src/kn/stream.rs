@@ -1,0 +1,59 @@
+//! Input on KN. The unread part is a list of one closure, which is overwritten when it is read.
+
+use super::{Closure, Env, Focus, Kn};
+use crate::error::TryPush;
+use crate::query::{Query, Run};
+use crate::store::{Name, Term};
+use crate::value::{Item, Operand, Streaming};
+
+impl Kn {
+    fn unread(&mut self) -> Run<Closure> {
+        Ok(Closure::Spine(self.cells.bind(Closure::UNREAD, Env::EMPTY)?))
+    }
+}
+
+impl Streaming for Kn {
+    /// `λp. p 1 2`
+    type Kit = Term;
+
+    fn open_input(&mut self, query: &mut Query) -> Run<Term> {
+        let unread = self.unread()?;
+        self.roots.stack.try_push(unread)?;
+        let store = &mut *query.store;
+        let body =
+            store.apply_all(store.variable(0)?, &[store.variable(1)?, store.variable(2)?])?;
+        Ok(store.lambda(Name::ANONYMOUS, body)?)
+    }
+
+    fn apply_top(&mut self, _: &mut Query, _: &Term, operands: &[Operand]) -> Run<()> {
+        let mut list = self.cells.bind(self.roots.pop(), Env::EMPTY)?;
+        for &operand in operands {
+            let closure = match operand {
+                Operand::Root(at) => self.roots.stack[at],
+                Operand::Level(level) => Closure::Level(level),
+            };
+            list = self.cells.bind(closure, list)?;
+        }
+        self.roots.stack.push(Closure::Spine(list));
+        Ok(())
+    }
+
+    fn is_waiting(&self) -> bool {
+        matches!(self.focus, Focus::Closure(Closure::UNREAD))
+    }
+
+    fn supply(&mut self, pair: &Term, item: Item) -> Run<()> {
+        let Closure::Spine(list) = self.roots.stack[0] else { unreachable!("it is the input") };
+        let value = match item {
+            Item::End(at) => self.roots.stack[at],
+            Item::Element(at) => {
+                self.roots.stack[0] = self.unread()?;
+                let tail = self.cells.bind(self.roots.stack[0], Env::EMPTY)?;
+                Closure::Proper(*pair, self.cells.bind(self.roots.stack[at], tail)?)
+            }
+        };
+        self.cells.overwrite(list, value);
+        self.focus = Focus::Closure(value);
+        Ok(())
+    }
+}
