@@ -140,6 +140,12 @@ impl Cells {
         self.push(Cell { closure, next, jump, span })
     }
 
+    /// Like `bind`, for a list in which nothing is looked up.
+    #[inline(always)]
+    pub fn link(&mut self, closure: Closure, next: Env) -> Result<Env> {
+        self.push(Cell { closure, next, jump: next, span: 1 })
+    }
+
     /// Like `bind`, but reuses an equal cell if one was made lately. Call by name builds the same
     /// closure again and again, and this lets memo tables see that it is the same.
     #[inline(always)]

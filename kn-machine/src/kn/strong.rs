@@ -1,10 +1,23 @@
 //! The transitions of the thesis, a rule to an arm.
 
 use super::{Closure, Env, Focus, Frame, Kn, Rule, Transition};
-use crate::error::{Result, TryPush};
+use crate::error::{Error, Result, TryPush};
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Store, Term, View, tag};
 use crate::value::next_level;
+
+/// Why no transition of the thesis was taken.
+enum Exit {
+    Failed(Error),
+    /// The focus is a thunk, or a constant with rules.
+    Rules,
+}
+
+impl From<Error> for Exit {
+    fn from(error: Error) -> Self {
+        Exit::Failed(error)
+    }
+}
 
 impl Kn {
     /// `T → (T[ε], ε, 0)`.
@@ -28,7 +41,11 @@ impl Kn {
                     closure = self.pause_on(query, closure)?;
                 }
                 let rule;
-                (rule, focus) = self.enter(query, closure)?;
+                (rule, focus) = match self.enter(query, closure) {
+                    Ok(transition) => transition,
+                    Err(Exit::Failed(error)) => return Err(error.into()),
+                    Err(Exit::Rules) => self.delegate(query, closure)?,
+                };
                 observe(query.store, &Transition { machine: self, rule, focus })?;
             }
             while let Focus::Ground(ground) = focus {
@@ -50,7 +67,7 @@ impl Kn {
     }
 
     #[inline(always)]
-    fn enter(&mut self, query: &mut Query, closure: Closure) -> Run<(Rule, Focus)> {
+    fn enter(&mut self, query: &mut Query, closure: Closure) -> Result<(Rule, Focus), Exit> {
         let (term, env) = match closure {
             Closure::Proper(term, env) => (term, env),
             // (n̄, S, l) → (⌊l − n⌋, S, l)
@@ -60,8 +77,7 @@ impl Kn {
                     Focus::Ground(query.store.variable(self.level - level)?),
                 ));
             }
-            Closure::Thunk(thunk) => return self.demand(query, thunk),
-            Closure::Spine(_) => unreachable!("here only thunks hold spines"),
+            _ => return Err(Exit::Rules),
         };
         let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
         Ok(match query.store.view(term)? {
@@ -97,15 +113,14 @@ impl Kn {
     }
 
     #[inline]
-    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Run<(Rule, Focus)> {
+    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Result<(Rule, Focus), Exit> {
         Ok(match query.enter(symbol)? {
             // (c[ρ], S, l) → (M[ε], S, l) where c = M
             Symbol::Unfolds(body, offset) => {
                 (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?))
             }
             Symbol::Recurs(body) => (Rule::Unfold, Focus::Closure(self.cells.close(body, 0)?)),
-            // (c[ρ], N₁ : … : Nₖ : S, l) → (R[σ], S, l) where c N₁ … Nₖ matches L ⟶ R by σ
-            Symbol::Rewrites(rules) => self.rewrite(query, symbol, rules, 0)?,
+            Symbol::Rewrites(_) => return Err(Exit::Rules),
             // (n[ε], S, l) → (⌊n + l⌋, S, l)
             Symbol::Rigid => (Rule::Free, Focus::Ground(query.lift(symbol, self.level)?)),
         })

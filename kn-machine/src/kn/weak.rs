@@ -15,7 +15,7 @@ impl Kn {
     #[inline]
     pub fn reduce(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Shape> {
         self.begin(0);
-        self.run(query, Next::Enter(closure), Some(unfoldings))
+        self.run(query, closure, Some(unfoldings))
     }
 
     /// Begins an evaluation whose head has the `operands` on top of the roots.
@@ -25,17 +25,20 @@ impl Kn {
         self.base = self.roots.stack.len() - operands;
     }
 
-    #[inline]
+    /// Goes on with the current evaluation, for which nothing waits.
     fn run(
         &mut self,
         query: &mut Query,
-        mut next: Next,
+        mut closure: Closure,
         mut unfoldings: Option<u64>,
     ) -> Run<Shape> {
         loop {
-            next = match next {
-                _ if !self.waiting.is_empty() => self.settle(query, next)?,
-                Next::Enter(closure) => self.descend(query, closure, &mut unfoldings)?,
+            let next = match self.descend(query, closure, &mut unfoldings)? {
+                Next::Return(shape) => return Ok(shape),
+                next => self.settle(query, next)?,
+            };
+            closure = match next {
+                Next::Enter(closure) => closure,
                 Next::Return(shape) => return Ok(shape),
                 Next::Match => unreachable!("no call waits"),
             };
@@ -44,6 +47,7 @@ impl Kn {
 
     /// The transitions of the Krivine machine, up to a value, a thunk or a call with rules. With a
     /// count of `unfoldings` it is by name throughout, so that it can stop at any definition.
+    #[inline(always)]
     pub(super) fn descend(
         &mut self,
         query: &mut Query,
@@ -122,6 +126,7 @@ impl Kn {
     }
 
     /// `head` applied to the closures at `operands` of the roots, where the first is on top.
+    #[inline]
     pub fn pack(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
         let head = match head {
             Head::Level(level) => Closure::Level(level),
@@ -130,15 +135,15 @@ impl Kn {
         if operands.is_empty() {
             return Ok(head);
         }
-        let mut list = self.cells.bind(head, Env::EMPTY)?;
+        let mut list = self.cells.link(head, Env::EMPTY)?;
         for &operand in self.roots.stack[operands].iter().rev() {
-            list = self.cells.bind(operand, list)?;
+            list = self.cells.link(operand, list)?;
         }
         Ok(Closure::Spine(list))
     }
 
     /// Pushes the operands of a spine, and gives its head.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unpack(&mut self, mut list: Env) -> Result<Closure> {
         while let Some((closure, rest)) = self.cells.split(list) {
             self.roots.stack.try_push(closure)?;
@@ -163,11 +168,15 @@ impl Evaluator for Kn {
 
     fn evaluate(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
         self.begin(0);
-        self.run(query, Next::Enter(closure), None)
+        self.run(query, closure, None)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
-        self.run(query, self.interrupted(), None)
+        match self.settle(query, self.interrupted())? {
+            Next::Enter(closure) => self.run(query, closure, None),
+            Next::Return(shape) => Ok(shape),
+            Next::Match => unreachable!("no call waits"),
+        }
     }
 
     fn expose(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {

@@ -54,7 +54,7 @@ pub(crate) struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(store: &'a mut Store, options: &'a Options<'a>) -> Self {
         let (meter, first_node) = (Meter::new(&options.limits), store.node_count());
         store.hide(options.hidden);
@@ -134,7 +134,7 @@ impl<'a> Query<'a> {
     }
 
     /// What a constant does in this query.
-    #[inline]
+    #[inline(always)]
     pub fn meaning(&mut self, constant: Constant) -> Result<Meaning> {
         if self.options.folded.is_some_and(|stays| stays(constant)) {
             return Ok(Meaning::Opaque);
@@ -143,7 +143,7 @@ impl<'a> Query<'a> {
     }
 
     /// What a free index, free name or constant does in this query.
-    #[inline]
+    #[inline(always)]
     pub fn symbol(&mut self, symbol: Term) -> Result<Symbol> {
         Ok(match self.store.view(symbol)? {
             View::Variable(index) => match self.options.locals.iter().nth_back(index as usize) {

@@ -90,7 +90,7 @@ impl Store {
     /// Makes the trees leave out the rules that were added at these points.
     #[inline]
     pub(crate) fn hide(&mut self, rules: &[Point]) {
-        if self.imports.hidden != rules {
+        if (self.imports.hiding != 0 || !rules.is_empty()) && self.imports.hidden != rules {
             self.imports.hide(rules);
         }
     }
@@ -108,7 +108,7 @@ impl Store {
     }
 
     /// What `constant` means under the latest [`revise`](Self::revise).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn meaning(
         &mut self,
         constant: Constant,

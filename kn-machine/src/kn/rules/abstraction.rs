@@ -38,7 +38,7 @@ impl<F: Fn(u32) -> u32> Closures for Renumbered<'_, F> {
 
 impl Kn {
     /// What a variable of a rule has matched.
-    #[inline]
+    #[inline(always)]
     pub(super) fn bound(
         &mut self,
         query: &mut Query,
@@ -64,6 +64,7 @@ impl Kn {
     }
 
     /// `λ variables. body`.
+    #[cold]
     pub(super) fn abstraction(
         &mut self,
         query: &mut Query,

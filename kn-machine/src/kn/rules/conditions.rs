@@ -47,6 +47,7 @@ pub(super) enum Outcome {
 
 impl Kn {
     /// Begins or goes on with a test for the current call.
+    #[inline(never)]
     pub(super) fn test(
         &mut self,
         query: &mut Query,

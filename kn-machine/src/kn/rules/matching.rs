@@ -29,7 +29,7 @@ pub(in crate::kn) struct Call {
 impl Kn {
     /// Begins to match `head`, applied to the operands of the current evaluation, against its rules
     /// that take at least `least` of them.
-    #[inline]
+    #[inline(never)]
     pub(in crate::kn) fn call(
         &mut self,
         query: &Query,
@@ -43,7 +43,7 @@ impl Kn {
     }
 
     /// Puts `call` at the root of the first tree, from its own on, that it has the operands for.
-    #[inline]
+    #[inline(always)]
     fn begin_tree(&mut self, query: &Query, mut call: Call) -> Result<Next> {
         let (operands, trees) = (call.slots - self.base, query.store.trees(call.rules));
         let arity = loop {
@@ -57,9 +57,11 @@ impl Kn {
             }
         };
         let taken = call.slots - arity..call.slots;
-        self.share(taken.clone())?;
-        self.roots.stack.try_reserve(arity)?;
-        taken.rev().for_each(|at| self.roots.stack.push(self.roots.stack[at]));
+        for at in taken.rev() {
+            let operand = self.cells.share(self.roots.stack[at])?;
+            self.roots.stack[at] = operand;
+            self.roots.stack.try_push(operand)?;
+        }
         self.waiting.try_push(Waiting::Call(call)).map(|()| Next::Match)
     }
 
@@ -74,15 +76,16 @@ impl Kn {
 
     /// Goes down the current call's tree, until it ends or needs a value. Then it takes the node again.
     pub(super) fn decide(&mut self, query: &mut Query) -> Run<Next> {
+        self.proceed(query)?;
         let call = *self.current();
         let tree = query.store.trees(call.rules)[call.tree as usize].clone();
         let (slots, mut node) = (Slots(call.slots), call.node);
-        loop {
-            self.proceed(query)?;
+        let pending = loop {
+            query.advance(1);
             node = match &tree.nodes[node as usize] {
                 Node::Switch { slot, first, cases, otherwise } => {
                     match self.cells.value(slots.get(self, *slot)) {
-                        Err(pending) => return Ok(self.force(pending)?),
+                        Err(pending) => break pending,
                         Ok(value) => {
                             self.roots.stack.truncate(slots.place(*first));
                             self.switch(query, slots, value, cases)?.unwrap_or(*otherwise)
@@ -92,14 +95,15 @@ impl Kn {
                 Node::Open { slot, first, then, otherwise } => {
                     let subject = slots.get(self, *slot);
                     if let Err(pending) = self.cells.value(subject) {
-                        return Ok(self.force(pending)?);
+                        break pending;
                     }
                     self.roots.stack.truncate(slots.place(*first));
                     if self.push_opening(query, subject)? { *then } else { *otherwise }
                 }
                 Node::Test { condition, then, otherwise } => {
+                    self.current().node = node;
                     match self.test(query, slots, condition)? {
-                        Outcome::Needs(pending) => return Ok(self.force(pending)?),
+                        Outcome::Needs(pending) => break pending,
                         Outcome::Holds => *then,
                         Outcome::Fails => *otherwise,
                     }
@@ -119,8 +123,9 @@ impl Kn {
                 }
                 Node::Violated => return Err(Error::Guard.into()),
             };
-            self.current().node = node;
-        }
+        };
+        self.current().node = node;
+        Ok(self.force(pending)?)
     }
 
     /// The case that `value` fits, if any. Its operands become the next slots.
@@ -181,7 +186,7 @@ impl Kn {
     }
 
     /// A term of the rule, with what its variables have matched.
-    #[inline]
+    #[inline(always)]
     pub(super) fn instance(
         &mut self,
         query: &mut Query,
@@ -222,6 +227,7 @@ impl Slots {
     }
 
     /// The levels of the fresh variables in these slots.
+    #[cold]
     pub fn levels(self, machine: &Kn, slots: &[Slot]) -> Vec<u32> {
         let level = |&slot| match self.get(machine, slot) {
             Closure::Level(level) => level,

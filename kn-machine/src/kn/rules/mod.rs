@@ -45,6 +45,7 @@ pub(super) enum Next {
 
 impl Kn {
     /// Runs until nothing waits.
+    #[inline(never)]
     pub(super) fn settle(&mut self, query: &mut Query, mut next: Next) -> Run<Next> {
         while !self.waiting.is_empty() {
             next = match next {

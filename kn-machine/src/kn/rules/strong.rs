@@ -9,9 +9,27 @@ use crate::store::{Rules, Term};
 use crate::value::{Head, Shape};
 
 impl Kn {
+    /// The transition from a thunk, or from a constant with rules.
+    #[cold]
+    pub(in crate::kn) fn delegate(
+        &mut self,
+        query: &mut Query,
+        closure: Closure,
+    ) -> Run<(Rule, Focus)> {
+        match closure {
+            Closure::Thunk(thunk) => self.demand(query, thunk),
+            // (c[ρ], N₁ : … : Nₖ : S, l) → (R[σ], S, l) where c N₁ … Nₖ matches L ⟶ R by σ
+            Closure::Proper(head, _) => match query.symbol(head)? {
+                Symbol::Rewrites(rules) => self.rewrite(query, head, rules, 0),
+                // Only an `Options::folded` that changes its mind gets here.
+                _ => Ok((Rule::Free, Focus::Ground(head))),
+            },
+            Closure::Level(_) | Closure::Spine(_) => unreachable!("here only thunks hold spines"),
+        }
+    }
+
     /// Matches `head`, with the operands on the stack, against its rules that take at least `least`.
-    #[inline(never)]
-    pub(in crate::kn) fn rewrite(
+    fn rewrite(
         &mut self,
         query: &mut Query,
         head: Term,
@@ -33,8 +51,7 @@ impl Kn {
     }
 
     /// Goes on with the value of `thunk`.
-    #[inline(never)]
-    pub(in crate::kn) fn demand(&mut self, query: &mut Query, thunk: Thunk) -> Run<(Rule, Focus)> {
+    fn demand(&mut self, query: &mut Query, thunk: Thunk) -> Run<(Rule, Focus)> {
         if let Err(pending) = self.cells.value(Closure::Thunk(thunk)) {
             self.base = 0;
             let next = self.force(pending)?;

@@ -24,7 +24,7 @@ impl Kn {
     }
 
     /// Begins to evaluate a pending thunk, and gives its code.
-    #[inline]
+    #[inline(always)]
     pub(in crate::kn) fn force(&mut self, thunk: Thunk) -> Result<Next> {
         self.roots.stack.try_push(Closure::Thunk(thunk))?;
         self.waiting.try_push(Waiting::Update(self.base))?;
@@ -34,7 +34,7 @@ impl Kn {
 
     /// Enters a thunk at the head of the current evaluation. A count of `unfoldings` is as for
     /// [`descend`](Self::descend).
-    #[inline]
+    #[inline(never)]
     pub(in crate::kn) fn enter_thunk(
         &mut self,
         query: &mut Query,
@@ -100,7 +100,7 @@ impl Kn {
     }
 
     /// Pushes the parts of a value that a thunk holds.
-    #[inline]
+    #[inline(always)]
     pub(in crate::kn) fn spread(&mut self, query: &mut Query, value: Closure) -> Result<Shape> {
         let start = self.roots.stack.len();
         let head = if let Closure::Spine(list) = value { self.unpack(list)? } else { value };
