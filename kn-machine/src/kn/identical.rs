@@ -77,7 +77,7 @@ impl Kn {
         query.definition(symbol)?.map(|(body, offset)| self.cells.close(body, offset)).transpose()
     }
 
-    #[inline]
+    #[inline(always)]
     fn layer(&self, store: &Store, (mut closure, mut depth): Part) -> Result<Layer> {
         loop {
             closure = match closure {

@@ -12,20 +12,25 @@ use crate::value::{Evaluator, Head, Roots, Shape};
 impl Kn {
     /// Reduces `closure` until its head is a definition, has rules or is a fixed-point combinator, once
     /// `unfoldings` of the first two have been passed. An evaluation that has paused is dropped.
-    #[inline]
     pub fn reduce(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Shape> {
-        self.begin(0);
+        self.begin();
         self.run(query, closure, Some(unfoldings))
     }
 
-    /// Begins an evaluation whose head has the `operands` on top of the roots.
+    /// Begins an evaluation above the roots.
     #[inline(always)]
-    pub(super) fn begin(&mut self, operands: usize) {
+    fn begin(&mut self) {
         self.drop_evaluation();
-        self.base = self.roots.stack.len() - operands;
+        self.base = self.roots.stack.len();
+    }
+
+    /// [`run`](Self::run), with no count to keep.
+    fn run_to_value(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
+        self.run(query, closure, None)
     }
 
     /// Goes on with the current evaluation, for which nothing waits.
+    #[inline(always)]
     fn run(
         &mut self,
         query: &mut Query,
@@ -73,13 +78,15 @@ impl Kn {
                 }
                 Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
+            if *unfoldings == Some(0)
+                && operands > 0
+                && !term.is_leaf()
+                && query.store.combinator(term)?.is_some()
+            {
+                self.is_stuck = false;
+                return Ok(neutral(Head::Symbol(term)));
+            }
             let symbol = match query.store.view(term)? {
-                _ if *unfoldings == Some(0)
-                    && operands > 0
-                    && query.store.combinator(term)?.is_some() =>
-                {
-                    term
-                }
                 View::Apply(operator, operand) => {
                     self.roots.stack.try_push(self.operand(operand, env))?;
                     closure = Closure::Proper(operator, env);
@@ -167,13 +174,13 @@ impl Evaluator for Kn {
     }
 
     fn evaluate(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        self.begin(0);
-        self.run(query, closure, None)
+        self.begin();
+        self.run_to_value(query, closure)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
         match self.settle(query, self.interrupted())? {
-            Next::Enter(closure) => self.run(query, closure, None),
+            Next::Enter(closure) => self.run_to_value(query, closure),
             Next::Return(shape) => Ok(shape),
             Next::Match => unreachable!("no call waits"),
         }

@@ -73,7 +73,7 @@ pub(super) fn compile(sources: &[&Source], meter: &mut Meter) -> Result<Tree> {
     let mut compiler = Compiler { nodes: vec![Node::Stuck], jobs: Vec::new(), budget };
     compiler.schedule(rows, arity as Slot, Tree::STUCK)?;
     while let Some(job) = compiler.jobs.pop() {
-        job.rows.iter().take(CONSULTED).try_for_each(|_| meter.tick())?;
+        meter.poll()?;
         let node = job.node as usize;
         compiler.nodes[node] = match best_question(&job.rows) {
             Some(question) => compiler.ask(question, job)?,

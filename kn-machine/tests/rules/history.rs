@@ -1,8 +1,9 @@
 //! Points in the history of the definitions, types, and recursive definitions.
 
-use kn_machine::{Definitions, Error, Limits, Machine, Name, Options, Result, Store, Term};
+use kn_machine::{Cancel, Definitions, Error, Limits, Machine, Name, Options, Result, Store, Term};
 
-use crate::theory::settings;
+use crate::reference::parse;
+use crate::theory::{Theory, settings};
 
 /// `λx. x x … x`, in `nodes` nodes.
 fn comb(store: &mut Store, nodes: usize) -> Result<Term> {
@@ -108,6 +109,42 @@ fn a_cycle_of_definitions_ends_by_a_limit() -> Result<()> {
         let is_limit = |error| matches!(error, Error::Fuel | Error::Memory | Error::Diverges);
         assert!(machine.normalize(store, a, &options).is_err_and(is_limit));
         assert!(machine.convert(store, a, b, &options).map_or_else(is_limit, |it| it.is_equal()));
+    }
+    Ok(())
+}
+
+#[test]
+fn the_first_use_of_a_large_definition_can_be_cancelled() -> Result<()> {
+    let (store, machine, cancel) = (&mut Store::new(), &mut Machine::new(), Cancel::new());
+    let large = define_comb(store, 100_000)?;
+    let term = store.constant(large);
+    // The switch goes on just before the definition is copied in.
+    let folded = |_| (cancel.cancel(), false).1;
+    for options in settings() {
+        cancel.reset();
+        let options = options.with_limits(Limits::NONE.with_cancel(&cancel)).with_folded(&folded);
+        assert_eq!(machine.whnf(store, term, &options), Err(Error::Cancelled));
+        assert_eq!(store.bytes(), 0);
+    }
+    let (body, wanted) = (store.unfold(large)?.unwrap(), comb(store, 100_000)?);
+    assert!(store.alpha_equal(body, wanted)?);
+    Ok(())
+}
+
+#[test]
+fn recursive_definitions_call_each_other_by_name() -> Result<()> {
+    let theory = &mut Theory::default();
+    let group = [("e", r"\n.n T o"), ("o", r"\n.n F e")]
+        .map(|(name, body)| (theory.store.name(name).unwrap(), theory.term(body)));
+    let constants = theory.store.define_recursive(&group)?;
+    theory.constants.extend(['E', 'O'].into_iter().zip(constants));
+    let three = r"((\n.n (\pzs.s p) (\zs.z)) 3)";
+    let [even, odd] = ["E", "O"].map(|test| theory.term(&format!("{test} {three}")));
+    let sides = [r"E (\zs.s a)", "O a"].map(|side| theory.term(side));
+    for options in settings() {
+        assert_eq!(theory.normalize(even, &options), Ok(parse("F")));
+        assert_eq!(theory.normalize(odd, &options), Ok(parse("T")));
+        assert_eq!(theory.are_equal(sides, &options), Ok(true));
     }
     Ok(())
 }
