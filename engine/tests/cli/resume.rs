@@ -192,3 +192,19 @@ fn a_later_version_and_its_prelude_are_no_obstacle() {
     folder.knorm(options, "").assert(0, &[]).says("2 answers are kept");
     assert_eq!(folder.read("out"), "1\n2\n");
 }
+
+#[test]
+fn an_imported_file_must_be_what_it_was() {
+    let (folder, options) = (Folder::new(), "nf in --load lib -o out --resume");
+    folder.write("in", "a\nimport \"late\"\nb\nc\n").write("lib", "import \"early\"");
+    folder.write("early", "a = x").write("late", "b = y");
+    folder.knorm(options, "").assert(0, &[]);
+    for name in ["early", "late"] {
+        let original = folder.read(name);
+        folder.write("out", "x\ny\n").write(name, original.clone() + "\nc = z");
+        folder.knorm(options, "").assert(2, &[]).says("is not what it was");
+        assert_eq!(folder.read("out"), "x\ny\n");
+        folder.write(name, original).knorm(options, "").assert(0, &[]);
+        assert_eq!(folder.read("out"), "x\ny\nc\n");
+    }
+}

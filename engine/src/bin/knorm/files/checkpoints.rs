@@ -8,6 +8,7 @@
 //! after a crash of the system, can still be recognised.
 
 use std::io::{self, Read};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::digest::{Digest, Place};
@@ -72,8 +73,11 @@ fn line(digest: &Digest) -> String {
     format!("{LABEL}{digest}\n")
 }
 
-/// Keeps the record up to date with the output.
-pub struct Checkpoints {
+/// Keeps the end of the record up to date. Clones are handles on the same.
+#[derive(Clone)]
+pub struct Checkpoints(Arc<Mutex<End>>);
+
+struct End {
     digest: Digest,
     last_line: Place,
     /// The length of the output and the time, when a line last came to stay.
@@ -83,19 +87,27 @@ pub struct Checkpoints {
 impl Checkpoints {
     pub fn new(vouched: Vouched, last_line: Place) -> Self {
         let settled = (vouched.digest.length, Instant::now());
-        Checkpoints { digest: vouched.digest, last_line, settled }
+        Checkpoints(Arc::new(Mutex::new(End { digest: vouched.digest, last_line, settled })))
     }
 
     /// Records whole lines that the output now holds.
-    pub fn add(&mut self, lines: &[u8]) -> io::Result<()> {
-        self.digest.add(lines);
-        let line = line(&self.digest);
-        self.last_line.write(&line)?;
-        if self.digest.length - self.settled.0 >= SPACING.0 || self.settled.1.elapsed() >= SPACING.1
-        {
-            self.last_line = self.last_line.after(&line);
-            self.settled = (self.digest.length, Instant::now());
+    pub fn add(&self, lines: &[u8]) -> io::Result<()> {
+        let end = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        end.digest.add(lines);
+        let line = line(&end.digest);
+        end.last_line.write(&line)?;
+        if end.digest.length - end.settled.0 >= SPACING.0 || end.settled.1.elapsed() >= SPACING.1 {
+            end.last_line = end.last_line.after(&line);
+            end.settled = (end.digest.length, Instant::now());
         }
+        Ok(())
+    }
+
+    /// Puts a line of another kind before the last.
+    pub fn insert(&self, other: &str) -> io::Result<()> {
+        let end = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        end.last_line.write(&[other, &line(&end.digest)].concat())?;
+        end.last_line = end.last_line.after(other);
         Ok(())
     }
 }

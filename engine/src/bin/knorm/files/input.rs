@@ -92,7 +92,7 @@ impl Input {
     pub fn into_source(self) -> Source<'static> {
         // Any text but a file's imports from the current folder, or from that of `--stdin-name`.
         Source::new(&self.name, Lazy::new(move || decompress(self.bytes)))
-            .with_imports(self.name.into(), |path| decompress(Box::new(File::open(path)?)))
+            .with_imports(self.name.into(), super::imports::open)
             .with_format(self.format)
             .with_lines(self.lines)
             .with_first_line(self.first_line)

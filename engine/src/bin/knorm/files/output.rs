@@ -7,10 +7,10 @@ use std::path::Path;
 use knorm::batch::{Sink, Source, SourceFormat};
 use same_file::Handle;
 
-use super::Input;
 use super::answers::{Answers, Lines, sound_length};
 use super::checkpoints::{Checkpoints, Vouched};
 use super::sidecar::Sidecar;
+use super::{Input, imports};
 use crate::console::{about, misuse, say};
 
 const OVERWRITTEN: &str = "something else has written to it since; without --resume it is replaced";
@@ -136,9 +136,10 @@ impl Output {
         self.earlier = Answers::of(&self.file, known)?;
         if is_same_version {
             (self.unproven, self.is_repeatable) = (length - known, recipe.is_repeatable);
-            return Ok(vouched);
+            return imports::expect(&record).map(|()| vouched);
         }
         self.realign(recipe, &inputs[recipe.libraries..])?;
+        imports::expect(&record)?;
         let (name, count) = (path.display(), self.earlier.count);
         say(&format!("note: another version of knorm began {name}; {count} answers are kept\n"));
         Vouched::trust(self.start(self.earlier.length)?)
@@ -192,7 +193,7 @@ impl Write for Output {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
         let new = if self.unproven > 0 { self.prove(lines)? } else { lines };
         self.file.write_all(new)?;
-        if let Some(checkpoints) = &mut self.checkpoints {
+        if let Some(checkpoints) = &self.checkpoints {
             checkpoints.add(lines)?;
         }
         Ok(lines.len())

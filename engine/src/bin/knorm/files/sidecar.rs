@@ -5,6 +5,7 @@
 //! version 0.1.0
 //! options <hash>
 //! input <whole|start> <bytes> <hash>      one for each input
+//! import <path> <bytes> <hash>            any number, among the next; see `imports`
 //! output <bytes> <hash>                   any number; see `checkpoints`
 //! ```
 //!
@@ -18,10 +19,10 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::Input;
 use super::checkpoints::{Checkpoints, Vouched};
 use super::compression::Bytes;
 use super::digest::{Digest, Place};
+use super::{Input, imports};
 use crate::console::{about, misuse};
 
 /// How every format of the sidecar starts.
@@ -113,6 +114,7 @@ impl Sidecar {
         let head = format!("{MAGIC}{FORMAT}\n{VERSION}\noptions {:032x}\n", self.options);
         let lines = Vec::from_iter(self.inputs.iter().map(|extent| format!("{extent}\n")));
         let [settled, last] = output.lines();
+        let settled = imports::lines() + &settled;
         let text = [&head, &lines.concat(), &settled, &last].map(String::as_str).concat();
         // The old record is written over and never emptied, so that a kill cannot lose it.
         file.rewind()?;
@@ -127,7 +129,9 @@ impl Sidecar {
             }
             place = place.after(&line);
         }
-        Ok(Checkpoints::new(output, place.after(&settled)))
+        let checkpoints = Checkpoints::new(output, place.after(&settled));
+        imports::record_in(&checkpoints);
+        Ok(checkpoints)
     }
 }
 

@@ -18,7 +18,7 @@ use self::progress::Progress;
 use super::NO_QUERY;
 use crate::calculi::{Job, Setup};
 use crate::console::{about, fail, misuse, say, shows_both_streams};
-use crate::files::{Input, Output, Recipe, guard_stdout};
+use crate::files::{Input, Output, Recipe, guard_stdout, watch_imports};
 use crate::options::{
     CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
 };
@@ -99,6 +99,9 @@ impl Job for (&Normalize, CalculusName) {
         let mut inputs = command.language.libraries()?;
         let libraries = inputs.len();
         inputs.extend(command.inputs.open()?);
+        if command.run.output.is_some() {
+            watch_imports();
+        }
         // The libraries are loaded before the output is touched, and then go into its record.
         let copies = inputs[..libraries].iter_mut().map(Input::duplicate);
         let scope = Language::scope_of(copies.collect::<io::Result<_>>()?, &calculus)?;
