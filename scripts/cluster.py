@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import argparse
 import ctypes
+import hashlib
 import json
 import logging
 import re
@@ -72,6 +73,8 @@ class Part:
     queries: int
     text: str
     definitions: tuple[File, ...]
+    # A hash of all the text up to here, imported files included.
+    source: str
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Answers:
     status: int
     lines: bytes
     notes: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,11 @@ class Normalizer:
     version: str
     options: tuple[str, ...]
     libraries: tuple[File, ...]
+
+    def source_of(self, part: Part) -> str:
+        """A hash of all the text that the answers to `part` come from."""
+        text = b"".join([part.source.encode(), *(file.data for file in self.libraries)])
+        return hashlib.sha256(text).hexdigest()[:32]
 
     def __call__(self, part: Part) -> Answers:
         if (version := version_of(self.knorm)) != self.version:
@@ -109,7 +118,8 @@ class Normalizer:
             raise TroubleError(notes.strip())
         if run.returncode not in (0, 1) or run.stdout.count(b"\n") != part.queries:
             raise ChildProcessError(f"knorm ended with status {run.returncode}. {notes}".strip())
-        return Answers(run.returncode, run.stdout, without_places_in(folder, notes))
+        notes = without_places_in(folder, notes)
+        return Answers(run.returncode, run.stdout, notes, self.source_of(part))
 
 
 def run_while_wanted(command: list[str], text: bytes) -> subprocess.CompletedProcess[bytes]:
@@ -156,10 +166,11 @@ def is_wanted() -> bool:
 
 
 def without_places_in(folder: str, notes: str) -> str:
-    """Drop the errors of earlier definitions: their own part has reported them."""
+    """Drop what is said of earlier definitions, as their own part has said it, and of no query."""
     kept, is_dropped = [], False
     for line in notes.splitlines(keepends=True):
-        is_dropped = line.startswith(folder) or (is_dropped and line.startswith(" "))
+        starts = (folder, f"note: {folder}", "note: the input has no query")
+        is_dropped = line.startswith(starts) or (is_dropped and line.startswith(" "))
         if not is_dropped:
             kept.append(line)
     return "".join(kept)
@@ -176,19 +187,28 @@ def version_of(knorm: str) -> str:
 def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
     """The parts of the corpus. knorm cuts it, because it knows where items end."""
     definitions: dict[int, File] = {}
+    text_so_far = hashlib.sha256()
     command = [knorm, "split", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process, ExitStack() as stack:
         assert process.stdout is not None
         stack.callback(process.kill)
         for line in process.stdout:
             fields = json.loads(line)
-            source, new = fields.pop("input"), fields.pop("definitions")
-            yield Part(**fields, definitions=tuple(definitions.values()))
+            number, new = fields.pop("input"), fields.pop("definitions")
+            text_so_far.update(fields["text"].encode())
+            source = text_so_far.hexdigest()
+            yield Part(**fields, definitions=tuple(definitions.values()), source=source)
             if new:
-                old = definitions.get(source, File(fields["name"], "".encode("utf-8-sig")))
-                definitions[source] = replace(old, data=old.data + new.encode())
+                old = definitions.get(number, File(fields["name"], "".encode("utf-8-sig")))
+                definitions[number] = replace(old, data=old.data + new.encode())
         if process.wait() != 0:
             raise InputError("the input could not be read to its end")
+
+
+def library(knorm: str, path: Path, calculus: str) -> list[File]:
+    """A file to load, as files that import nothing. Each item stays on its line."""
+    parts = split(knorm, [f"--calculus={calculus}", "--", str(path)])
+    return [File(path.name, ("\n" * (it.line - 1) + it.text).encode("utf-8-sig")) for it in parts]
 
 
 def is_answered(journal: Journal, normalize: Normalizer, part: Part) -> bool:
@@ -206,7 +226,7 @@ def is_answered(journal: Journal, normalize: Normalizer, part: Part) -> bool:
         skim = replace(normalize, options=(*normalize.options, "--fuel=0"))
         return errors(lines) == errors(skim(part).lines)
 
-    return journal.keep(fits)
+    return journal.keep(normalize.source_of(part), fits)
 
 
 def threads_of(client: Client) -> int:
@@ -325,28 +345,27 @@ def run(arguments: argparse.Namespace) -> int:
     reading += ["--lines"] * arguments.lines
     cutting = [*reading, f"--queries={arguments.queries}"]
     cutting += [f"--calculus={arguments.calculus}"] * bool(arguments.calculus)
-    normalize = Normalizer(
-        arguments.knorm,
-        version_of(arguments.knorm),
-        (*reading, *arguments.options),
-        tuple(File(path.name, path.read_bytes()) for path in arguments.load),
-    )
-    identity = identify([normalize.options, cutting, len(arguments.load)], paths)
+    knorm, options = arguments.knorm, (*reading, *arguments.options)
+    normalize = Normalizer(knorm, version_of(knorm), options, libraries=())
+    identity = identify([options, cutting, len(arguments.load)], paths)
     cutting += [*(f"--load={path}" for path in arguments.load), "--", *map(str, arguments.inputs)]
 
     with ExitStack() as stack:
-        parts = stack.enter_context(closing(split(arguments.knorm, cutting)))
+        parts = stack.enter_context(closing(split(knorm, cutting)))
+        first = list(islice(parts, 1))
+        for part in first:
+            files = (it for path in arguments.load for it in library(knorm, path, part.calculus))
+            normalize = replace(normalize, libraries=tuple(files))
+            # knorm finds a mistyped option here, before there is a cluster to wait for.
+            normalize(replace(part, text="", queries=0))
         file = stack.enter_context(output.open("a+b"))
         journal = Journal(file, output, identity, normalize.version)
         if arguments.resume:
-            journal.resume(not any(it.startswith("--timeout") for it in arguments.options))
-        left, said = dropwhile(partial(is_answered, journal, normalize), parts), set()
-        first = list(islice(left, 1))
-        for part in first:
-            # knorm finds a mistyped option here, before there is a cluster to wait for.
-            normalize(replace(part, text="", queries=0, definitions=()))
-        for answers in in_order(connect(arguments, stack), normalize, chain(first, left)):
-            journal.add(answers.lines, answers.status)
+            journal.resume(not any(option.startswith("--timeout") for option in options))
+        left = dropwhile(partial(is_answered, journal, normalize), chain(first, parts))
+        said = set()
+        for answers in in_order(connect(arguments, stack), normalize, left):
+            journal.add(answers.lines, answers.status, answers.source)
             for line in answers.notes.splitlines(keepends=True):
                 if line not in said:
                     sys.stderr.write(line)

@@ -1,7 +1,7 @@
 """The output of cluster.py, and the journal beside it by which a run resumes.
 
     knorm cluster 2 IDENTITY VERSION
-    END STATUS HASH                      one for each part that the output holds in full
+    END STATUS HASH SOURCE               one for each part that the output holds in full
 
 Format 1 has no version and no hashes.
 """
@@ -32,10 +32,12 @@ class Entry:
 
     end: int
     status: int
-    hash: str | None
+    # The hashes of the answers, and of the text that they come from.
+    hash: str | None = None
+    source: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.end} {self.status} {self.hash}\n"
+        return f"{self.end} {self.status} {self.hash} {self.source}\n"
 
 
 def identify(settings: list[object], paths: list[Path]) -> str:
@@ -102,11 +104,11 @@ class Journal:
         for line in lines.split("\n")[:-1]:
             match line.split():
                 case [end, status, *rest] if (end + status).isdecimal() and int(end) <= size:
-                    self.earlier.append(Entry(int(end), int(status), rest[0] if rest else None))
+                    self.earlier.append(Entry(int(end), int(status), *rest[:2]))
                 case _:
                     break
 
-    def keep(self, fits: Callable[[bytes], bool]) -> bool:
+    def keep(self, source: str, fits: Callable[[bytes], bool]) -> bool:
         """Keep the earlier answers to the next part, if there are any and they fit it."""
         if not self.earlier:
             return False
@@ -114,21 +116,23 @@ class Journal:
         lines = self.output.read(max(0, entry.end - start))
         if entry.hash not in (None, hash_of(lines)):
             raise JournalError(f"cannot resume {self.name}: {OVERWRITTEN}")
+        if self.is_same_version and entry.source != source:
+            raise JournalError(f"cannot resume {self.name}: an imported file is not what it was")
         if not fits(lines):
             self.earlier.clear()
             return False
-        self.kept.append(Entry(entry.end, entry.status, hash_of(lines)))
+        self.kept.append(Entry(entry.end, entry.status, hash_of(lines), source))
         self.status = max(self.status, entry.status)
         return True
 
-    def add(self, lines: bytes, status: int) -> None:
+    def add(self, lines: bytes, status: int, source: str) -> None:
         """Append the answers to the next part."""
         self.begin(lines)
         self.output.write(lines)
         self.output.flush()
         os.fsync(self.output.fileno())
         with self.path.open("a") as entries:
-            entries.write(str(Entry(self.output.tell(), status, hash_of(lines))))
+            entries.write(str(Entry(self.output.tell(), status, hash_of(lines), source)))
         self.status = max(self.status, status)
 
     def begin(self, lines: bytes = b"") -> None:

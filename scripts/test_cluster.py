@@ -68,7 +68,8 @@ class Corpus:
         self.gate, self.knorm = folder / "gate", folder / "knorm"
         (folder / "a.lam.gz").write_bytes(gzip.compress(f"{text}broken\nx )\n".encode("utf-16")))
         (folder / "b.jsonl").write_text('{"id": 1, "term": "d (twice f x)"}\n{\n')
-        (folder / "lib.lam").write_text("twice = 2\n")
+        (folder / "lib.lam").write_text('import "base.lam"\n')
+        (folder / "base.lam").write_text("twice = 2\n")
         self.held_command = [str(self.knorm), "normalize"]
         self.knorm.write_text(GATED)
         self.knorm.chmod(0o755)
@@ -171,6 +172,11 @@ def test_a_local_cluster_keeps_to_loopback_and_resumes(corpus: Corpus) -> None:
         assert (refused.returncode, corpus.output.read_bytes()) == (2, other)
 
     corpus.output.write_bytes(torn)
+    (corpus.folder / "base.lam").write_text("twice = 3\n")
+    refused = corpus.start("--workers", "1", "--resume")
+    assert b"an imported file" in refused.communicate(timeout=PATIENCE)[1]
+    (corpus.folder / "base.lam").write_text("twice = 2\n")
+
     resumed = corpus.start("--workers", "2", "--resume")
     resumed.communicate(timeout=PATIENCE)
     assert (resumed.returncode, corpus.output.read_bytes()) == (1, corpus.single.stdout)
@@ -191,7 +197,7 @@ def test_an_input_is_never_the_output(corpus: Corpus) -> None:
     corpus.output.symlink_to(corpus.folder / "lib.lam")
     run = corpus.start()
     assert b"is an input" in run.communicate(timeout=PATIENCE)[1]
-    assert (run.returncode, corpus.output.read_text()) == (2, "twice = 2\n")
+    assert (run.returncode, corpus.output.read_text()) == (2, 'import "base.lam"\n')
 
 
 @pytest.mark.parametrize("mistake", [["--", "--fule", "9"], ["--from", "nothing", "--"]])
