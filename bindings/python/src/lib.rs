@@ -1,0 +1,27 @@
+//! The native part of the Python package. Terms cross it as text; `python/knorm` gives them classes.
+
+#![forbid(unsafe_code)]
+
+mod answer;
+mod engine;
+mod interrupt;
+mod pool;
+mod results;
+mod terms;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        engine::{Engine, Names},
+        results::Results,
+        terms::{draw, free_name, postfix, reprint},
+    };
+
+    #[pymodule_export]
+    const PRELUDE: &str = knorm::prelude::SOURCE;
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
