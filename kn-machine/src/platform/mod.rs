@@ -92,6 +92,12 @@ mod system {
         }
 
         fn of(mut pages: MmapMut) -> Self {
+            /// From this size on, huge pages save more in faults and misses than they waste.
+            const HUGE: usize = 6 << 20;
+            #[cfg(target_os = "linux")]
+            if pages.len() >= HUGE {
+                pages.advise(memmap2::Advice::HugePage).ok();
+            }
             let (start, count) =
                 (NonNull::from(&mut pages[..]).cast(), pages.len() / size_of::<u32>());
             Words { pages: Some(pages), words: NonNull::slice_from_raw_parts(start, count) }

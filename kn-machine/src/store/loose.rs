@@ -5,6 +5,8 @@ use crate::error::{Error, Result, TryPush, try_extend_to};
 
 /// Entries added to a table between two chances to stop.
 const BATCH: usize = 1 << 10;
+/// The new nodes from which on all are filled in at once.
+const SWEPT: usize = 1 << 14;
 
 /// The loose indices of a term: the set of them, or only a bound once one of 31 or more is involved.
 ///
@@ -81,6 +83,16 @@ impl LooseTable {
         }
     }
 
+    /// Adds entries for the next own nodes. Those whose children are not known yet stay blank.
+    fn sweep(&mut self, nodes: &[Node]) -> Result<()> {
+        self.own.try_reserve(nodes.len())?;
+        for node in nodes {
+            let [first, second] = node.map(|word| self.get(Term::from_bits(word)));
+            self.own.push(first.zip(second).map_or(Loose::UNKNOWN, |(a, b)| a.union(b)));
+        }
+        Ok(())
+    }
+
     /// Forgets the store's own nodes from `length` on.
     #[inline(always)]
     pub fn truncate(&mut self, length: usize) {
@@ -119,13 +131,20 @@ impl Store {
     /// Goes depth first, since a node may lie before its children as well as after them.
     fn find_loose(&mut self, root: Term, mut proceed: impl FnMut() -> Result<()>) -> Result<Loose> {
         let table = &mut self.loose;
-        for (entries, nodes) in
-            [(&mut table.own, &self.nodes[..]), (&mut table.imported, &self.imported[..])]
-        {
-            while entries.len() < nodes.len() {
-                proceed()?;
-                try_extend_to(entries, nodes.len().min(entries.len() + BATCH), Loose::UNKNOWN)?;
+        while table.imported.len() < self.imported.len() {
+            proceed()?;
+            let length = self.imported.len().min(table.imported.len() + BATCH);
+            try_extend_to(&mut table.imported, length, Loose::UNKNOWN)?;
+        }
+        // Many new nodes are most likely one large term, and a sweep takes a tenth as long as a walk.
+        let sweeps = self.nodes.len() - table.own.len() > SWEPT;
+        for batch in self.nodes[table.own.len()..].chunks(BATCH) {
+            proceed()?;
+            let length = table.own.len() + batch.len();
+            if sweeps {
+                table.sweep(batch)?;
             }
+            try_extend_to(&mut table.own, length, Loose::UNKNOWN)?;
         }
         table.path.clear();
         let mut term = root;

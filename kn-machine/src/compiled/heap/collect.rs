@@ -14,6 +14,10 @@ const FIRST_NURSERY: usize = 256 * KIB;
 /// The nursery grows to this while much of it survives, and further only beside a deep stack.
 const LARGE_NURSERY: usize = 2 * MIB;
 const LARGEST_NURSERY: usize = 128 * MIB;
+/// A minor collection is dear if it copies more than this fraction of the nursery.
+const DEAR: usize = 8;
+/// The collections that promote at once, before it is tried again whether waiting pays.
+const HASTY: u32 = 8;
 /// Pages that are not touched cost nothing, whereas outgrowing these takes a major collection.
 const FIRST_STATICS: usize = 256 * KIB;
 /// The least that the old space grows between major collections.
@@ -40,6 +44,8 @@ pub(super) struct Pace {
     /// How large the old space may grow before a major collection.
     old_limit: usize,
     collections: u64,
+    /// How many more minor collections promote all that lives, since waiting has let little die.
+    hasty: u32,
 }
 
 impl Spaces {
@@ -154,6 +160,10 @@ impl Heap {
     }
 
     fn minor(&mut self, query: &mut Query, reachable: &mut Reachable, memory: usize) -> Result<()> {
+        if self.pace.hasty > 0 {
+            self.pace.hasty -= 1;
+            self.spaces.tenured_end = self.spaces.young_end;
+        }
         let from = self.spaces;
         let other_half = from.young_start + from.old_start - from.half_size - from.half_start;
         let to = Spaces { half_start: other_half, young_end: other_half, ..from };
@@ -162,7 +172,14 @@ impl Heap {
         // A collection should cost little beside the allocation that led to it.
         let copied = self.spaces.young_bytes() + (self.spaces.old_end - from.old_end) as usize;
         let nursery = self.pace.nursery;
-        let is_dear = copied > nursery / 8;
+        let is_dear = copied > nursery / DEAR;
+        let tenured = (from.tenured_end.min(from.survivors_end) - from.half_start) as usize;
+        if is_dear
+            && tenured > nursery / DEAR
+            && (self.spaces.old_end - from.old_end) as usize > tenured / 4 * 3
+        {
+            self.pace.hasty = HASTY;
+        }
         let most = LARGEST_NURSERY.min(memory / 16);
         if is_dear && 2 * nursery <= LARGE_NURSERY.min(most)
             || self.root_count(reachable) > nursery / 2 && 2 * nursery <= most

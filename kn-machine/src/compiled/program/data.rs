@@ -8,7 +8,7 @@ use super::draft::Draft;
 use super::lower::{Lowerer, Subterm};
 use super::scope::Binding;
 use super::sharing::Lowered;
-use super::{Header, Ref};
+use super::{Header, Ref, Step};
 use crate::compiled::scratch::List;
 use crate::error::TryPush;
 use crate::query::{Run, Symbol};
@@ -21,6 +21,10 @@ const MOST_BINDERS: usize = 16;
 const MOST_OPERANDS: usize = 128;
 /// How deep partial applications are made inside each other. Those below stay thunks, and so lazy.
 const MOST_NESTING: u32 = 3;
+
+/// From this length on, `f (f (… x))` counts down a list rather than have a body for each `f`. Shorter
+/// ones are unrolled in traces, which is up to twice as fast.
+const LONG_ITERATION: usize = 32;
 
 /// In a shape, which lists the binders of a head and its operands from the outermost, stands for a field.
 const FIELD: u32 = u32::MAX;
@@ -150,10 +154,8 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The header of `λp. p a b`.
     pub fn pair(&mut self) -> Run<Header> {
-        match self.shape(&[Name::ANONYMOUS], &[0, FIELD, FIELD])? {
-            Lowered::Closure(header, _) => Ok(header),
-            Lowered::Static(_) => unreachable!("a pair has fields"),
-        }
+        let pair = self.shape(&[Name::ANONYMOUS], &[0, FIELD, FIELD])?;
+        Ok(self.program.header_of(pair))
     }
 
     /// The static object of `λx. x`.
@@ -181,6 +183,66 @@ impl<'a> Lowerer<'a, '_> {
         draft.finish(self.program, id, Atom::slot(0))?;
         self.program.by_spelling.insert(&spelling, Lowered::Closure(id.thunk(), 0))?;
         Ok(id.thunk())
+    }
+
+    /// A thunk for `f (f (… x))`, if that is long, as in a large numeral.
+    pub(super) fn iteration(&mut self, draft: &mut Draft<'a>, it: Subterm) -> Run<Option<Atom>> {
+        let View::Apply(function, mut base) = self.query.store.view(it.term)? else {
+            return Ok(None);
+        };
+        let mut more = 0;
+        while let View::Apply(operator, operand) = self.query.store.view(base)?
+            && operator == function
+        {
+            self.query.meter.tick()?;
+            (base, more) = (operand, more + 1);
+        }
+        if more < LONG_ITERATION || !function.is_leaf() || !self.program.rearranges {
+            return Ok(None);
+        }
+        let (header, count) = (self.iterator()?, self.countdown(more)?);
+        let function = self.atom(draft, Subterm { term: function, ..it }, MOST_NESTING)?;
+        let base = self.operand(draft, Subterm { term: base, ..it })?;
+        Ok(Some(draft.allocate(header, &[function, base, Atom::object(count)])?))
+    }
+
+    /// A static chain of so many links.
+    fn countdown(&mut self, links: usize) -> Run<Ref> {
+        let (link, end) = (self.link()?, self.identity()?);
+        while self.program.countdowns.len() <= links {
+            self.query.meter.tick()?;
+            let chain = match self.program.countdowns.last() {
+                Some(&shorter) => self.program.add_static(link, [shorter].into_iter())?,
+                None => end,
+            };
+            self.program.countdowns.try_push(chain)?;
+        }
+        Ok(self.program.countdowns[links])
+    }
+
+    fn link(&mut self) -> Run<Header> {
+        let link = self.shape(&[Name::ANONYMOUS], &[0, FIELD])?;
+        Ok(self.program.header_of(link))
+    }
+
+    /// The header of a thunk that applies its first field to its second: once, and again for each link of
+    /// its third.
+    fn iterator(&mut self) -> Run<Header> {
+        let spelling = [SHAPE, 0, 0];
+        if let Some(known) = self.program.by_spelling.get(&spelling) {
+            return Ok(self.program.header_of(known));
+        }
+        let [function, base, _, shorter] = [0, 1, 2, 3].map(Atom::slot);
+        let (switch, again) = (self.program.add_blank(3)?, self.program.add_blank(4)?);
+        let mut draft = Draft::new(self.arena, 4);
+        let rest = draft.allocate(switch.thunk(), &[function, base, shorter])?;
+        draft.operands.push(rest);
+        draft.finish(self.program, again, function)?;
+        let (calls, otherwise) = ([(self.link()?, again)].into(), self.application(1)?.body());
+        self.program
+            .set_step(switch, Step::Switch { slot: 2, calls, bound: [].into(), otherwise })?;
+        self.program.by_spelling.insert(&spelling, Lowered::Closure(switch.thunk(), 0))?;
+        Ok(switch.thunk())
     }
 
     /// The value of a static function with too few operands to do any work: `succ n` is an abstraction.

@@ -222,6 +222,14 @@ impl<'a, 'q> Lowerer<'a, 'q> {
         if let Some(atom) = self.partial_application(draft, it, nesting)? {
             return Ok(atom);
         }
+        self.iteration(draft, it)?.map_or_else(|| self.operand(draft, it), Ok)
+    }
+
+    /// [`atom`](Self::atom) for a term as it is written.
+    pub(super) fn operand(&mut self, draft: &mut Draft<'a>, it: Subterm) -> Run<Atom> {
+        if it.term.is_leaf() {
+            return self.atom(draft, it, 0);
+        }
         let is_closed = self.query.store.loose(it.term, || self.query.meter.tick())?.bound() == 0;
         let scope = match (is_closed, self.program.scopes.is_lasting(it.scope)) {
             (true, true) => Scopes::EMPTY,

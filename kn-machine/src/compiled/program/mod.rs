@@ -85,6 +85,8 @@ pub(crate) struct Program {
     indices: Indices,
     by_id: ById,
     by_spelling: BySpelling,
+    /// The static chain of each length, which long iterations count down.
+    countdowns: Vec<Ref>,
     ticks: u32,
 }
 
@@ -112,6 +114,7 @@ impl Program {
             has_tests: false,
             query_scope: Scopes::EMPTY,
             scopes: Scopes::default(),
+            countdowns: Vec::new(),
             ticks: 0,
             levels: Vec::new(),
             indices: Indices::default(),
@@ -244,6 +247,7 @@ impl Program {
             + size_of_val(&self.statics[..])
             + size_of_val(&self.cells[..])
             + size_of_val(&self.levels[..])
+            + size_of_val(&self.countdowns[..])
             + self.symbols.allocation_size()
             + self.folded.allocation_size()
             + self.calls.allocation_size()
@@ -263,6 +267,13 @@ impl Program {
         self.bodies.try_push(body)?;
         self.sizes.extend([body.captures; 2]);
         Ok(BodyId(self.bodies.len() as u32 - 1))
+    }
+
+    fn header_of(&self, lowered: Lowered) -> Header {
+        match lowered {
+            Lowered::Static(object) => self.resolve(object).1,
+            Lowered::Closure(header, _) => header,
+        }
     }
 
     /// Notes what the machine has short cuts for.

@@ -123,7 +123,7 @@ impl Program {
         }
     }
 
-    fn set_step(&mut self, id: BodyId, step: Step) -> Run<()> {
+    pub(super) fn set_step(&mut self, id: BodyId, step: Step) -> Run<()> {
         let body = &mut self.bodies[id.index()];
         body.form = Form::Step(self.steps.len() as u32);
         body.weight = match &step {
@@ -137,7 +137,7 @@ impl Program {
     }
 
     /// A body that is yet to be written, in an environment of so many slots.
-    fn add_blank(&mut self, slots: u32) -> Run<BodyId> {
+    pub(super) fn add_blank(&mut self, slots: u32) -> Run<BodyId> {
         if slots > MOST_SLOTS {
             return Err(Halt::TooWide);
         }
@@ -256,11 +256,8 @@ impl Lowerer<'_, '_> {
                             bound.push((variable, case.operands, body(case.then)))
                         }
                         Rigid::Constant(constant) => {
-                            let header = match self.program.call(constant, case.operands)? {
-                                Lowered::Static(object) => self.program.resolve(object).1,
-                                Lowered::Closure(header, _) => header,
-                            };
-                            calls.push((header, body(case.then)));
+                            let call = self.program.call(constant, case.operands)?;
+                            calls.push((self.program.header_of(call), body(case.then)));
                         }
                     }
                 }

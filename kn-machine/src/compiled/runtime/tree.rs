@@ -9,14 +9,15 @@
 use hashbrown::HashMap;
 
 use super::Compiled;
+use super::run::allocate;
 use crate::compiled::backend::{Cursor, Output};
 use crate::compiled::code::Next;
-use crate::compiled::program::Label;
+use crate::compiled::program::{Body, Label, Role};
 use crate::compiled::words::{Header, Ref, is_ref, number_in, word_for};
 use crate::error::{Error, Result};
 use crate::platform::Pager;
 use crate::query::{Query, Run};
-use crate::store::{Constant, Name, Node, Term, tag};
+use crate::store::{Name, Node, Term, tag};
 use crate::value::{Evaluator, next_level};
 
 /// The lowest word of the stack, and the word above a value that is being measured and four numbers.
@@ -26,8 +27,13 @@ const MEASURING: u32 = word_for(1);
 /// The nodes from which on a result gets its pages in bulk.
 const LARGE: usize = 1 << 18;
 
+/// The heaviest abstraction, and the longest run of them, that is written with no look at the limits.
+const LIGHT: u32 = 256;
+const LONGEST_RUN: usize = 16;
+
 /// Why writing neutral terms cannot go on.
 enum Obstacle {
+    /// An abstraction that is large, or has not been lowered.
     Lambda(Name),
     /// A constant with more operands than the batch has nodes.
     Call(usize),
@@ -63,8 +69,11 @@ impl Compiled {
         value = self.focus();
         self.heap.stack.push(BOTTOM);
         loop {
-            let mut obstacle =
-                self.write_neutrals(Output::new(query.store.words_mut(), at), &mut value)?;
+            let mut obstacle = self.write_neutrals(
+                Output::new(query.store.words_mut(), at),
+                &mut value,
+                &mut tally.lambdas,
+            )?;
             if let Obstacle::Repeated = obstacle
                 && self.share(query, at, tally, value)?
             {
@@ -110,9 +119,14 @@ impl Compiled {
         Ok((root, 2 * nodes - u64::from(tally.lambdas) + 1))
     }
 
-    /// Writes `value`, and the operands that wait, for as long as they are neutral.
+    /// Writes `value`, and the operands that wait, for as long as they need no evaluation but by code.
     #[inline(always)]
-    fn write_neutrals(&mut self, mut out: Output, value: &mut Ref) -> Result<Obstacle> {
+    fn write_neutrals(
+        &mut self,
+        mut out: Output,
+        value: &mut Ref,
+        lambdas: &mut u32,
+    ) -> Result<Obstacle> {
         while out.has_room() && !self.budget.is_spent() {
             let header;
             (*value, header) = self.heap.resolve(*value);
@@ -130,13 +144,7 @@ impl Compiled {
                 } else if out.at.has_seen(*value) {
                     return Ok(Obstacle::Repeated);
                 } else {
-                    out.begin_node(tag::APPLY);
-                    self.heap.stack.push_all([
-                        word_for(out.at.hole + 1),
-                        word_for(out.at.depth),
-                        operand,
-                    ]);
-                    self.budget.spend(3, 0);
+                    self.write_application(&mut out, operand);
                     *value = operator;
                 }
             } else if let Some(leaf) = self.leaf(*value, out.at.depth)? {
@@ -144,14 +152,31 @@ impl Compiled {
                 let Some(operand) = self.next_operand(out.at) else { return Ok(Obstacle::Filled) };
                 *value = operand;
             } else {
-                let body = self.library.program.body(header.body());
-                match (body.label, body.captures) {
-                    (Label::Hint(hint), _) => return Ok(Obstacle::Lambda(hint)),
-                    (_, operands) if out.room() < operands as usize => {
-                        return Ok(Obstacle::Call(operands as usize));
+                let body = *self.library.program.body(header.body());
+                match body.label {
+                    Label::Hint(hint) if !self.is_light(&body) => {
+                        return Ok(Obstacle::Lambda(hint));
                     }
-                    (Label::Call(constant), operands) => {
-                        self.write_call(&mut out, *value, constant, operands)
+                    Label::Hint(_) => {
+                        let depth = out.at.depth;
+                        let rest = self.write_lambdas(&mut out, *value, header)?;
+                        *lambdas += out.at.depth - depth;
+                        if let Some(rest) = rest {
+                            *value = rest;
+                            continue;
+                        }
+                    }
+                    Label::Call(_) if out.room() < body.captures as usize => {
+                        return Ok(Obstacle::Call(body.captures as usize));
+                    }
+                    Label::Call(constant) => {
+                        for at in (0..body.captures as usize).rev() {
+                            self.write_application(
+                                &mut out,
+                                self.heap.fields(*value, body.captures)[at],
+                            );
+                        }
+                        out.fill(Term::new(tag::CONSTANT, constant.0).bits());
                     }
                 }
                 let Some(operand) = self.next_operand(out.at) else { return Ok(Obstacle::Filled) };
@@ -161,15 +186,73 @@ impl Compiled {
         Ok(Obstacle::Limits)
     }
 
-    /// Writes the spine of a call, and leaves its operands waiting.
-    fn write_call(&mut self, out: &mut Output, call: Ref, constant: Constant, operands: u32) {
-        for at in (0..operands as usize).rev() {
-            out.begin_node(tag::APPLY);
-            let operand = self.heap.fields(call, operands)[at];
-            self.heap.stack.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
+    /// Begins an application, and leaves its operand waiting.
+    #[inline(always)]
+    fn write_application(&mut self, out: &mut Output, operand: Ref) {
+        out.begin_node(tag::APPLY);
+        self.heap.stack.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
+        self.budget.spend(3, 0);
+    }
+
+    #[inline(always)]
+    fn is_light(&self, body: &Body) -> bool {
+        body.weight <= LIGHT && self.library.program.step(body).is_none()
+    }
+
+    /// Writes a run of abstractions, and the spine inside it if a variable is its head, as in all data.
+    /// Otherwise gives the value of their body.
+    #[inline(always)]
+    fn write_lambdas(
+        &mut self,
+        out: &mut Output,
+        lambda: Ref,
+        header: Header,
+    ) -> Result<Option<Ref>> {
+        let (mut id, mut run) = (header.body(), 1);
+        let variable = self.write_binder(out, self.library.program.body(id).label)?;
+        self.load_env(lambda, header, variable);
+        self.budget.spend(0, (self.library.program.body(id).role == Role::Knot).into());
+        while let Some(inner) = self.library.program.inner(self.library.program.body(id))
+            && let body = *self.library.program.body(inner)
+            && self.is_light(&body)
+            && out.has_room()
+            && run < LONGEST_RUN
+        {
+            let variable = self.write_binder(out, body.label)?;
+            self.env.truncate(body.captures as usize);
+            self.env.extend(body.has_parameter.then_some(variable));
+            (id, run) = (inner, run + 1);
         }
-        out.fill(Term::new(tag::CONSTANT, constant.0).bits());
-        self.budget.spend(3 * operands, 0);
+        let program = &self.library.program;
+        let (body, parts) = (program.body(id), program.parts(program.body(id)));
+        self.budget.spend(body.weight + 3 * parts.operands.len() as u32, 0);
+        let head =
+            parts.head.find(&self.env).map(|head| self.leaf(head, out.at.depth)).transpose()?;
+        let head = head.flatten().filter(|_| parts.operands.len() <= out.room());
+        if head.is_none() && !parts.operands.is_empty() {
+            return Ok(Some(self.heap.allocate(id.thunk(), self.env.iter().copied())));
+        }
+        allocate(program, body, &mut self.env, &mut self.heap);
+        let Some(head) = head else { return Ok(Some(parts.head.get(&self.env))) };
+        for operand in parts.operands {
+            out.begin_node(tag::APPLY);
+            let waiting =
+                [word_for(out.at.hole + 1), word_for(out.at.depth), operand.get(&self.env)];
+            self.heap.stack.push_all(waiting);
+        }
+        out.fill(head.bits());
+        Ok(None)
+    }
+
+    /// Begins an abstraction, and gives its variable.
+    #[inline(always)]
+    fn write_binder(&mut self, out: &mut Output, label: Label) -> Result<Ref> {
+        let Label::Hint(hint) = label else { unreachable!("it is an abstraction") };
+        out.begin_node(tag::LAMBDA);
+        out.fill(hint.bits());
+        out.at.depth = next_level(out.at.depth)?;
+        self.budget.spend(2, 0);
+        Ok(self.level(out.at.depth))
     }
 
     #[inline(always)]

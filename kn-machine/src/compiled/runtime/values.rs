@@ -65,7 +65,7 @@ impl Compiled {
     }
 
     #[inline(always)]
-    fn level(&mut self, level: u32) -> Ref {
+    pub(super) fn level(&mut self, level: u32) -> Ref {
         self.heap.allocate(Header::LEVEL, [word_for(level)].into_iter())
     }
 }
