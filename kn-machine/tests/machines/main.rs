@@ -3,14 +3,18 @@
 mod conversion;
 mod differential;
 mod fairness;
+mod keeping;
+mod laziness;
 mod library;
 mod limits;
+mod listing;
 mod normalization;
 mod random;
 mod recursion;
 mod reference;
 mod remembering;
 mod store;
+mod streams;
 
 use differential::Bench;
 

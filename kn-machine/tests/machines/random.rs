@@ -89,6 +89,11 @@ impl<F: FnMut() -> u32> Choices<F> {
                 let count = apply(self.piece(14..15), numeral(self.below(6)));
                 apply(apply(self.piece(5..8), function), count)
             }
+            9 if self.one_in(8) => {
+                let function = self.term_of(1, depth, is_open);
+                let base = self.term_of(size - 1, depth, is_open);
+                (0..30 + self.below(8)).fold(base, |less, _| apply(function.clone(), less))
+            }
             9 => apply(numeral(2 + self.below(4)), self.term_of(size - 1, depth, is_open)),
             _ => apply(
                 self.term_of(split, depth, is_open),

@@ -190,6 +190,9 @@ impl<'a> Lowerer<'a, '_> {
         let View::Apply(function, mut base) = self.query.store.view(it.term)? else {
             return Ok(None);
         };
+        if !function.is_leaf() || !self.program.rearranges {
+            return Ok(None);
+        }
         let mut more = 0;
         while let View::Apply(operator, operand) = self.query.store.view(base)?
             && operator == function
@@ -197,7 +200,7 @@ impl<'a> Lowerer<'a, '_> {
             self.query.meter.tick()?;
             (base, more) = (operand, more + 1);
         }
-        if more < LONG_ITERATION || !function.is_leaf() || !self.program.rearranges {
+        if more < LONG_ITERATION {
             return Ok(None);
         }
         let (header, count) = (self.iterator()?, self.countdown(more)?);
