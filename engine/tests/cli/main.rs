@@ -8,6 +8,7 @@ mod normalize;
 mod notes;
 mod repl;
 mod resume;
+mod run;
 mod scheduling;
 mod support;
 mod system;

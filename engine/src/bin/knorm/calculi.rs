@@ -3,7 +3,6 @@
 use std::io;
 use std::process::ExitCode;
 
-use clap::ValueEnum;
 #[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
 use knorm::calculi;
 use knorm::calculus::{Calculus, Pure};
@@ -89,13 +88,8 @@ impl Setup<'_> {
         if strategy.is_some() && results.depth.is_some() {
             return Err(misuse("--depth needs a machine, and cannot be used with --strategy"));
         }
-        let machine = evaluation.machine.unwrap_or_default();
-        if !machine.backend().is_available() {
-            let name = machine.to_possible_value().unwrap_or_default();
-            return Err(misuse(format!("--machine {} cannot run here", name.get_name())));
-        }
         let mut options = Options::default()
-            .with_backend(machine.backend())
+            .with_backend(evaluation.machine.unwrap_or_default().available()?)
             .with_eta(evaluation.eta)
             .with_share(results.share || results.format() == OutputFormat::Shared);
         options.depth = results.depth;

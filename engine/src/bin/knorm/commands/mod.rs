@@ -6,6 +6,7 @@ mod equal;
 mod generate;
 mod normalize;
 mod repl;
+mod run;
 mod split;
 mod trace;
 
@@ -41,6 +42,8 @@ enum Command {
     /// Answer every query, in parallel, one line each, in input order
     #[command(visible_aliases = ["normalise", "nf"])]
     Normalize(normalize::Normalize),
+    /// Apply a program to standard input, and write its output as it comes
+    Run(run::Run),
     /// Decide whether two terms are equal
     Equal(equal::Equal),
     /// Show each step of a strategy, or each transition of the kn machine
@@ -77,6 +80,7 @@ impl Cli {
     pub fn run(self) -> io::Result<ExitCode> {
         match self.command {
             Command::Normalize(command) => command.run(),
+            Command::Run(command) => command.run(),
             Command::Equal(command) => command.run(),
             Command::Trace(command) => command.run(),
             Command::Repl(command) => command.run(),

@@ -99,6 +99,11 @@ impl Input {
             .with_live(self.size.is_none())
     }
 
+    /// The bytes, out of any gzip or zstd.
+    pub fn into_bytes(self) -> io::Result<Bytes> {
+        decompress(self.bytes).map_err(about(&self.name))
+    }
+
     /// The stored bytes from the start, if they can be read without using them up.
     pub(super) fn reread(&self) -> Option<Bytes> {
         if let Some(copy) = &self.copy {

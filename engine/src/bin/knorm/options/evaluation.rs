@@ -1,8 +1,12 @@
 //! How queries are reduced, and how their results are written.
 
+use std::io;
+
 use clap::{Args, ValueEnum};
 use knorm::kn_machine::Backend;
 use knorm::syntax::{DataType, OutputFormat};
+
+use crate::console::misuse;
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Reduction")]
@@ -32,13 +36,17 @@ pub enum MachineName {
 }
 
 impl MachineName {
-    pub fn backend(self) -> Backend {
-        match self {
+    /// Its back end, if that can run here.
+    pub fn available(self) -> io::Result<Backend> {
+        let backend = match self {
             MachineName::Auto => Backend::Auto,
             MachineName::Kn => Backend::Kn,
             MachineName::Bytecode => Backend::Bytecode,
             MachineName::Native => Backend::Native,
-        }
+        };
+        let name = self.to_possible_value().unwrap_or_default();
+        let refusal = || misuse(format!("--machine {} cannot run here", name.get_name()));
+        backend.is_available().then_some(backend).ok_or_else(refusal)
     }
 }
 

@@ -5,7 +5,7 @@ mod inputs;
 mod language;
 mod limits;
 
-pub use evaluation::{Evaluation, Results, To};
+pub use evaluation::{Evaluation, MachineName, Results, To};
 pub use inputs::{From, Inputs, remark_if_file};
 pub use language::{CalculusName, Language};
 pub use limits::{LimitOptions, parse_count, parse_size};

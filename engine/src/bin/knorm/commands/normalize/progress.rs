@@ -9,7 +9,7 @@ use indicatif::{HumanCount, HumanDuration, ProgressBar};
 use knorm::batch::Totals;
 
 use crate::files::{Input, Origin};
-use crate::status::{self, REFRESH};
+use crate::status::{self, REFRESH, SPINNER};
 
 /// How long the terminal must have been still before the bar appears.
 const DELAY: Duration = Duration::from_millis(500);
@@ -18,7 +18,6 @@ const DELAY: Duration = Duration::from_millis(500);
 const WHOLE: u64 = 10_000;
 
 const BAR: &str = "{bar:20} {percent}% {msg}";
-const SPINNER: &str = "{spinner} {msg}";
 
 pub struct Progress {
     /// What is on the terminal, with its template and when it was drawn.
