@@ -6,12 +6,15 @@ use crate::compiled::Compiled;
 use crate::error::{Error, Result};
 use crate::query::{Backend, Halt, Query, Run};
 use crate::readback::{Reach, read_graph};
-use crate::store::Term;
+use crate::store::{Term, View};
 use crate::value::Evaluator;
 
 /// The transitions after which `auto` leaves KN.
 const LIGHT_WORK: u64 = 1 << 14;
-/// The same if the compiled machine may hold code and values from earlier queries.
+/// The same for a call of a definition, whose code the compiled machine may hold. Starting that takes as
+/// long as 16,000 transitions if it does not, and as 3,000 if it does.
+const LIGHT_CALL: u64 = 1 << 12;
+/// The same if it may hold values too.
 const LIGHT_WORK_IF_REMEMBERING: u64 = 1 << 10;
 
 /// A term, and its size if it was built as a tree.
@@ -23,6 +26,8 @@ impl Machine {
         if query.options.backend == Backend::Auto {
             query.pause_at(if query.options.remember {
                 LIGHT_WORK_IF_REMEMBERING
+            } else if is_tree(query, reach) {
+                LIGHT_CALL
             } else {
                 LIGHT_WORK
             });
@@ -70,6 +75,9 @@ impl Machine {
         self.kn.start(query, term);
         loop {
             match self.kn.normalize(query, |_, _| Ok(())) {
+                Err(Halt::Paused) if query.work() < LIGHT_WORK && !may_have_code(query, term)? => {
+                    query.pause_at(LIGHT_WORK)
+                }
                 Err(Halt::Paused) if is_only_reading(query, term)? => {
                     query.pause_at(4 * query.work())
                 }
@@ -81,6 +89,18 @@ impl Machine {
 
 fn is_tree(query: &Query, reach: Reach) -> bool {
     reach == Reach::Everything && !query.options.share
+}
+
+/// Whether `term` is such that earlier queries may have left code for it. Whether they have must not count.
+fn may_have_code(query: &Query, mut term: Term) -> Result<bool> {
+    const LONGEST_LOOK: usize = 64;
+    for _ in 0..LONGEST_LOOK {
+        match query.store.view(term)? {
+            View::Apply(inner, _) | View::Lambda(_, inner) => term = inner,
+            head => return Ok(query.options.remember || matches!(head, View::Constant(_))),
+        }
+    }
+    Ok(query.options.remember)
 }
 
 /// Whether KN has spent its time walking a large term, which lowering would have to do too.

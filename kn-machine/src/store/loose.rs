@@ -86,8 +86,9 @@ impl LooseTable {
     /// Adds entries for the next own nodes. Those whose children are not known yet stay blank.
     fn sweep(&mut self, nodes: &[Node]) -> Result<()> {
         self.own.try_reserve(nodes.len())?;
-        for node in nodes {
-            let [first, second] = node.map(|word| self.get(Term::from_bits(word)));
+        for &[first, second] in nodes {
+            let (first, second) =
+                (self.get(Term::from_bits(first)), self.get(Term::from_bits(second)));
             self.own.push(first.zip(second).map_or(Loose::UNKNOWN, |(a, b)| a.union(b)));
         }
         Ok(())

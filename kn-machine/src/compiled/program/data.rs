@@ -3,13 +3,14 @@
 //! Every `λp. p a b` has one header, and `a` and `b` for fields, wherever it is written; so has `cons a b`,
 //! if that is what it gives. Code that takes a list apart thus meets two headers, however long the list.
 
+use smallvec::SmallVec;
+
 use super::body::{Atom, Body, Form, Parts, Role};
 use super::draft::Draft;
 use super::lower::{Lowerer, Subterm};
 use super::scope::Binding;
 use super::sharing::Lowered;
 use super::{Header, Ref, Step};
-use crate::compiled::scratch::List;
 use crate::error::TryPush;
 use crate::query::{Run, Symbol};
 use crate::store::{Name, Term, View};
@@ -31,6 +32,9 @@ const FIELD: u32 = u32::MAX;
 /// Begins the spelling of a shape, where that of a term begins with a scope.
 const SHAPE: u32 = u32::MAX;
 
+/// A list that lives for one object. A long spine has too many of those for the arena.
+type Few<T> = SmallVec<[T; 8]>;
+
 impl<'a> Lowerer<'a, '_> {
     /// The value of `λx₁…xₖ. xᵢ a₁ … aₙ`, if each operand is a variable, a constant or a static abstraction.
     pub(super) fn data(&mut self, draft: &mut Draft<'a>, it: Subterm) -> Run<Option<Atom>> {
@@ -43,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
         if binders == 0 {
             return Ok(None);
         }
-        let (mut parts, own) = (List::with_capacity_in(4, self.arena), binders as u32);
+        let (mut parts, own) = (Few::new(), binders as u32);
         while let View::Apply(operator, operand) = self.query.store.view(term)? {
             if parts.len() == MOST_OPERANDS
                 || matches!(self.query.store.view(operand)?, View::Apply(..))
@@ -56,7 +60,14 @@ impl<'a> Lowerer<'a, '_> {
         if !matches!(self.query.store.view(term)?, View::Variable(index) if index < own) {
             return Ok(None);
         }
+        let mut is_closed = true;
         for &part in &parts {
+            let is_own =
+                matches!(self.query.store.view(part)?, View::Variable(index) if index < own);
+            if is_own || self.query.store.loose(part, || self.query.meter.tick())?.bound() == 0 {
+                continue;
+            }
+            is_closed = false;
             if !part.is_leaf() && !self.is_static(Subterm { term: part, ..it }, own)? {
                 return Ok(None);
             }
@@ -64,26 +75,29 @@ impl<'a> Lowerer<'a, '_> {
         parts.push(term);
 
         let mut scope = it.scope;
-        for _ in 0..binders {
+        for _ in 0..if is_closed { 0 } else { binders } {
             scope = self.program.scopes.bind_variable(scope)?.0;
         }
         self.data_left = self.data_left.saturating_sub(1);
-        let mut shape = List::with_capacity_in(parts.len(), self.arena);
-        let mut fields = List::with_capacity_in(parts.len(), self.arena);
+        let (mut spelling, mut fields) = (spell(&hints[..binders]), Few::new());
         for &term in parts.iter().rev() {
             match self.query.store.view(term)? {
                 View::Variable(index) if index < own => {
-                    shape.push(own - 1 - index);
+                    spelling.push(own - 1 - index);
                     continue;
                 }
-                View::Lambda(..) if self.data_left == 0 && !self.is_selector(term)? => {
-                    fields.push(Atom::object(self.program.add_cell(term, Some(scope))?));
-                }
+                View::Lambda(..) => fields.push(match self.selector(term)? {
+                    Some(object) => Atom::object(object),
+                    None if self.data_left == 0 => {
+                        Atom::object(self.program.add_cell(term, Some(scope))?)
+                    }
+                    None => self.operand(draft, Subterm { term, scope })?,
+                }),
                 _ => fields.push(self.atom(draft, Subterm { term, scope }, 0)?),
             }
-            shape.push(FIELD);
+            spelling.push(FIELD);
         }
-        let shape = self.shape(&hints[..binders], &shape)?;
+        let shape = self.shape(&spelling)?;
         self.construct(draft, shape, &fields).map(Some)
     }
 
@@ -96,13 +110,22 @@ impl<'a> Lowerer<'a, '_> {
         }))
     }
 
-    /// Whether a term is like `true`: too small to leave for later.
-    fn is_selector(&self, mut term: Term) -> Run<bool> {
-        for _ in 0..MOST_BINDERS {
-            let View::Lambda(_, body) = self.query.store.view(term)? else { break };
-            term = body;
+    /// The object of a term like `true`. Literals end in these, which are too small to leave for later.
+    #[inline]
+    fn selector(&mut self, mut term: Term) -> Run<Option<Ref>> {
+        let (mut spelling, mut binders) = ([SHAPE; 3 + MOST_BINDERS], 0);
+        while let View::Lambda(hint, body) = self.query.store.view(term)?
+            && binders < MOST_BINDERS
+        {
+            (spelling[2 + binders], binders, term) = (hint.0, binders + 1, body);
         }
-        Ok(matches!(self.query.store.view(term)?, View::Variable(_)))
+        let View::Variable(index) = self.query.store.view(term)? else { return Ok(None) };
+        let Some(binder) = (binders as u32 - 1).checked_sub(index) else { return Ok(None) };
+        (spelling[1], spelling[2 + binders]) = (binders as u32, binder);
+        Ok(match self.shape(&spelling[..3 + binders])? {
+            Lowered::Static(object) => Some(object),
+            Lowered::Closure(..) => None,
+        })
     }
 
     /// An abstraction with these fields, which is static if they all are.
@@ -117,14 +140,15 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The header of a shape, or its one object if it has no fields.
-    pub(super) fn shape(&mut self, hints: &[Name], shape: &[u32]) -> Run<Lowered> {
-        let mut spelling = List::with_capacity_in(2 + hints.len() + shape.len(), self.arena);
-        spelling.extend_from_slice_copy(&[SHAPE, hints.len() as u32]);
-        spelling.extend(hints.iter().map(|hint| hint.0));
-        spelling.extend_from_slice_copy(shape);
-        if let Some(known) = self.program.by_spelling.get(&spelling) {
-            return Ok(known);
-        }
+    #[inline]
+    fn shape(&mut self, spelling: &[u32]) -> Run<Lowered> {
+        self.program.by_spelling.get(spelling).map_or_else(|| self.add_shape(spelling), Ok)
+    }
+
+    #[cold]
+    fn add_shape(&mut self, spelling: &[u32]) -> Run<Lowered> {
+        let (hints, shape) = spelling[2..].split_at(spelling[1] as usize);
+        let hints: Few<_> = hints.iter().copied().map(Name).collect();
         let captures = shape.iter().filter(|&&part| part == FIELD).count() as u32;
         let mut draft = Draft::new(self.arena, captures);
         let (parameter, mut fields) = (draft.add_parameter(), (0..).map(Atom::slot));
@@ -132,14 +156,15 @@ impl<'a> Lowerer<'a, '_> {
             FIELD => fields.next(),
             binder => (binder == 0).then_some(parameter),
         });
-        let atoms = List::from_iter_in(atoms, self.arena);
+        let atoms: Few<_> = atoms.collect();
         let (role, head) = if hints.len() == 1 {
             draft.operands.extend(atoms[1..].iter().rev());
             (Role::Lambda, atoms[0])
         } else {
             let inner =
                 shape.iter().map(|&part| if part == FIELD { FIELD } else { part.wrapping_sub(1) });
-            let inner = self.shape(&hints[1..], &List::from_iter_in(inner, self.arena))?;
+            let inner =
+                self.shape(&spell(&hints[1..]).into_iter().chain(inner).collect::<Few<_>>())?;
             (Role::Curried, self.construct(&mut draft, inner, &atoms)?)
         };
         let id = self.program.add_body(Body::new(role, hints[0], captures, Form::BLANK))?;
@@ -148,19 +173,19 @@ impl<'a> Lowerer<'a, '_> {
             0 => Lowered::Static(self.program.add_static(id.value(), std::iter::empty())?),
             _ => Lowered::Closure(id.value(), 0),
         };
-        self.program.by_spelling.insert(&spelling, lowered)?;
+        self.program.by_spelling.insert(spelling, lowered)?;
         Ok(lowered)
     }
 
     /// The header of `λp. p a b`.
     pub fn pair(&mut self) -> Run<Header> {
-        let pair = self.shape(&[Name::ANONYMOUS], &[0, FIELD, FIELD])?;
+        let pair = self.shape(&[SHAPE, 1, Name::ANONYMOUS.0, 0, FIELD, FIELD])?;
         Ok(self.program.header_of(pair))
     }
 
     /// The static object of `λx. x`.
     pub fn identity(&mut self) -> Run<Ref> {
-        match self.shape(&[Name::ANONYMOUS], &[0])? {
+        match self.shape(&[SHAPE, 1, Name::ANONYMOUS.0, 0])? {
             Lowered::Static(object) => Ok(object),
             Lowered::Closure(..) => unreachable!("it has no fields"),
         }
@@ -224,7 +249,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn link(&mut self) -> Run<Header> {
-        let link = self.shape(&[Name::ANONYMOUS], &[0, FIELD])?;
+        let link = self.shape(&[SHAPE, 1, Name::ANONYMOUS.0, 0, FIELD])?;
         Ok(self.program.header_of(link))
     }
 
@@ -274,30 +299,39 @@ impl<'a> Lowerer<'a, '_> {
             header = self.inner_header(header);
         }
 
-        let mut value = Ok(function);
+        let (mut object, mut header) = self.program.resolve(function);
+        let mut env: Few<_> =
+            self.program.fields(object, header).iter().copied().map(Atom::object).collect();
         for &term in operands[..count].iter().rev() {
-            let (header, mut env) =
-                value.map_or_else(|closure| closure, |object| self.open(object));
             let body = *self.program.body(header.body());
             if body.has_parameter {
-                env.try_push(self.atom(draft, Subterm { term, ..it }, nesting + 1)?)?;
+                env.push(self.atom(draft, Subterm { term, ..it }, nesting + 1)?);
             }
             let Parts { mut objects, head, .. } = self.program.parts(&body);
-            value = objects.next().map_or(Ok(head.0), |(header, fields)| {
-                let fields = fields.iter().map(|field| field.pick(&env, Atom::object));
-                Err((header, List::from_iter_in(fields, self.arena)))
-            });
+            match objects.next() {
+                Some((inner, fields)) if body.role == Role::Prefix => {
+                    env.truncate(fields.len());
+                    header = inner;
+                }
+                Some((inner, fields)) => {
+                    (header, env) =
+                        (inner, fields.iter().map(|it| it.pick(&env, Atom::object)).collect());
+                }
+                None => {
+                    (object, header) = self.program.resolve(head.0);
+                    env = self
+                        .program
+                        .fields(object, header)
+                        .iter()
+                        .copied()
+                        .map(Atom::object)
+                        .collect();
+                }
+            }
         }
-        Ok(Some(match value {
-            Ok(object) => Atom::object(object),
-            Err((header, fields)) => self.construct(draft, Lowered::Closure(header, 0), &fields)?,
-        }))
-    }
-
-    fn open(&self, object: Ref) -> (Header, List<'a, Atom>) {
-        let (object, header) = self.program.resolve(object);
-        let fields = self.program.fields(object, header).iter().copied().map(Atom::object);
-        (header, List::from_iter_in(fields, self.arena))
+        let is_known = self.program.resolve(object).1 == header && env.is_empty();
+        let value = if is_known { Lowered::Static(object) } else { Lowered::Closure(header, 0) };
+        self.construct(draft, value, &env).map(Some)
     }
 
     fn inner_header(&self, outer: Header) -> Header {
@@ -309,9 +343,10 @@ impl<'a> Lowerer<'a, '_> {
     /// turned out to hold one does not count, since that depends on what has run.
     fn function(&mut self, it: Subterm) -> Run<Option<Ref>> {
         let Ok(object) = self.leaf(it)? else { return Ok(None) };
-        if self.program.cell_number(object).is_none() {
+        let cell = self.program.cell_number(object);
+        let Some(cell) = cell.filter(|&cell| !self.program.cells[cell].is_function) else {
             return Ok(Some(object));
-        }
+        };
         let Some(symbol) = self.program.symbol_at(object) else { return Ok(None) };
         let is_function = match self.symbol(symbol)? {
             Symbol::Unfolds(body, _) => matches!(self.query.store.view(body)?, View::Lambda(..)),
@@ -321,6 +356,16 @@ impl<'a> Lowerer<'a, '_> {
         if is_function {
             self.settle(object)?;
         }
-        Ok((is_function && self.program.resolve(object).1.has_body()).then_some(object))
+        let is_function = is_function && self.program.resolve(object).1.has_body();
+        self.program.cells[cell].is_function = is_function;
+        Ok(is_function.then_some(object))
     }
+}
+
+/// How the spelling of a shape with these binders begins. Its head and operands follow.
+#[inline]
+fn spell(hints: &[Name]) -> SmallVec<[u32; 16]> {
+    let mut spelling = SmallVec::from_slice(&[SHAPE, hints.len() as u32]);
+    hints.iter().for_each(|hint| spelling.push(hint.0));
+    spelling
 }

@@ -254,9 +254,9 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             Lowered::Static(object) => Ok(Atom::object(object)),
             Lowered::Closure(header, first) => {
                 let count = self.program.body(header.body()).captures as usize;
-                let mut fields = List::new_in(self.arena);
+                let mut fields = List::with_capacity_in(count, self.arena);
                 for &level in &self.program.levels[first as usize..][..count] {
-                    fields.try_push(draft.variable(level)?)?;
+                    fields.push(draft.variable(level)?);
                 }
                 Ok(draft.allocate(header, &fields)?)
             }

@@ -40,6 +40,8 @@ struct Cell {
     scope: Option<ScopeId>,
     /// What it was lowered to, unless it has become a reference to that.
     root: Option<Root>,
+    /// Whether it has been seen to be written as an abstraction.
+    is_function: bool,
 }
 
 /// A lowered term that needs no environment.
@@ -307,7 +309,7 @@ impl Program {
 
     fn add_cell(&mut self, term: Term, scope: Option<ScopeId>) -> Run<Ref> {
         let number = word_for(self.cells.len() as u32);
-        self.cells.try_push(Cell { term, scope, root: None })?;
+        self.cells.try_push(Cell { term, scope, root: None, is_function: false })?;
         self.add_static(Header::CELL, [number].into_iter())
     }
 

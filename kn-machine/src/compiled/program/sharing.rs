@@ -1,8 +1,6 @@
 //! Tables that let equal subterms have one body, or one static object.
 
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{HashMap, HashTable};
 
 use super::scope::ScopeId;
 use crate::compiled::words::{Header, Ref};
@@ -59,7 +57,6 @@ pub(super) struct BySpelling {
     /// Each with the range of its words.
     table: HashTable<([u32; 2], Lowered)>,
     words: Vec<u32>,
-    hasher: DefaultHashBuilder,
 }
 
 impl BySpelling {
@@ -67,21 +64,32 @@ impl BySpelling {
         self.table.allocation_size() + size_of_val(&self.words[..])
     }
 
+    #[inline]
     pub fn get(&self, key: &[u32]) -> Option<Lowered> {
-        let is_it = |&(range, _): &_| spelling(&self.words, range) == key;
-        self.table.find(self.hasher.hash_one(key), is_it).map(|entry| entry.1)
+        let is_it = |&(range, _): &_| spelling(&self.words, range).iter().eq(key);
+        self.table.find(hash(key), is_it).map(|entry| entry.1)
     }
 
     pub fn insert(&mut self, key: &[u32], lowered: Lowered) -> Result<()> {
-        let BySpelling { table, words, hasher } = self;
+        let BySpelling { table, words } = self;
         let Ok(end) = u32::try_from(words.len() + key.len()) else { return Ok(()) };
         words.try_reserve(key.len())?;
         words.extend_from_slice(key);
-        let hash = |&(range, _): &_| hasher.hash_one(spelling(words, range));
-        table.try_reserve(1, hash)?;
-        table.insert_unique(hasher.hash_one(key), ([end - key.len() as u32, end], lowered), hash);
+        let rehash = |&(range, _): &_| hash(spelling(words, range));
+        table.try_reserve(1, rehash)?;
+        table.insert_unique(hash(key), ([end - key.len() as u32, end], lowered), rehash);
         Ok(())
     }
+}
+
+/// Most keys have five words, for which a general hasher takes twice as long.
+#[inline]
+fn hash(key: &[u32]) -> u64 {
+    let mix = |hash: u64, &word: &u32| {
+        (hash.rotate_left(26) ^ u64::from(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let hash = key.iter().fold(0, mix);
+    hash ^ hash >> 32
 }
 
 fn spelling(words: &[u32], [start, end]: [u32; 2]) -> &[u32] {
