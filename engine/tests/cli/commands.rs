@@ -72,3 +72,15 @@ fn completions_know_the_options_of_every_command() {
         );
     }
 }
+
+#[test]
+fn a_listing_has_code_only_for_what_runs_often() {
+    let code = |line: &str, term| {
+        let run = knorm(line, term);
+        assert_eq!(run.status, Some(0), "{run:?}");
+        run.out.split_once("-- code\n").unwrap().1.to_owned()
+    };
+    assert_eq!(code("listing --prelude", "not true"), "");
+    assert_ne!(code("listing --prelude --fuel 1e5", "9 9 not true"), "");
+    knorm("listing", "a == a").assert(1, &[]).says("no equation");
+}

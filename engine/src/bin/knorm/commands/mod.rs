@@ -4,9 +4,11 @@ mod completions;
 mod draw;
 mod equal;
 mod generate;
+mod listing;
 mod normalize;
 mod repl;
 mod run;
+mod sole;
 mod split;
 mod trace;
 
@@ -52,6 +54,8 @@ enum Command {
     Repl(repl::Repl),
     /// Draw a term as an SVG picture
     Draw(draw::Draw),
+    /// List the bodies and the code that the compiled machines make of a term
+    Listing(listing::Listing),
     /// Write closed terms, one a line
     #[command(subcommand, after_help = generate::EXAMPLES)]
     Generate(generate::Generate),
@@ -85,6 +89,7 @@ impl Cli {
             Command::Trace(command) => command.run(),
             Command::Repl(command) => command.run(),
             Command::Draw(command) => command.run(),
+            Command::Listing(command) => command.run(),
             Command::Generate(command) => command.run(),
             Command::Split(command) => command.run(),
             Command::Completions(command) => command.run(),

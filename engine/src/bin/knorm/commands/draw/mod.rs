@@ -8,16 +8,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum, ValueHint};
-use knorm::batch::{Block, Reader};
-use knorm::calculus::{Failure, FailureKind, Pure, Request};
+use knorm::calculus::Failure;
 use knorm::draw::{Style, draw};
-use knorm::kn_machine::Constant;
-use knorm::syntax::{Scope, Statement};
+use knorm::kn_machine::{Limits, Store, Term};
 
-use crate::console::{about, misuse, say, say_notices};
-use crate::files::{Input, guard_stdout};
+use super::sole::with_sole_term;
+use crate::console::{about, misuse, say};
+use crate::files::guard_stdout;
 use crate::options::{CalculusName, Inputs, Language, LimitOptions};
-use crate::status;
 
 const EXAMPLES: &str = r"Examples:
   knorm draw -e '\f. (\x. f (x x)) (\x. f (x x))' -o y.svg
@@ -59,33 +57,20 @@ impl Draw {
         if self.language.choose(self.inputs.paths())? != CalculusName::Pure {
             return Err(misuse("only terms of the pure calculus can be drawn"));
         }
-        let (inputs, limits) = (self.inputs.open()?, self.limits.limits());
+        let inputs = self.inputs.open()?;
         let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
         path.map_or_else(|| guard_stdout(&inputs), |path| self.guard(path))?;
 
-        let mut pure = Pure::new().with_closed(self.language.closed);
-        let sources = inputs.into_iter().map(Input::into_source).collect();
-        let mut reader = Reader::new(&pure, self.language.scope(&pure)?, sources, &limits);
-        let block = only_block(&mut reader)?;
-        let query = block.queries().next().expect("a block has a query");
-        let picture = status::watch(&limits, || {
-            query.with_request(&limits, |scope, term| self.picture(&mut pure, scope, term))
-        });
-        say_notices(&mut pure);
-        match picture {
-            Ok(svg) => match path {
-                Some(path) => save(path, svg)?,
-                None => writeln!(io::stdout(), "{svg}")?,
+        with_sole_term(
+            inputs,
+            &self.language,
+            &self.limits,
+            |store, term, limits| self.picture(store, term, limits),
+            |svg| match path {
+                Some(path) => save(path, svg),
+                None => writeln!(io::stdout(), "{svg}"),
             },
-            Err(failure) => {
-                let plain = || {
-                    format!("error: {}: {}\n", failure.kind(), self.limits.word(&failure, &limits))
-                };
-                say(&query.explain(&failure).unwrap_or_else(plain));
-                return Ok(ExitCode::FAILURE);
-            }
-        }
-        Ok(u8::from(reader.failed_definitions() > 0).into())
+        )
     }
 
     fn guard(&self, output: &Path) -> io::Result<()> {
@@ -97,20 +82,15 @@ impl Draw {
         Ok(())
     }
 
-    fn picture(&self, pure: &mut Pure, scope: &Scope, query: Request) -> Result<String, Failure> {
-        pure.inspect(scope, query, |store, statement| {
-            let Statement::Term(term) = statement else {
-                return Err(Failure::new(FailureKind::Format, "only a term can be drawn"));
-            };
-            let style = match self.style {
-                StyleName::Tree => Style::Tree,
-                StyleName::Tromp => Style::Tromp,
-            };
-            if self.normalize || self.depth.is_some() {
-                return fit::draw_normal(store, term, self.depth, style, query.limits);
-            }
-            Ok(draw(store, term, style)?)
-        })
+    fn picture(&self, store: &mut Store, term: Term, limits: &Limits) -> Result<String, Failure> {
+        let style = match self.style {
+            StyleName::Tree => Style::Tree,
+            StyleName::Tromp => Style::Tromp,
+        };
+        if self.normalize || self.depth.is_some() {
+            return fit::draw_normal(store, term, self.depth, style, limits);
+        }
+        Ok(draw(store, term, style)?)
     }
 }
 
@@ -126,16 +106,4 @@ fn save(path: &Path, svg: String) -> io::Result<()> {
         ));
     }
     Ok(())
-}
-
-fn only_block(reader: &mut Reader<Pure>) -> io::Result<Block<Constant>> {
-    match reader.next_block(&mut say)? {
-        None => Err(misuse("the input has no term to draw")),
-        Some(block) if block.queries().len() == 1 && reader.next_block(&mut say)?.is_none() => {
-            Ok(block)
-        }
-        Some(_) => {
-            Err(misuse("the input has several queries; use --load FILE -e TERM to draw one"))
-        }
-    }
 }
