@@ -75,12 +75,14 @@ impl Converter {
             self.compare(&mut machines, query, progress)
         };
         self.careful.shrink(query);
-        if equation.goal != Goal::Subterms {
+        if equation.goal != Goal::Subterms && query.store.node_count() > first_node {
             query.store.truncate(first_node);
         }
-        match (outcome, progress.aside.take()) {
-            (Err(Halt::Failed(error)), Some(aside)) if is_limit(error) => Ok(aside),
-            (outcome, _) => outcome,
+        match outcome {
+            Err(Halt::Failed(error)) if is_limit(error) => {
+                progress.aside.take().ok_or(error.into())
+            }
+            outcome => outcome,
         }
     }
 

@@ -25,6 +25,15 @@ impl Layer {
     }
 }
 
+/// Whether both parts are one term, which needs neither environment.
+#[inline(always)]
+fn is_one_closed_term(query: &mut Query, left: Part, right: Part) -> Result<bool> {
+    let (Closure::Proper(a, _), Closure::Proper(b, _)) = (left.0, right.0) else {
+        return Ok(false);
+    };
+    Ok(a == b && query.store.loose(a, || query.meter.tick())?.bound() <= left.1.min(right.1))
+}
+
 impl Kn {
     /// Whether the closures stand for the same term. Gives up, with `false`, after `budget` nodes.
     pub fn identical(
@@ -39,7 +48,7 @@ impl Kn {
             if query.advance(1) {
                 query.checkpoint(self.held_bytes() + size_of_val(&later[..]))?;
             }
-            if left != right {
+            if left != right && !is_one_closed_term(query, left, right)? {
                 match (self.layer(query.store, left)?, self.layer(query.store, right)?) {
                     (Layer::Bound(i), Layer::Bound(j)) if i == j => {}
                     (Layer::Head(f), Layer::Head(g)) if f == g => {}

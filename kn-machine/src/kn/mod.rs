@@ -22,7 +22,7 @@ use env::{Cells, Env};
 use rules::{Goal, Waiting};
 
 use crate::query::{Query, Run};
-use crate::store::{Name, Term, tag};
+use crate::store::{Name, Term, release, tag};
 use crate::value::Roots;
 
 /// An entry of the stack `S`.
@@ -108,14 +108,12 @@ impl Kn {
         self.goals.clear();
     }
 
-    /// Gives back what a large query made it take. A query that is cancelled leaves that to the next.
+    /// Gives back what a large query made it take.
     #[inline]
     pub fn shrink(&mut self, query: &Query) {
         let frames = self.stack.capacity().max(self.roots.stack.capacity());
-        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES
-            && !query.meter.is_cancelled()
-        {
-            *self = Kn::default();
+        if self.cells.capacity_bytes().max(frames * size_of::<Frame>()) > KEPT_BYTES {
+            release::after(&query.meter, std::mem::take(self));
         }
     }
 

@@ -78,15 +78,14 @@ impl Kn {
                 }
                 Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
-            if *unfoldings == Some(0)
-                && operands > 0
-                && !term.is_leaf()
-                && query.store.combinator(term)?.is_some()
-            {
-                self.is_stuck = false;
-                return Ok(neutral(Head::Symbol(term)));
-            }
             let symbol = match query.store.view(term)? {
+                view if *unfoldings == Some(0)
+                    && operands > 0
+                    && query.store.may_be_combinator(view)?
+                    && query.store.combinator(term)?.is_some() =>
+                {
+                    term
+                }
                 View::Apply(operator, operand) => {
                     self.roots.stack.try_push(self.operand(operand, env))?;
                     closure = Closure::Proper(operator, env);

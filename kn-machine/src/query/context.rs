@@ -181,16 +181,10 @@ impl<'a> Query<'a> {
         Ok(meaning)
     }
 
-    /// For a symbol that unfolds or has rules, a number that is higher for later ones. A later one may be
-    /// defined by an earlier, so it is unfolded first.
+    /// The [rank](Term::rank) of a symbol that unfolds or has rules.
     #[inline]
     pub fn rank(&mut self, symbol: Term) -> Result<Option<u32>> {
-        Ok(match (self.symbol(symbol)?, self.store.view(symbol)?) {
-            (Symbol::Rigid, _) => None,
-            (_, View::Constant(constant)) => Some(constant.0),
-            (_, View::Variable(index)) => Some(u32::MAX - index),
-            _ => None,
-        })
+        Ok((self.symbol(symbol)? != Symbol::Rigid).then(|| symbol.rank()))
     }
 
     /// `symbol` as it reads under `depth` of the query's own binders.

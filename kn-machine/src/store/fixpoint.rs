@@ -21,17 +21,28 @@ const PATTERNS: [(&[u8], Combinator); 3] = [
 ];
 
 impl Store {
-    /// The fixed-point combinator that `term` is as it stands, if any.
+    /// A quick test, which nearly every term fails that is no combinator.
     #[inline(always)]
-    pub(crate) fn combinator(&self, term: Term) -> Result<Option<Combinator>> {
+    pub(crate) fn may_be_combinator(&self, view: View) -> Result<bool> {
         let is_lambda = |term: Term| term.tag() & !tag::IMPORTED == tag::LAMBDA;
-        let redex = if let View::Lambda(_, body) = self.view(term)? { body } else { term };
-        match self.view(redex)? {
-            View::Apply(f, a) if is_lambda(f) && is_lambda(a) => self.find_combinator(term),
-            _ => Ok(None),
+        let is_redex = |view| matches!(view, View::Apply(f, a) if is_lambda(f) && is_lambda(a));
+        Ok(match view {
+            View::Lambda(_, body) => !is_lambda(body) && is_redex(self.view(body)?),
+            _ => is_redex(view),
+        })
+    }
+
+    /// The fixed-point combinator that `term` is as it stands, if any.
+    #[inline]
+    pub(crate) fn combinator(&self, term: Term) -> Result<Option<Combinator>> {
+        if self.may_be_combinator(self.view(term)?)? {
+            self.find_combinator(term)
+        } else {
+            Ok(None)
         }
     }
 
+    #[inline(never)]
     fn find_combinator(&self, term: Term) -> Result<Option<Combinator>> {
         for (pattern, combinator) in PATTERNS {
             if self.matches(term, pattern)? {

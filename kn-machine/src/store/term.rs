@@ -80,6 +80,13 @@ impl Term {
         self.0 >> tag::BITS
     }
 
+    /// For a constant or a free index, a number that is higher for later ones. A later one may be defined
+    /// by an earlier, so it is unfolded first.
+    #[inline(always)]
+    pub(crate) const fn rank(self) -> u32 {
+        if self.tag() == tag::VARIABLE { u32::MAX - self.payload() } else { self.payload() }
+    }
+
     /// Whether this is a variable or a constant. Equal leaves have equal ids.
     #[inline(always)]
     pub const fn is_leaf(self) -> bool {

@@ -5,9 +5,9 @@ use super::{Careful, Next};
 use crate::convert::agenda::{Place, top_pair};
 use crate::convert::memory::Memory;
 use crate::error::Result;
-use crate::kn::Knot;
-use crate::query::{Query, Run};
-use crate::store::Term;
+use crate::kn::{Closure, Knot};
+use crate::query::{Query, Run, Symbol};
+use crate::store::{Term, View};
 use crate::value::{Evaluator, Head, Shape};
 
 /// The nodes that a test for identity may always visit.
@@ -29,11 +29,28 @@ pub(in crate::convert) enum Order {
 }
 
 /// A head that can be unfolded.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) struct Call {
     head: Term,
     /// Higher for a later definition, and `None` for a fixed-point combinator.
     rank: Option<u32>,
+    /// Whether it may be a fixed point, which most heads plainly are not.
+    may_be_knot: bool,
+}
+
+impl Call {
+    #[inline(always)]
+    fn at(query: &mut Query, head: Term) -> Result<Option<Call>> {
+        if !head.is_leaf() {
+            return Ok(Some(Call { head, rank: None, may_be_knot: true }));
+        }
+        let may_be_knot = match query.symbol(head)? {
+            Symbol::Rigid => return Ok(None),
+            Symbol::Unfolds(body, _) => matches!(query.store.view(body)?, View::Apply(..)),
+            Symbol::Recurs(_) | Symbol::Rewrites(_) => false,
+        };
+        Ok(Some(Call { head, rank: Some(head.rank()), may_be_knot }))
+    }
 }
 
 /// A side in weak head normal form, but for its head.
@@ -82,14 +99,15 @@ impl Careful {
             let left = self.reduce(query, pair + 1, unfolded[0], keeps_names)?;
             let right = self.reduce(query, pair, unfolded[1], keeps_names)?;
             let (shapes, calls) = ((left.shape, right.shape), [left.call, right.call]);
+            let has_call = left.call.is_some() || right.call.is_some();
             let is_lambda = |side: Side| matches!(side.shape, Shape::Lambda(_));
             // η comes before unfolding: the other side may be an expansion of this very term.
             let expands = query.options.eta && (is_lambda(left) || is_lambda(right));
-            if calls != [None; 2] || expands {
+            if has_call || expands {
                 self.save(query, pair + 1, left, pair + 2)?;
                 self.save(query, pair, right, pair + 2 + left.shape.parts())?;
             }
-            if calls == [None; 2] || expands {
+            if !has_call || expands {
                 let alike = self.agenda.decompose(&mut self.kn, query, place, shapes)?;
                 return Ok(if alike { Next::Pop } else { Next::Differ(place, shapes) });
             }
@@ -134,61 +152,63 @@ impl Careful {
         Ok(is_known)
     }
 
-    /// The heads to unfold.
-    #[inline]
-    fn choose(&mut self, calls: [Option<Call>; 2]) -> [Option<Term>; 2] {
-        let [Some(Call { head: f, rank: left }), Some(Call { head: g, rank: right })] = calls
-        else {
-            return calls.map(|call| call.map(|call| call.head));
-        };
+    /// The calls to unfold.
+    #[inline(always)]
+    fn choose(&mut self, calls: [Option<Call>; 2]) -> [Option<Call>; 2] {
+        let [Some(f), Some(g)] = calls else { return calls };
         self.has_chosen = true;
         match self.order {
-            Order::Later => [(left >= right).then_some(f), (right >= left).then_some(g)],
+            Order::Later => [(f.rank >= g.rank).then_some(f), (g.rank >= f.rank).then_some(g)],
             Order::Left => [Some(f), None],
             Order::Right => [None, Some(g)],
         }
     }
 
-    /// Reduces the value at `slot` of the roots, past its head `unfolded` if there is one, and pushes its
+    /// Reduces the value at `slot` of the roots, past the call `unfolded` if there is one, and pushes its
     /// parts.
-    #[inline]
+    #[inline(always)]
     fn reduce(
         &mut self,
         query: &mut Query,
         slot: usize,
-        mut unfolded: Option<Term>,
+        unfolded: Option<Call>,
         keeps_names: bool,
     ) -> Run<Side> {
-        let keeps_names = keeps_names && self.order == Order::Later;
-        loop {
-            let (mut closure, first_part) =
-                (self.kn.roots().stack[slot], self.kn.roots().stack.len());
-            if let Some(head) = unfolded
-                && (keeps_names || !head.is_leaf())
-                && let Some(knot) = Knot::at(query, head)?
-            {
-                (closure, unfolded) = (self.kn.unroll(query, closure, knot)?, None);
-            }
-            let shape = self.kn.reduce(query, closure, unfolded.is_some().into())?;
-            let is_stuck =
-                matches!(shape, Shape::Neutral(Head::Symbol(_), _)) && self.kn.is_stuck();
-            let mut side = Side { shape, call: None, is_stuck };
-            let (Shape::Neutral(Head::Symbol(head), _), false) = (shape, side.is_stuck) else {
-                return Ok(side);
-            };
-            if !head.is_leaf() {
-                return Ok(Side { call: Some(Call { head, rank: None }), ..side });
-            }
-            side.call = query.rank(head)?.map(|rank| Call { head, rank: Some(rank) });
-            if self.order == Order::Later
-                || !(Knot::at(query, head)?.is_some() || Knot::names_combinator(query, head)?)
-            {
-                return Ok(side);
-            }
+        let (mut closure, mut unfoldings) =
+            (self.kn.roots().stack[slot], unfolded.is_some().into());
+        if let Some(Call { head, may_be_knot: true, .. }) = unfolded
+            && (keeps_names && self.order == Order::Later || !head.is_leaf())
+            && let Some(knot) = Knot::at(query, head)?
+        {
+            (closure, unfoldings) = (self.kn.unroll(query, closure, knot)?, 0);
+        }
+        let side = self.side(query, closure, unfoldings)?;
+        if self.order == Order::Later { Ok(side) } else { self.unname(query, slot, side) }
+    }
+
+    #[inline(always)]
+    fn side(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Side> {
+        let shape = self.kn.reduce(query, closure, unfoldings)?;
+        let Shape::Neutral(Head::Symbol(head), _) = shape else {
+            return Ok(Side { shape, call: None, is_stuck: false });
+        };
+        let is_stuck = self.kn.is_stuck();
+        Ok(Side { shape, call: if is_stuck { None } else { Call::at(query, head)? }, is_stuck })
+    }
+
+    /// Unfolds the side at `slot` for as long as its head is a name for a fixed point or a combinator.
+    #[inline(never)]
+    fn unname(&mut self, query: &mut Query, slot: usize, mut side: Side) -> Run<Side> {
+        while let Some(Call { head, rank: Some(_), .. }) = side.call
+            && (Knot::at(query, head)?.is_some() || Knot::names_combinator(query, head)?)
+        {
+            let first_part = self.kn.roots().stack.len() - side.shape.parts();
             self.save(query, slot, side, first_part)?;
             self.kn.roots().stack.truncate(first_part);
-            unfolded = Some(head);
+            let closure = self.kn.roots().stack[slot];
+            side = self.side(query, closure, 1)?;
         }
+        Ok(side)
     }
 
     /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.
