@@ -1,16 +1,18 @@
 //! The typing rules. Every question of computation goes to the machine.
 
-use std::collections::HashMap;
 use std::time::Instant;
 
-use kn_machine::{Constant, Machine, Meter, Options, Store, Term, Verdict};
+use kn_machine::{Machine, Meter, Mismatch, Options, Store, Term};
 
+use crate::context::{Globals, Locals};
 use crate::encoding::{Encoding, Product};
 use crate::explain::Explainer;
 use crate::syntax::{Binder, Declaration, Domain, Expr, Form, Result, Role, Token};
 
 /// The greatest numeral that can be written out.
 const MAX_NUMERAL: u32 = 10_000_000;
+/// The levels of two subterms that differ which a report shows.
+const SHOWN_LEVELS: u32 = 2;
 
 /// A development, as far as it has been accepted.
 pub struct Checker {
@@ -18,20 +20,21 @@ pub struct Checker {
     machine: Machine,
     options: Options<'static>,
     encoding: Encoding,
-    globals: HashMap<String, Global>,
-}
-
-/// A type is kept as a definition too, so that it outlives the scope that it was built in.
-struct Global {
-    value: Constant,
-    ty: Constant,
+    globals: Globals,
 }
 
 impl Checker {
     /// The limits of `options` hold for each declaration.
     pub fn new(options: Options<'static>) -> kn_machine::Result<Self> {
-        let (store, machine, globals) = (Store::new(), Machine::new(), HashMap::new());
+        let (store, machine, globals) = (Store::new(), Machine::new(), Globals::default());
+        let options = options.with_remember(true);
         Ok(Checker { encoding: Encoding::new(&store)?, store, machine, options, globals })
+    }
+
+    /// The bytes of the terms and names that it holds between declarations.
+    #[cfg(test)]
+    pub fn bytes(&self) -> usize {
+        self.store.bytes()
     }
 
     /// Checks a declaration and adds it. Returns the line that says so.
@@ -47,9 +50,7 @@ impl Checker {
                 meter: Meter::new(&limits),
                 encoding: *encoding,
                 globals,
-                names: Vec::new(),
-                types: Vec::new(),
-                values: Vec::new(),
+                locals: Locals::default(),
             };
             typing.declare(declaration)
         })
@@ -63,16 +64,13 @@ struct Typing<'a> {
     options: Options<'a>,
     meter: Meter<'a>,
     encoding: Encoding,
-    globals: &'a mut HashMap<String, Global>,
-    /// The context, outermost first. A type or a value is a term under the binders before it.
-    names: Vec<&'a str>,
-    types: Vec<Term>,
-    values: Vec<Option<Term>>,
+    globals: &'a mut Globals,
+    locals: Locals<'a>,
 }
 
 impl<'a> Typing<'a> {
     fn declare(&mut self, Declaration { role, name, body }: &Declaration<'a>) -> Result<String> {
-        if self.globals.contains_key(name.text) {
+        if *role != Role::Undo && self.globals.get(name.text).is_some() {
             return name.wrong(format!("`{}` is already declared", name.text));
         }
         let (definition, ty) = match role {
@@ -84,12 +82,14 @@ impl<'a> Typing<'a> {
                 let normal = self.machine.normalize(self.store, term, &self.options)?;
                 return Ok(format!("{} : {}", self.show(normal)?, self.show(ty)?));
             }
+            Role::Undo => {
+                return match self.globals.undo(self.store, name.text)? {
+                    Some(count) => Ok(format!("undone: {} and {} more", name.text, count - 1)),
+                    None => name.wrong(format!("`{}` is not declared", name.text)),
+                };
+            }
         };
-        let value = match definition {
-            Some(term) => self.store.define(name.text, term)?,
-            None => self.store.declare(name.text)?,
-        };
-        self.globals.insert(name.text.into(), Global { value, ty: self.store.define("", ty)? });
+        self.globals.add(self.store, name.text, ty, definition)?;
         Ok(format!("{} : {}", name.text, self.show(ty)?))
     }
 
@@ -101,8 +101,7 @@ impl<'a> Typing<'a> {
             Form::Apply(head, operands) => self.application(head, operands),
             Form::Fun(binder, body) => {
                 let (hint, domain) = (self.store.name(binder.name.text)?, self.domain(binder)?);
-                let (term, codomain) =
-                    self.under(binder.name.text, domain, None, |t| t.infer(body))?;
+                let (term, codomain) = self.under(binder.name.text, domain, |t| t.infer(body))?;
                 if codomain == self.encoding.kind {
                     return body
                         .at
@@ -113,14 +112,14 @@ impl<'a> Typing<'a> {
             }
             Form::Forall(binder, body) => {
                 let (hint, domain) = (self.store.name(binder.name.text)?, self.domain(binder)?);
-                let (codomain, sort) =
-                    self.under(binder.name.text, domain, None, |t| t.sorted(body))?;
+                let (codomain, sort) = self.under(binder.name.text, domain, |t| t.sorted(body))?;
                 Ok((self.encoding.product(self.store, Product { hint, domain, codomain })?, sort))
             }
-            Form::Let(name, value, body) => {
-                let (value, ty) = self.infer(value)?;
-                let (term, ty) = self.under(name, ty, Some(value), |t| t.infer(body))?;
-                Ok((self.instantiate(term, value)?, self.instantiate(ty, value)?))
+            Form::Let(..) => {
+                let (values, body) = self.enter_lets(expr)?;
+                let (term, ty) = self.infer(body)?;
+                self.locals.pop(values.len());
+                Ok((self.instantiate(term, &values)?, self.instantiate(ty, &values)?))
             }
             Form::Annotated(term, annotation) => {
                 let ty = self.classifier(annotation)?;
@@ -141,15 +140,16 @@ impl<'a> Typing<'a> {
                     let written = self.domain(binder)?;
                     self.convert(binder.name, domain, written)?;
                 }
-                let body =
-                    self.under(binder.name.text, domain, None, |t| t.check(body, codomain))?;
+                let body = self.under(binder.name.text, domain, |t| t.check(body, codomain))?;
                 let hint = self.store.name(binder.name.text)?;
                 Ok(self.store.lambda(hint, body)?)
             }
-            Form::Let(name, value, body) => {
-                let ((value, ty), expected) = (self.infer(value)?, self.store.shift(expected, 1)?);
-                let body = self.under(name, ty, Some(value), |t| t.check(body, expected))?;
-                self.instantiate(body, value)
+            Form::Let(..) => {
+                let (values, body) = self.enter_lets(expr)?;
+                let expected = self.store.shift(expected, values.len() as u32)?;
+                let body = self.check(body, expected)?;
+                self.locals.pop(values.len());
+                self.instantiate(body, &values)
             }
             _ => {
                 let (term, found) = self.infer(expr)?;
@@ -159,12 +159,26 @@ impl<'a> Typing<'a> {
         }
     }
 
+    /// Goes under a run of `let`s. Gives their values as they read outside it, and its body.
+    ///
+    /// Substituting for one at a time would go through the body as many times.
+    fn enter_lets<'e>(&mut self, mut expr: &'e Expr<'a>) -> Result<(Vec<Term>, &'e Expr<'a>)> {
+        let mut values = Vec::new();
+        while let Form::Let(name, value, body) = &*expr.form {
+            let (value, ty) = self.infer(value)?;
+            values.push(self.instantiate(value, &values)?);
+            self.locals.push(name, ty, Some(value));
+            expr = body;
+        }
+        Ok((values, expr))
+    }
+
     fn word(&mut self, word: Token) -> Result<(Term, Term)> {
-        if let Some(index) = self.names.iter().rev().position(|&name| name == word.text) {
+        if let Some(index) = self.locals.index(word.text) {
             return Ok((self.store.variable(index as u32)?, self.type_of_local(index)?));
         } else if let Some(global) = self.globals.get(word.text) {
-            let ty = self.store.unfold(global.ty)?.expect("a type is a definition");
-            return Ok((self.store.constant(global.value), ty));
+            let ty = self.store.type_of(global)?.expect("it was given a type");
+            return Ok((self.store.constant(global), ty));
         }
         match (word.text, word.text.parse()) {
             ("Prop", _) => Ok((self.encoding.prop, self.encoding.kind)),
@@ -179,16 +193,22 @@ impl<'a> Typing<'a> {
 
     fn application(&mut self, head: &Expr<'a>, operands: &[Expr<'a>]) -> Result<(Term, Term)> {
         let (mut term, mut ty) = self.infer(head)?;
+        // `ty` lies under a binder for each of these. They are substituted together, in one pass.
+        let mut pending = Vec::new();
         for operand in operands {
+            if self.encoding.as_product(self.store, ty)?.is_none() {
+                ty = self.instantiate(ty, &std::mem::take(&mut pending))?;
+            }
             let Some(Product { domain, codomain, .. }) = self.as_product(ty)? else {
                 let (term, ty) = (self.show(term)?, self.show(ty)?);
                 return operand.at.wrong(format!("`{term}` takes no operand: its type is `{ty}`"));
             };
+            let domain = self.instantiate(domain, &pending)?;
             let operand = self.check(operand, domain)?;
-            term = self.store.apply(term, operand)?;
-            ty = self.instantiate(codomain, operand)?;
+            (term, ty) = (self.store.apply(term, operand)?, codomain);
+            pending.push(operand);
         }
-        Ok((term, ty))
+        Ok((term, self.instantiate(ty, &pending)?))
     }
 
     /// The type that `expr` stands for, and its sort.
@@ -219,35 +239,35 @@ impl<'a> Typing<'a> {
     }
 
     fn type_of_local(&mut self, index: usize) -> Result<Term> {
-        Ok(self.store.shift(self.types[self.types.len() - 1 - index], index as u32 + 1)?)
+        let types = &self.locals.types;
+        Ok(self.store.shift(types[types.len() - 1 - index], index as u32 + 1)?)
     }
 
-    /// Runs `work` under one more binder, which has a value if it is a `let`.
+    /// Runs `work` under one more binder.
     fn under<T>(
         &mut self,
         name: &'a str,
         ty: Term,
-        value: Option<Term>,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        self.names.push(name);
-        self.types.push(ty);
-        self.values.push(value);
+        self.locals.push(name, ty, None);
         let outcome = work(self)?;
-        self.names.pop();
-        self.types.pop();
-        self.values.pop();
+        self.locals.pop(1);
         self.obey_limits()?;
         Ok(outcome)
     }
 
-    fn instantiate(&mut self, body: Term, operand: Term) -> Result<Term> {
+    fn instantiate(&mut self, body: Term, operands: &[Term]) -> Result<Term> {
         self.obey_limits()?;
-        Ok(self.machine.instantiate(self.store, body, operand, &self.options)?)
+        Ok(self.machine.instantiate_all(self.store, body, operands, &self.options)?)
     }
 
     fn whnf(&mut self, term: Term) -> Result<Term> {
-        Ok(self.machine.whnf(self.store, term, &self.options.clone().with_locals(&self.values))?)
+        Ok(self.machine.whnf(
+            self.store,
+            term,
+            &self.options.clone().with_locals(&self.locals.values),
+        )?)
     }
 
     fn as_product(&mut self, ty: Term) -> Result<Option<Product>> {
@@ -260,13 +280,22 @@ impl<'a> Typing<'a> {
 
     /// The conversion rule.
     fn convert(&mut self, at: Token, expected: Term, found: Term) -> Result<()> {
-        let options = self.options.clone().with_eta(true).with_locals(&self.values);
-        match self.machine.convert(self.store, expected, found, &options)? {
-            Verdict::Equal => Ok(()),
-            Verdict::Different(first) => {
-                at.wrong(self.explainer().mismatch(expected, found, &first)?)
-            }
+        let options = self.options.clone().with_eta(true).with_locals(&self.locals.values);
+        if self.machine.is_convertible(self.store, expected, found, &options)? {
+            return Ok(());
         }
+        let Some(Mismatch { difference, left, right, .. }) =
+            self.machine.mismatch(self.store, expected, found, &options)?
+        else {
+            unreachable!("two verdicts never disagree")
+        };
+        // Each machine leaves the subterms reduced in its own way, but their tops are the same.
+        let mut values = self.locals.values.clone();
+        values.resize(values.len() + difference.binders as usize, None);
+        let options = self.options.clone().with_locals(&values).with_depth(SHOWN_LEVELS);
+        let subterms =
+            [left, right].map(|it| self.machine.normalize(self.store, it, &options).unwrap_or(it));
+        at.wrong(self.explainer().mismatch([expected, found], &difference, subterms)?)
     }
 
     /// A query counts only its own memory, so the checker adds up that of the whole declaration.
@@ -280,6 +309,6 @@ impl<'a> Typing<'a> {
     }
 
     fn explainer(&self) -> Explainer<'_> {
-        Explainer { store: self.store, encoding: self.encoding, context: &self.names }
+        Explainer { store: self.store, encoding: self.encoding, context: &self.locals.names }
     }
 }

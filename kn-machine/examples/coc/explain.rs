@@ -1,6 +1,6 @@
 //! Terms and type errors, for people.
 
-use kn_machine::{Difference, Name, Outline, Result, Store, Term, View};
+use kn_machine::{Difference, Name, Result, Store, Term, View};
 
 use crate::encoding::{Encoding, Product};
 
@@ -21,30 +21,27 @@ impl Explainer<'_> {
         Ok(Printer { store, encoding, binders, nodes_left: SHOWN }.term(term)?.0)
     }
 
-    pub fn mismatch(&self, expected: Term, found: Term, first: &Difference) -> Result<String> {
+    /// Shows two types, and the `subterms` that they have where they differ.
+    pub fn mismatch(
+        &self,
+        [expected, found]: [Term; 2],
+        place: &Difference,
+        subterms: [Term; 2],
+    ) -> Result<String> {
         let (expected, found) = (self.show(expected)?, self.show(found)?);
-        let (left, right) = (self.outline(first, first.left)?, self.outline(first, first.right)?);
+        // A variable that is bound inside the types goes by its de Bruijn index.
+        let inner: Vec<_> = (0..place.binders).rev().map(|index| format!("#{index}")).collect();
+        let context: Vec<_> =
+            self.context.iter().copied().chain(inner.iter().map(String::as_str)).collect();
+        let inside = Explainer { context: &context, ..*self };
+        let (left, right) = (inside.show(subterms[0])?, inside.show(subterms[1])?);
         let mut text = format!("the types differ\n  expected: {expected}\n  found:    {found}");
         if (&left, &right) != (&expected, &found) {
-            let depth = first.depth;
+            let depth = place.depth;
             text +=
                 &format!("\n  at depth {depth} of their normal forms: `{left}` is not `{right}`");
         }
         Ok(text)
-    }
-
-    /// A variable that is bound inside the types is shown as its de Bruijn index.
-    fn outline(&self, difference: &Difference, outline: Outline) -> Result<String> {
-        let Outline::Neutral { head, operands } = outline else { return Ok("fun _ => _".into()) };
-        let binders = difference.binders;
-        let head = match self.store.view(head)? {
-            View::Variable(index) if index >= binders => {
-                self.show(self.store.variable(index - binders)?)?
-            }
-            View::Variable(index) => format!("#{index}"),
-            _ => self.show(head)?,
-        };
-        Ok(head + &" _".repeat(operands.min(SHOWN)))
     }
 }
 

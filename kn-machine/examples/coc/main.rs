@@ -4,6 +4,7 @@
 //! It exits with 0 if every declaration is accepted, 1 if some are not, and 2 if it cannot run.
 
 mod check;
+mod context;
 mod encoding;
 mod explain;
 mod parse;

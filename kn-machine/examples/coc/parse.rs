@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! declaration = "axiom" name binder* ":" term | ("def" | "theorem") definition | "eval" term
+//!             | "undo" name
 //! definition  = name binder* [":" term] ":=" term
 //! binder      = name | "(" name+ ":" term ")"
 //! term        = "fun" binder+ "=>" term | "forall" binder+ "," term | "let" definition "in" term
@@ -19,11 +20,12 @@ use crate::syntax::{Binder, Declaration, Domain, Expr, Form, Result, Role, Token
 /// parser and the checker recurse.
 pub const MAX_NESTING: usize = 5000;
 
-const ROLES: [(&str, Role); 4] = [
+const ROLES: [(&str, Role); 5] = [
     ("axiom", Role::Axiom),
     ("def", Role::Definition),
     ("theorem", Role::Theorem),
     ("eval", Role::Eval),
+    ("undo", Role::Undo),
 ];
 
 const SPELLINGS: [(&str, &str); 4] = [("λ", "fun"), ("Π", "forall"), ("∀", "forall"), ("→", "->")];
@@ -83,13 +85,14 @@ struct Parser<'t, 'a> {
 impl<'a> Parser<'_, 'a> {
     fn declaration(mut self) -> Result<Declaration<'a>> {
         let Some(role) = role(&self.peek()) else {
-            return self.expected("`axiom`, `def`, `theorem` or `eval`");
+            return self.expected("`axiom`, `def`, `theorem`, `eval` or `undo`");
         };
         let keyword = self.next();
         let (name, body) = match role {
             Role::Definition | Role::Theorem => self.definition(0)?,
             Role::Axiom => (self.name()?, self.bound(Form::Forall, ":", 0)?),
             Role::Eval => (keyword, self.term(0)?),
+            Role::Undo => self.name().map(|name| (name, Expr::new(name, Form::Word)))?,
         };
         if !self.rest.is_empty() {
             return self.expected("the end of the declaration");

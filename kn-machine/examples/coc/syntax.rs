@@ -19,7 +19,7 @@ pub struct Declaration<'a> {
     pub role: Role,
     /// For `eval`, the keyword.
     pub name: Token<'a>,
-    /// For an axiom, its type.
+    /// For an axiom, its type. For `undo`, the name again.
     pub body: Expr<'a>,
 }
 
@@ -30,6 +30,8 @@ pub enum Role {
     /// A definition that is opaque once it is checked.
     Theorem,
     Eval,
+    /// Takes back the declaration of a name, and all that came after it.
+    Undo,
 }
 
 pub struct Expr<'a> {

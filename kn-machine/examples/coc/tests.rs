@@ -121,3 +121,41 @@ fn long_applications_and_deep_normal_forms_have_no_limit() {
         assert!(line.contains('…') && line.ends_with(" : T") && line.len() < 2000, "{line}");
     }
 }
+
+#[test]
+fn undo_takes_declarations_back_and_frees_them() {
+    for options in machines() {
+        let mut checker = Checker::new(options).unwrap();
+        let mut check =
+            |text: &str| (check_text(&mut checker, text).last().unwrap(), checker.bytes());
+        let proof = "theorem t : Eq Nat n (mul 200 100) := refl Nat n";
+        check(ARITHMETIC).0.unwrap();
+        let (accepted, before) = check(&format!("def n := 20000 {proof}"));
+        assert_eq!(accepted.unwrap(), "t : Eq Nat n (mul 200 100)");
+        assert_eq!(check("undo n").0.unwrap(), "undone: n and 1 more");
+        assert!(check("eval t").0.unwrap_err().contains("`t` is not declared"));
+        assert!(check("eval Nat").1 + 20_000 * 8 <= before);
+        assert!(
+            check(&format!("def n := 20001 {proof}")).0.unwrap_err().contains("the types differ")
+        );
+        assert!(check("undo t").0.unwrap_err().contains("`t` is not declared"));
+    }
+}
+
+/// Substituting one operand at a time would make some ten million nodes.
+#[test]
+fn long_spines_and_runs_of_lets_take_linear_space() {
+    let each = |part: &dyn Fn(usize) -> String| (1..=4000).map(part).collect::<String>();
+    let (binders, variables) = (each(&|i| format!(" x{i}")), each(&|_| " a".into()));
+    let lets = each(&|i| format!("let x{i} := g x{} in ", i - 1));
+    let relation = format!("axiom A : Prop axiom R :{} Prop", each(&|_| " A ->".into()));
+    for text in [
+        format!("{relation} axiom r ({binders} : A) : R{binders} def t (a : A) := r{variables}"),
+        format!("{relation} def t (g : A -> A) (x0 : A) := {lets} R{binders}"),
+        format!("{relation} def t (g : A -> A) (x0 : A) : Prop := {lets} R{binders}"),
+    ] {
+        let options = Options::default().with_limits(Limits::NONE.with_memory(4 << 20));
+        let line = last(options, &text);
+        assert!(line.starts_with("t : "), "{line}");
+    }
+}
