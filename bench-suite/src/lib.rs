@@ -10,11 +10,13 @@
 //! | [`report`] | The record of a race, as JSON, tables and a chart. |
 //! | [`race`] | Runs the peers in turns, and checks their answers. |
 //! | [`workloads`] | Inputs that the targets and the criterion benchmarks have in common. |
+//! | [`checking`] | The same for what a type checker does between conversions. |
 //! | [`targets`] | Measures knorm against the project's performance targets. |
 //! | [`rules`] | Races programs written with rules against their Scott encodings and GHC. |
 
 #![forbid(unsafe_code)]
 
+pub mod checking;
 pub mod peers;
 pub mod process;
 pub mod program;

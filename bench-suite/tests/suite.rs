@@ -294,5 +294,5 @@ fn every_target_is_measured() {
     assert_eq!(run.code, 0, "{}", run.stderr);
     let verdicts =
         run.stdout.lines().filter(|line| line.ends_with("yes |") || line.ends_with("NO |"));
-    assert_eq!(verdicts.count(), 19, "{}", run.stdout);
+    assert_eq!(verdicts.count(), 28, "{}", run.stdout);
 }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use bench_suite::checking::{TASKS, repeat_equation};
 use bench_suite::workloads::{Library, SMALL_EQUATIONS, Session, machines, source};
 use criterion::{BenchmarkId, Criterion, Throughput};
 use knorm::kn_machine::Options;
@@ -41,6 +42,21 @@ pub fn defining(criterion: &mut Criterion) {
         };
         group
             .bench_function(which, |bencher| bencher.iter_custom(|n| (0..n).map(|_| once()).sum()));
+    }
+}
+
+/// What a type checker does between conversions, each at two sizes.
+pub fn checking(criterion: &mut Criterion) {
+    let mut group = long_group(criterion, "checking");
+    for (task, size) in TASKS.iter().flat_map(|task| [(task, task.size), (task, 10 * task.size)]) {
+        group.bench_function(BenchmarkId::new(task.name, size), |bencher| {
+            bencher.iter_custom(|n| (0..n).map(|_| task.time(size).unwrap()).sum());
+        });
+    }
+    for count in [1, 12] {
+        group.bench_function(BenchmarkId::new("repeat", count), |bencher| {
+            bencher.iter_custom(|n| (0..n).map(|_| repeat_equation(count, 1000).unwrap()).sum());
+        });
     }
 }
 

@@ -31,6 +31,7 @@ fn main() {
     machines::scaling(criterion);
     embedding::small_queries(criterion);
     embedding::defining(criterion);
+    embedding::checking(criterion);
     embedding::conversion(criterion);
     syntax::parsing(criterion);
     syntax::printing(criterion);

@@ -7,6 +7,7 @@ use knorm::kn_machine::{Backend, Options};
 
 use super::Bound::{AtLeast, AtMost};
 use super::{Effort, Target, in_turns};
+use crate::checking::{TASKS, repeat_equation};
 use crate::report::{duration, median};
 use crate::workloads::{ARITHMETIC, LIGHT_QUERIES, Library, Session, machines};
 
@@ -65,6 +66,27 @@ pub fn embedding(effort: Effort) -> Result<Vec<Target>> {
             bound: AtLeast(1.0),
         },
     ])
+}
+
+pub fn checking(effort: Effort) -> Result<Vec<Target>> {
+    let medians = |sides: [u32; 2], time: &dyn Fn(u32) -> Result<Duration>| {
+        let runs = effort.pick(effort.runs * REPEATS, 1);
+        let samples = in_turns(runs, &mut { sides }, |&mut side| Ok(time(side)?.as_secs_f64()))?;
+        anyhow::Ok([median(&samples[0]), median(&samples[1])])
+    };
+    let mut targets = Vec::new();
+    for task in TASKS {
+        let size = effort.pick(task.size, 10);
+        let what = format!("{}: N = {} / {}", task.what, 10 * task.size, task.size);
+        targets.push(Target::times(
+            what,
+            medians([10 * size, size], &|it| task.time(it))?,
+            AtMost(12.0),
+        ));
+    }
+    let times = medians([12, 1], &|count| repeat_equation(count, effort.pick(1000, 10)))?;
+    targets.push(Target::times("one equation, remembered: 12 times / once", times, AtMost(1.5)));
+    Ok(targets)
 }
 
 pub fn auto(effort: Effort) -> Result<Vec<Target>> {

@@ -20,6 +20,8 @@ use crate::report::{duration, megabytes, table};
 pub enum Group {
     /// Small queries among many definitions.
     Embedding,
+    /// What a type checker does between conversions, at ten times the size.
+    Checking,
     /// `auto` on light terms, and starting a process.
     StartUp,
     /// Comparing large terms.
@@ -100,6 +102,7 @@ pub fn measure(groups: &[Group], knorm: &Path, effort: Effort) -> Result<(String
         eprintln!("measuring {group:?}");
         let targets = match group {
             Group::Embedding => library::embedding(effort),
+            Group::Checking => library::checking(effort),
             Group::StartUp => library::auto(effort)
                 .and_then(|light| Ok(light.into_iter().chain([processes.start_up()?]).collect())),
             Group::Conversion => processes.conversion(),
