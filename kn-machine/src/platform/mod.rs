@@ -1,9 +1,13 @@
 //! Everything that depends on the operating system: large blocks of memory, and executable pages.
 
+#[cfg(native)]
+mod executable;
 mod pager;
 
 use std::ops::{Deref, DerefMut};
 
+#[cfg(native)]
+pub(crate) use executable::Executable;
 pub(crate) use pager::Pager;
 
 use crate::error::{Error, Result};
@@ -37,29 +41,6 @@ impl DerefMut for Region {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u32] {
         self.0.get_mut()
-    }
-}
-
-/// Pages for machine code. They are executable, except while they are being written.
-#[cfg(native)]
-pub(crate) struct Executable(memmap2::Mmap);
-
-#[cfg(native)]
-impl Executable {
-    /// `None` if the system refuses.
-    pub fn new(bytes: usize) -> Option<Self> {
-        memmap2::MmapMut::map_anon(bytes).ok()?.make_exec().ok().map(Executable)
-    }
-
-    /// Lets `write` change the pages, at the same address. `None` if it fails or the system refuses.
-    pub fn edit(self, write: impl FnOnce(&mut [u8]) -> Option<()>) -> Option<Self> {
-        let mut pages = self.0.make_mut().ok()?;
-        write(&mut pages)?;
-        pages.make_exec().ok().map(Executable)
-    }
-
-    pub fn code(&self) -> &[u8] {
-        &self.0
     }
 }
 

@@ -14,7 +14,7 @@ pub enum Backend {
     Kn,
     /// Call by need, with hot code compiled to bytecode.
     Bytecode,
-    /// Call by need, with hot code compiled to x86-64.
+    /// Call by need, with hot code compiled to x86-64 or AArch64.
     Native,
 }
 

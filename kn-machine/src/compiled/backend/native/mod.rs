@@ -4,13 +4,19 @@
 //! changed is assembled whole, after all the others, and the tables and jumps that lead to it are mended.
 //! When the pages are full, all units move to larger ones.
 
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
 mod assemble;
 mod context;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x64;
 
 use std::sync::OnceLock;
 
+#[cfg(target_arch = "aarch64")]
+use aarch64 as processor;
 use context::{Context, Gates, exit};
 use hashbrown::HashMap;
 #[cfg(target_arch = "x86_64")]
@@ -28,6 +34,8 @@ use crate::platform::Executable;
 const ASSEMBLY_BYTES: usize = 256;
 const FIRST_PAGES: usize = 256 << 10;
 const ALIGNMENT: usize = 64;
+/// The most that aiming a jump changes.
+const JUMP_BYTES: usize = 8;
 /// Interpreting so many units costs as much as changing the pages' protection twice,
 const BATCH: usize = 128;
 /// and interpreting one as much as assembling so many instructions.
@@ -109,7 +117,7 @@ impl Native {
         let (bytes, gates) = assemble::gates();
         let room = FIRST_PAGES.max(BYTES_PER_OP * code.ops.len());
         let pages = Executable::new(room)?
-            .edit(|pages| pages.get_mut(..bytes.len()).map(|it| it.copy_from_slice(&bytes)))?;
+            .edit(|pages| pages.change(0..bytes.len()).map(|it| it.copy_from_slice(&bytes)))?;
         let address = pages.code().as_ptr().expose_provenance();
         *self = Native {
             pages: Some(pages),
@@ -154,9 +162,10 @@ impl Native {
             chunk.jumps.extend(target.start.map(|start| (end, start)));
         }
         self.pages = Some(self.pages.take()?.edit(|pages| {
-            pages.get_mut(base..self.used)?.copy_from_slice(&chunk.bytes);
+            pages.change(base..self.used)?.copy_from_slice(&chunk.bytes);
             chunk.jumps.into_iter().try_for_each(|(end, target)| {
-                processor::aim(&mut pages[..end as usize], target.wrapping_sub(end) as i32)
+                let jump = pages.change(end as usize - JUMP_BYTES..end as usize)?;
+                processor::aim(jump, target.wrapping_sub(end) as i32)
             })
         })?);
         Some(())
@@ -214,6 +223,7 @@ impl Native {
             words,
             nodes,
         };
+        self.pages.iter().for_each(Executable::prepare);
         // SAFETY: the pages begin with a function of this type, which restores the registers that it
         // must. Each instruction does what the interpreter does for it, so the same promise suffices.
         let outcome = unsafe {
