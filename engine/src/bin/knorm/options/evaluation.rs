@@ -31,7 +31,7 @@ pub enum MachineName {
     Kn,
     /// Call by need, on portable bytecode
     Bytecode,
-    /// Call by need, on x86-64 code
+    /// Call by need, on machine code
     Native,
 }
 
