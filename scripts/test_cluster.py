@@ -238,8 +238,8 @@ def test_a_local_cluster_keeps_to_its_cores_and_leaves_nothing_behind(corpus: Co
     finally:
         os.sched_setaffinity(0, cores)
     until(lambda: run.poll() is not None or corpus.is_midway())
-    family = psutil.Process(run.pid).children()
-    assert sum("--multiprocessing-fork" in it.cmdline() for it in family) == 1
+    family = [it.as_dict(["cmdline"], ad_value=[]) for it in psutil.Process(run.pid).children()]
+    assert sum("--multiprocessing-fork" in it["cmdline"] for it in family) == 1
     run.terminate()
     run.communicate(timeout=PATIENCE)
     assert run.returncode == 143
