@@ -47,7 +47,7 @@ pub use rules::Rewrite;
 pub use store::{Constant, Definitions, Name, Point, Store, Term, View};
 pub use stream::{Convention, Ending, Port};
 
-// The file is a link to the manual, which `cargo package` replaces with a copy.
+// `cargo package` copies the page into the package, and changes this variable to match.
 #[cfg(doctest)]
-#[doc = include_str!("../embedding.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 mod embedding {}

@@ -13,9 +13,8 @@ pub(crate) use tree::{Binding, Case, Condition, Instance, Node, NodeId, Rigid, S
 
 use crate::store::Term;
 
-// The file is a link to the manual, which `cargo package` replaces with a copy.
 #[cfg(doctest)]
-#[doc = include_str!("../../rules.md")]
+#[doc = include_str!("../../../docs/rules.md")]
 mod manual {}
 
 /// A rewrite rule, for [`Store::add_rule`](crate::Store::add_rule).
