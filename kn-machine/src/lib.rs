@@ -44,7 +44,7 @@ pub use query::{
     Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
 };
 pub use rules::Rewrite;
-pub use store::{Constant, Definitions, Name, Point, Store, Term, View};
+pub use store::{Constant, Definitions, Interner, Name, Point, Store, Term, View};
 pub use stream::{Convention, Ending, Port};
 
 // `cargo package` copies the page into the package, and changes this variable to match.

@@ -1,5 +1,6 @@
 //! The batch driver, and the `knorm` binary as a user runs it.
 
+mod check;
 mod commands;
 mod docs;
 mod files;

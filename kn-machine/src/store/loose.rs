@@ -17,7 +17,7 @@ pub(crate) struct Loose(u32);
 impl Loose {
     /// Set in a mask, and clear in a bound.
     const EXACT: u32 = 1 << 31;
-    const CLOSED: Loose = Loose(Self::EXACT);
+    pub const CLOSED: Loose = Loose(Self::EXACT);
     /// A bound of 0 is written as the empty mask, which leaves this free for a blank entry.
     const UNKNOWN: Loose = Loose(0);
 
@@ -34,12 +34,12 @@ impl Loose {
     }
 
     #[inline(always)]
-    fn of_index(index: u32) -> Loose {
+    pub fn of_index(index: u32) -> Loose {
         Loose(if index < 31 { Self::EXACT | 1 << index } else { index + 1 })
     }
 
     #[inline(always)]
-    fn union(self, other: Loose) -> Loose {
+    pub fn union(self, other: Loose) -> Loose {
         if self.0 & other.0 & Self::EXACT != 0 {
             Loose(self.0 | other.0)
         } else {
@@ -49,7 +49,7 @@ impl Loose {
 
     /// What is loose in an abstraction with this body.
     #[inline(always)]
-    fn bind(self) -> Loose {
+    pub fn bind(self) -> Loose {
         match self.mask() {
             Some(mask) => Loose(Self::EXACT | mask >> 1),
             None if self.0 == 1 => Self::CLOSED,

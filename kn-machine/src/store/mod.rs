@@ -5,6 +5,7 @@ mod define;
 mod definitions;
 mod fixpoint;
 mod imports;
+mod interner;
 mod loose;
 mod names;
 pub(crate) mod release;
@@ -21,7 +22,7 @@ pub use definitions::{Definitions, Point};
 pub(crate) use definitions::{Revision, Stale};
 use imports::Imports;
 pub(crate) use imports::{Meaning, Rules};
-#[allow(unused_imports)]
+pub use interner::Interner;
 pub(crate) use loose::Loose;
 use loose::LooseTable;
 use names::Names;

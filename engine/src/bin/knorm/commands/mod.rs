@@ -1,5 +1,6 @@
 //! The commands, a file each.
 
+mod check;
 mod completions;
 mod draw;
 mod equal;
@@ -48,6 +49,8 @@ enum Command {
     Run(run::Run),
     /// Decide whether two terms are equal
     Equal(equal::Equal),
+    /// Type-check files of Dedukti, the λΠ-calculus modulo rewriting
+    Check(check::Check),
     /// Show each step of a strategy, or each transition of the kn machine
     Trace(trace::Trace),
     /// Define names and reduce terms at a prompt
@@ -86,6 +89,7 @@ impl Cli {
             Command::Normalize(command) => command.run(),
             Command::Run(command) => command.run(),
             Command::Equal(command) => command.run(),
+            Command::Check(command) => command.run(),
             Command::Trace(command) => command.run(),
             Command::Repl(command) => command.run(),
             Command::Draw(command) => command.run(),

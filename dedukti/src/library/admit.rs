@@ -1,0 +1,314 @@
+//! Adds a chunk's entries to the signature as they are stated, before they are judged.
+//!
+//! An entry sees only those before it. So if all pass, each has passed in a signature that passes.
+
+use std::sync::Arc;
+
+use kn_machine::{Constant, Error, Point, Term};
+
+use super::chunk::Chunk;
+use super::judge::{Batch, Court, Yield, answer};
+use super::modules::{Global, Miss, ModuleId, Modules, Stage};
+use crate::kernel::{Hints, Kernel, Sight};
+use crate::report::{Kind, Remark, quote};
+use crate::syntax::{
+    Claim, Entry, Expr, Rigidity, Rule, Span, Statement, Symbol, Test, split_name,
+};
+
+/// The modules that must be admitted before `chunk`, in the order in which it mentions them.
+pub fn needs(modules: &mut Modules, module: ModuleId, chunk: &Chunk) -> Vec<ModuleId> {
+    modules.all[module].stage = Stage::Open;
+    let (mut needs, mut seen) = (Vec::new(), vec![false; chunk.syntax.symbols.len()]);
+    for entry in &chunk.syntax.entries {
+        let mentions = chunk.syntax.mentions_of(entry).iter();
+        let new =
+            mentions.filter(|(symbol, _)| !std::mem::replace(&mut seen[symbol.index()], true));
+        let required = match entry.statement {
+            Statement::Require(name) => Some(chunk.text(name)),
+            _ => None,
+        };
+        for name in new.filter_map(|&(_, span)| split_name(chunk.text(span)).0).chain(required) {
+            let found = modules.find(module, name);
+            needs.extend(
+                found.filter(|id| modules.all[*id].stage == Stage::Waiting && !needs.contains(id)),
+            );
+        }
+    }
+    needs
+}
+
+pub fn admit(
+    court: &Court,
+    modules: &mut Modules,
+    module: ModuleId,
+    chunk: Arc<Chunk>,
+    number: u64,
+) -> Yield {
+    let origin = modules.all[module].origin.clone();
+    let batch =
+        Batch { origin, chunk: chunk.clone(), number, entries: Vec::new(), is_alone: false };
+    let mut admission = Admission {
+        court,
+        chunk: &chunk,
+        kernel: court.light_kernel(&chunk, Hints::Kept),
+        globals: vec![None; chunk.syntax.symbols.len()],
+        hidden: (modules.outlook(module), modules.hidden_from(module)),
+        modules,
+        module,
+        batch,
+        out: Yield::default(),
+    };
+    for (index, entry) in chunk.syntax.entries.iter().enumerate() {
+        match admission.entry(index, entry) {
+            Ok(Some(sight)) => admission.batch.entries.push((index, sight)),
+            outcome => {
+                admission.out.totals.entries += 1;
+                match outcome {
+                    Err(Some(remark)) => admission.out.add(&admission.batch, index, remark),
+                    Err(None) => admission.out.totals.skipped += 1,
+                    Ok(_) => {}
+                }
+            }
+        }
+        if let Some(name) = entry.name {
+            admission.modules.all[module].names.entry(chunk.text(name).into()).or_insert(None);
+        }
+    }
+    let Admission { mut out, batch, kernel, .. } = admission;
+    out.totals.steps += kernel.oracle.steps;
+    out.totals.bytes += chunk.piece.text.len() as u64;
+    out.batches.extend(Some(batch).filter(|batch| !batch.entries.is_empty()));
+    if chunk.piece.is_last {
+        modules.all[module].stage = Stage::Closed;
+        out.totals.modules += 1;
+    }
+    out
+}
+
+struct Admission<'a, 'm> {
+    court: &'a Court<'a>,
+    chunk: &'a Chunk,
+    kernel: Kernel<'a>,
+    modules: &'a mut Modules<'m>,
+    module: ModuleId,
+    /// By symbol, once it has been resolved.
+    globals: Vec<Option<Global>>,
+    hidden: (usize, Arc<[Point]>),
+    batch: Batch,
+    out: Yield,
+}
+
+/// The error is what to say of an entry that goes no further, or nothing if that has been said.
+type Admitted<T> = Result<T, Option<Remark>>;
+
+impl Admission<'_, '_> {
+    /// What the entry may use, if it is still to be judged.
+    fn entry(&mut self, index: usize, entry: &Entry) -> Admitted<Option<Sight>> {
+        let say = |kind, span, message: &str| Err(Some(Remark::new(kind, span, message)));
+        match &entry.statement {
+            Statement::Malformed(error) => return say(Kind::Rejected, error.span, &error.message),
+            Statement::Unsupported(span, what) => {
+                return say(Kind::Unsupported, *span, &format!("{what} is not supported"));
+            }
+            Statement::Pragma => {
+                return say(
+                    Kind::Note,
+                    entry.span,
+                    "this is no command, so it is passed over as a pragma",
+                );
+            }
+            Statement::Print(text) => return say(Kind::Answer, entry.span, self.chunk.text(*text)),
+            Statement::Name => return Ok(None),
+            &Statement::Require(name) => {
+                let import = self.modules.import(self.module, self.chunk.text(name));
+                return import.map(|_| None).map_err(|miss| missed(miss, name));
+            }
+            _ => {}
+        }
+        if let Some(name) = entry
+            .name
+            .filter(|&it| self.modules.all[self.module].names.contains_key(self.chunk.text(it)))
+        {
+            return say(
+                Kind::Rejected,
+                name,
+                &format!("{} is declared already", quote(self.chunk.text(name))),
+            );
+        }
+        if let Err((miss, span)) = self.resolve(entry) {
+            return self.unresolved(entry, miss, span).map(|()| None);
+        }
+        let sight = self.sight();
+        match entry.statement {
+            Statement::Declare { ty, .. } => self.declare(entry, ty, None)?,
+            Statement::Define { ty: Some(ty), body, .. } => self.declare(entry, ty, Some(body))?,
+            Statement::Define { ty: None, .. } => {
+                return self.infer(index, entry, sight).map(|()| None);
+            }
+            Statement::Rules(ref rules) => self.add_rules(index, rules)?,
+            _ => {}
+        }
+        Ok(Some(sight))
+    }
+
+    /// Resolves every global that can be, and gives the first that cannot.
+    fn resolve(&mut self, entry: &Entry) -> Result<(), (Miss, Span)> {
+        for &(symbol, span) in self.chunk.syntax.mentions_of(entry) {
+            if self.globals[symbol.index()].is_none() {
+                let global = self
+                    .modules
+                    .resolve(self.module, self.chunk.text(span))
+                    .map_err(|miss| (miss, span))?;
+                self.globals[symbol.index()] = Some(global);
+                self.chunk.constants[symbol.index()].get_or_init(|| global.constant);
+            }
+        }
+        Ok(())
+    }
+
+    fn unresolved(&mut self, entry: &Entry, miss: Miss, span: Span) -> Admitted<()> {
+        match (&entry.statement, &miss) {
+            // What has no meaning has no type.
+            (
+                &Statement::Test(Test { claim: Claim::HasType(..), is_negated, is_asserted }),
+                Miss::Unknown(_),
+            ) if is_negated || !is_asserted => {
+                self.modules.forget_refusal(self.module, self.chunk.text(span));
+                return if is_asserted { Ok(()) } else { Err(Some(answer(entry, is_negated))) };
+            }
+            // If the fault is in the body, later entries can still be checked against the type.
+            (&Statement::Define { ty: Some(ty), .. }, _) => _ = self.declare(entry, ty, None),
+            _ => {}
+        }
+        Err(missed(miss, span))
+    }
+
+    fn sight(&mut self) -> Sight {
+        let outlook = self.modules.outlook(self.module);
+        if outlook != self.hidden.0 {
+            self.hidden = (outlook, self.modules.hidden_from(self.module));
+        }
+        Sight { point: self.court.signature.definitions.point(), hidden: self.hidden.1.clone() }
+    }
+
+    fn declare(&mut self, entry: &Entry, ty: Expr, body: Option<Expr>) -> Admitted<()> {
+        let label = self.label(entry);
+        let constant = self.kernel.unlimited(|kernel| {
+            let ty = kernel.eraser.erase(&mut kernel.terms, ty)?;
+            add_constant(kernel, &label, &entry.statement, ty, body)
+        });
+        self.register(entry, constant.map_err(|error| undecided(entry.heading(), error))?);
+        Ok(())
+    }
+
+    /// A definition that states no type must be judged now, since the next entry may need it.
+    fn infer(&mut self, index: usize, entry: &Entry, sight: Sight) -> Admitted<()> {
+        let label = self.label(entry);
+        let define = |kernel: &mut Kernel, entry: &Entry| {
+            let Statement::Define { body, .. } = entry.statement else {
+                return Err(Error::InvalidId.into());
+            };
+            let ty = kernel.infer_definition(body)?;
+            Ok(add_constant(kernel, &label, &entry.statement, ty, Some(body))?)
+        };
+        self.kernel.begin(&sight);
+        let constant = define(&mut self.kernel, entry).or_else(|_| {
+            let totals = &mut self.out.totals;
+            self.court
+                .alone(&self.batch, index, &sight, totals, |kernel, _, entry| define(kernel, entry))
+        });
+        self.register(entry, constant?);
+        Ok(())
+    }
+
+    fn label(&self, entry: &Entry) -> String {
+        self.batch.origin.qualify(self.chunk.text(entry.heading()))
+    }
+
+    fn register(&mut self, entry: &Entry, constant: Constant) {
+        let (rigidity, is_private) = match entry.statement {
+            Statement::Declare { rigidity, is_private, .. } => (rigidity, is_private),
+            Statement::Define { is_theorem: true, .. } => (Rigidity::Static, false),
+            _ => (Rigidity::Definable, false),
+        };
+        if rigidity == Rigidity::Definable {
+            self.court.signature.mark_definable(constant);
+        }
+        let global = Global { constant, module: self.module, rigidity, is_private };
+        self.modules.all[self.module]
+            .names
+            .insert(self.chunk.text(entry.heading()).into(), Some(global));
+    }
+
+    fn add_rules(&mut self, index: usize, rules: &[Rule]) -> Admitted<()> {
+        let global = |symbol: Symbol| self.globals[symbol.index()];
+        let head = rules.first().and_then(|rule| global(rule.head)).ok_or(None)?;
+        let reject =
+            |rule: &Rule, message: &str| Err(Some(Remark::new(Kind::Rejected, rule.span, message)));
+        if let Some(rule) = rules
+            .iter()
+            .find(|rule| global(rule.head).is_none_or(|it| it.constant != head.constant))
+        {
+            return reject(
+                rule,
+                "this rule is for another constant, so the one before it needs a `.`",
+            );
+        } else if head.rigidity == Rigidity::Static {
+            return reject(
+                &rules[0],
+                "only a constant declared with `def` or `injective` can have rules",
+            );
+        }
+        for rule in rules {
+            let added = self.kernel.unlimited(|kernel| {
+                kernel.rewrite(rule).and_then(|it| kernel.terms.store.add_rule(&it))
+            });
+            let mut named =
+                rule.constants.iter().chain([&rule.head]).filter_map(|&symbol| global(symbol));
+            match added {
+                Ok(point) if named.all(|it| it.module != self.module) => {
+                    self.modules.add_orphan(self.module, point)
+                }
+                Ok(_) => {}
+                Err(Error::RuleOnDefinition) => {
+                    let message =
+                        "this constant has a definition, which is used in place of its rules";
+                    self.out.add(&self.batch, index, Remark::new(Kind::Note, rule.span, message));
+                    break;
+                }
+                // The kernel rejects it too, and says more.
+                Err(Error::RuleOperands) => break,
+                Err(error) => return Err(undecided(rule.span, error)),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A theorem's proof is no part of the signature.
+fn add_constant(
+    kernel: &mut Kernel,
+    label: &str,
+    statement: &Statement,
+    ty: Term,
+    body: Option<Expr>,
+) -> Result<Constant, Error> {
+    match (statement, body) {
+        (Statement::Define { is_theorem: false, .. }, Some(body)) => {
+            let body = kernel.eraser.erase(&mut kernel.terms, body)?;
+            kernel.terms.store.define_typed(label, ty, body)
+        }
+        _ => kernel.terms.store.declare_typed(label, ty),
+    }
+}
+
+fn missed(miss: Miss, span: Span) -> Option<Remark> {
+    match miss {
+        Miss::Unknown(message) => Some(Remark::new(Kind::Rejected, span, message)),
+        Miss::Broken => None,
+    }
+}
+
+fn undecided(span: Span, error: Error) -> Option<Remark> {
+    Some(Remark::new(Kind::Undecided, span, error.to_string()))
+}

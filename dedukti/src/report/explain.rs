@@ -1,0 +1,137 @@
+//! The kernel's faults in words.
+
+use kn_machine::{Difference, Error, Mismatch, Name, Result, Term, Turn, View};
+
+use super::{Kind, Printer, Remark, quote};
+use crate::kernel::{Fault, Kernel, Problem, Source};
+use crate::syntax::{Entry, Variable};
+
+pub fn explain(
+    fault: Fault,
+    kernel: &mut Kernel,
+    source: Source,
+    entry: &Entry,
+    module: &str,
+) -> Remark {
+    let (expr, problem) = match fault {
+        Fault::Wrong(expr, problem) => (expr, problem),
+        Fault::Stopped(Error::Guard) => {
+            let message =
+                "a call fits a rule, but an operand differs from the term in its brackets";
+            return Remark::new(Kind::Rejected, entry.heading(), message);
+        }
+        Fault::Stopped(error) => {
+            return Remark::new(Kind::Undecided, entry.heading(), error.to_string());
+        }
+    };
+    let name = |variable: Variable| quote(source.syntax.name_of(variable).of(source.text));
+    let (message, terms): (String, Vec<(_, Term)>) = match problem {
+        Problem::Mismatch { expected, found } => {
+            ("this term has the wrong type".into(), vec![("expected", expected), ("found", found)])
+        }
+        Problem::Annotation { expected, found } => (
+            "this is not the type of the variable".into(),
+            vec![("expected", expected), ("found", found)],
+        ),
+        Problem::NotAFunction(ty) => (
+            "this operand is given to something that is not a function".into(),
+            vec![("its type", ty)],
+        ),
+        Problem::NotAProduct(ty) => {
+            ("this abstraction stands where no function can".into(), vec![("expected", ty)])
+        }
+        Problem::NotAType(ty) => {
+            let sort = kernel.terms.sorts.ty;
+            (
+                "a variable can only range over a type".into(),
+                vec![("expected", sort), ("found", ty)],
+            )
+        }
+        Problem::NotATypeOrKind(ty) => {
+            ("this is neither a type nor a kind".into(), vec![("its type", ty)])
+        }
+        Problem::IsAKind => ("a kind cannot be a value, since `Kind` has no type".into(), vec![]),
+        Problem::NoAnnotation => {
+            ("the type of this abstraction cannot be inferred: write `x : A => …`".into(), vec![])
+        }
+        Problem::Escapes(ty) => (
+            "the type of this pattern names a variable that is not in its scope".into(),
+            vec![("its type", ty)],
+        ),
+        Problem::GuardUsesBinder => {
+            ("brackets cannot hold a variable that the pattern binds".into(), vec![])
+        }
+        Problem::Unsatisfiable(left, right) => {
+            let message = "this left side is well typed only if two terms are equal that never are";
+            (message.into(), vec![("left", left), ("right", right)])
+        }
+        Problem::NotMiller => {
+            ("a rule's variable can only be applied to distinct bound variables".into(), vec![])
+        }
+        Problem::NotLinear(variable) => {
+            (format!("{} occurs twice on the left side", name(variable)), vec![])
+        }
+        Problem::Arity(variable, arity) => {
+            let operands = if arity == 1 { "operand" } else { "operands" };
+            (
+                format!(
+                    "{} has {arity} {operands} where it is first matched, and needs as many here",
+                    name(variable)
+                ),
+                vec![],
+            )
+        }
+        Problem::NotEqual(left, right) => {
+            ("the two terms are not equal".into(), vec![("left", left), ("right", right)])
+        }
+        Problem::Holds => ("this holds, and is asserted not to".into(), vec![]),
+    };
+    let printer = Printer::new(kernel, source, module);
+    let show = |&(label, term): &_| (label, printer.brief(&mut kernel.terms, &[], term));
+    let mut details: Vec<_> = terms.iter().map(show).collect();
+    // The verdict stands though a limit may keep the place from being found.
+    if let [(_, left), (_, right)] = terms[..]
+        && let Ok(Some((binders, parts))) = difference(kernel, left, right)
+    {
+        let parts = parts.map(|part| printer.brief(&mut kernel.terms, &binders, part));
+        if details.iter().map(|(_, whole)| whole).ne(&parts) {
+            details.extend(["where", "differs from"].into_iter().zip(parts));
+        }
+    }
+    let span = source.syntax.span(expr).unwrap_or(entry.heading());
+    Remark { details, ..Remark::new(Kind::Rejected, span, message) }
+}
+
+/// The parts in which two terms differ, and the binders around them.
+fn difference(
+    kernel: &mut Kernel,
+    left: Term,
+    right: Term,
+) -> Result<Option<(Vec<Name>, [Term; 2])>> {
+    let Kernel { oracle, terms, .. } = kernel;
+    let mismatch = oracle
+        .ask(terms, |machine, store, options| machine.mismatch(store, left, right, options))?;
+    let Some(Mismatch { difference, left: first, right: second, .. }) = mismatch else {
+        return Ok(None);
+    };
+    let parts = [terms.intern(first)?, terms.intern(second)?];
+    let mut binders = binders_on_the_way(kernel, left, &difference).unwrap_or_default();
+    binders.resize(difference.binders as usize, Name::ANONYMOUS);
+    Ok(Some((binders, parts)))
+}
+
+fn binders_on_the_way(kernel: &mut Kernel, mut term: Term, way: &Difference) -> Option<Vec<Name>> {
+    let (Kernel { oracle, terms, .. }, mut binders) = (kernel, Vec::new());
+    for &turn in &way.path[..=way.path.iter().rposition(|&turn| turn == Turn::Body)?] {
+        let reduced = oracle.whnf(terms, term).ok()?;
+        term = match (turn, terms.store.view(reduced).ok()?) {
+            (Turn::Body, View::Lambda(hint, body)) => {
+                binders.push(hint);
+                body
+            }
+            (Turn::Body, _) => break,
+            (Turn::Operand(index), _) => *terms.store.spine(reduced).ok()?.1.get(index as usize)?,
+        };
+    }
+    Some(binders)
+}

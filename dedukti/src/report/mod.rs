@@ -1,0 +1,9 @@
+//! What a run has to say.
+
+mod explain;
+mod finding;
+mod print;
+
+pub use explain::explain;
+pub use finding::{Event, Finding, Kind, Place, Remark, Totals, quote};
+pub use print::Printer;

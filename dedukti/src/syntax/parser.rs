@@ -1,0 +1,299 @@
+//! The parser's state: its tokens, its scope, and the tables by which equal terms become one.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use logos::{Lexer, Logos};
+
+use super::lexer::{Flaw, Token};
+use super::terms::Frame;
+use super::tree::Binder;
+use super::{Expr, Node, Span, Symbol, Syntax, SyntaxError, Variable};
+
+/// About the text for each distinct term, in generated libraries.
+const BYTES_PER_TERM: usize = 96;
+
+pub type Parsed<T> = Result<T, Box<SyntaxError>>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Equal terms are one, so that each is checked once.
+    Shared,
+    /// Each term has its own place in the text, for messages.
+    Apart,
+}
+
+/// Reads the entries in `span`. A malformed one loses nothing past its dot.
+pub fn parse(text: &str, span: Span, mode: Mode) -> Syntax {
+    let mut parser = Parser {
+        text,
+        lexer: Token::lexer(&text[..span.end as usize]),
+        token: Token::End,
+        span: Span::default(),
+        flaw: Flaw::default(),
+        last_end: 0,
+        mode,
+        syntax: Syntax::default(),
+        hasher: DefaultHashBuilder::default(),
+        symbols: HashTable::new(),
+        meanings: Vec::new(),
+        nodes: HashTable::with_capacity(if mode == Mode::Shared {
+            span.range().len() / BYTES_PER_TERM
+        } else {
+            0
+        }),
+        binders: HashMap::new(),
+        occurrences: Vec::new(),
+        scope: Vec::new(),
+        round: 0,
+        frames: Vec::new(),
+        operands: Vec::new(),
+    };
+    parser.go_to(span.start);
+    while parser.token != Token::End {
+        parser.entry();
+    }
+    parser.syntax
+}
+
+pub struct Parser<'a> {
+    pub text: &'a str,
+    lexer: Lexer<'a, Token>,
+    pub token: Token,
+    pub span: Span,
+    flaw: Flaw,
+    /// The end of the token before.
+    pub last_end: u32,
+    mode: Mode,
+    pub syntax: Syntax,
+    hasher: DefaultHashBuilder,
+    symbols: HashTable<(&'a [u8], Symbol)>,
+    /// By symbol.
+    meanings: Vec<Meaning>,
+    /// Each compound term beside its hash.
+    nodes: HashTable<(u32, Expr)>,
+    binders: HashMap<Binder, Variable>,
+    /// By variable, the term that it is.
+    occurrences: Vec<Expr>,
+    /// The open binders, each with the one that it hides.
+    pub scope: Vec<(Symbol, Option<Variable>)>,
+    /// Counts the times that [`Syntax::mentions`] began afresh.
+    pub round: u32,
+    pub frames: Vec<Frame>,
+    pub operands: Vec<Expr>,
+}
+
+/// What a name stands for at the parser's position.
+#[derive(Clone, Copy, Default)]
+struct Meaning {
+    bound: Option<Variable>,
+    global: Option<Expr>,
+    /// The last round in which the global was mentioned.
+    round: u32,
+}
+
+impl Parser<'_> {
+    /// Moves to the next token, and gives the span of the one that it leaves.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Span {
+        let left = self.span;
+        self.last_end = left.end;
+        self.token = match self.lexer.next() {
+            Some(Ok(token)) => token,
+            Some(Err(flaw)) => {
+                self.flaw = flaw;
+                Token::Flawed
+            }
+            None => Token::End,
+        };
+        let span = self.lexer.span();
+        self.span = Span { start: span.start as u32, end: span.end as u32 };
+        left
+    }
+
+    pub fn go_to(&mut self, offset: u32) {
+        self.lexer = Token::lexer(self.lexer.source());
+        self.lexer.bump(offset as usize);
+        self.advance();
+    }
+
+    #[inline]
+    pub fn take(&mut self, token: Token) -> bool {
+        let is_there = self.token == token;
+        if is_there {
+            self.advance();
+        }
+        is_there
+    }
+
+    #[inline]
+    pub fn expect(&mut self, token: Token, expected: &str) -> Parsed<Span> {
+        if self.token == token { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
+    }
+
+    #[cold]
+    pub fn unexpected(&self, expected: &str) -> Box<SyntaxError> {
+        let found = match self.token {
+            Token::Flawed => return error(self.span, self.flaw.describe()),
+            Token::End => {
+                let span = Span { start: self.last_end, end: self.last_end };
+                return error(span, format!("expected {expected}, found the end of the file"));
+            }
+            Token::Name | Token::QualifiedName => "a name".into(),
+            Token::String => "a string".into(),
+            Token::Pragma => "a pragma".into(),
+            _ => format!("`{}`", self.span.of(self.text)),
+        };
+        error(self.span, format!("expected {expected}, found {found}"))
+    }
+
+    #[inline(always)]
+    pub fn symbol(&mut self, span: Span) -> Symbol {
+        let text = &self.text.as_bytes()[span.range()];
+        let hash = self.hasher.hash_one(text);
+        if let Some(&(_, symbol)) = self.symbols.find(hash, |&(known, _)| known == text) {
+            return symbol;
+        }
+        let symbol = Symbol(self.meanings.len() as u32);
+        self.symbols.insert_unique(hash, (text, symbol), |&(text, _)| self.hasher.hash_one(text));
+        self.meanings.push(Meaning::default());
+        self.syntax.symbols.push(span);
+        symbol
+    }
+
+    /// The variable or global that the name at `span` stands for.
+    #[inline(always)]
+    pub fn name(&mut self, span: Span) -> Expr {
+        let symbol = self.symbol(span);
+        let meaning = &mut self.meanings[symbol.index()];
+        if let Some(variable) = meaning.bound {
+            return self.occurrence(variable, span);
+        }
+        if std::mem::replace(&mut meaning.round, self.round) != self.round {
+            self.syntax.mentions.push((symbol, span));
+        }
+        if let (Some(global), Mode::Shared) = (meaning.global, self.mode) {
+            return global;
+        }
+        let global = self.push(Node::Global(symbol), 0, span);
+        *self.meanings[symbol.index()].global.insert(global)
+    }
+
+    #[inline(always)]
+    pub fn occurrence(&mut self, variable: Variable, span: Span) -> Expr {
+        match self.mode {
+            Mode::Shared => self.occurrences[variable.index()],
+            Mode::Apart => self.push(Node::Variable(variable), variable.bit(), span),
+        }
+    }
+
+    /// A variable that is not yet in scope.
+    pub fn variable(&mut self, span: Span, annotation: Option<Expr>) -> Variable {
+        let name = self.symbol(span);
+        let hidden = self.meanings[name.index()].bound;
+        let shadows = hidden.map_or(0, |hidden| self.syntax[hidden].shadows + 1);
+        let binder = Binder { name, annotation, shadows };
+        let new = Variable(self.syntax.binders.len() as u32);
+        let variable =
+            if annotation.is_some() { *self.binders.entry(binder).or_insert(new) } else { new };
+        if variable == new {
+            self.syntax.binders.push(binder);
+            let occurrence = self.push(Node::Variable(new), new.bit(), span);
+            self.occurrences.push(occurrence);
+        }
+        variable
+    }
+
+    pub fn enter(&mut self, variable: Variable) -> Variable {
+        let name = self.syntax[variable].name;
+        self.scope.push((name, self.meanings[name.index()].bound.replace(variable)));
+        variable
+    }
+
+    pub fn leave(&mut self) {
+        if let Some((name, hidden)) = self.scope.pop() {
+            self.meanings[name.index()].bound = hidden;
+        }
+    }
+
+    pub fn leave_all(&mut self) {
+        while !self.scope.is_empty() {
+            self.leave();
+        }
+    }
+
+    /// The term that is `node`, and ends with the last token.
+    pub fn compound(&mut self, node: Node, start: u32) -> Expr {
+        let hash = self.hasher.hash_one(node) as u32;
+        let is_same = |&(known, expr): &_| known == hash && self.syntax[expr] == node;
+        if let Some(&(_, expr)) = self.nodes.find(widen(hash), is_same) {
+            return expr;
+        }
+        let bits = |expr: Expr| self.syntax.variables[expr.index()];
+        let variables = match node {
+            Node::Arrow(domain, codomain) => bits(domain) | bits(codomain),
+            Node::Product(variable, body) | Node::Lambda(variable, body) => {
+                bits(body) | self.syntax[variable].annotation.map_or(0, bits)
+            }
+            Node::Guard(variable, term) => variable.bit() | bits(term),
+            _ => 0,
+        };
+        self.insert(hash, node, variables, start)
+    }
+
+    /// Takes the operands from `base` on, as the first applied to the others.
+    #[inline(always)]
+    pub fn application(&mut self, base: usize, start: u32) -> Expr {
+        let expr = match self.operands[base..] {
+            [alone] => alone,
+            _ => self.spine(base, start),
+        };
+        self.operands.truncate(base);
+        expr
+    }
+
+    #[inline(always)]
+    fn spine(&mut self, base: usize, start: u32) -> Expr {
+        let (spine, syntax) = (&self.operands[base..], &mut self.syntax);
+        let hash = self.hasher.hash_one(spine) as u32;
+        let is_same = |&(known, expr): &(u32, Expr)| {
+            known == hash
+                && matches!(syntax[expr], Node::Apply(from, to) if syntax.spine(from, to) == spine)
+        };
+        if let Some(&(_, expr)) = self.nodes.find(widen(hash), is_same) {
+            return expr;
+        }
+        let variables = spine.iter().fold(0, |bits, part| bits | syntax.variables[part.index()]);
+        let from = syntax.spines.len() as u32;
+        syntax.spines.extend_from_slice(spine);
+        self.insert(hash, Node::Apply(from, from + spine.len() as u32), variables, start)
+    }
+
+    fn insert(&mut self, hash: u32, node: Node, variables: u32, start: u32) -> Expr {
+        let expr = self.push(node, variables, Span { start, end: self.last_end });
+        if self.mode == Mode::Shared {
+            self.nodes.insert_unique(widen(hash), (hash, expr), |&(hash, _)| widen(hash));
+        }
+        expr
+    }
+
+    fn push(&mut self, node: Node, variables: u32, span: Span) -> Expr {
+        self.syntax.nodes.push(node);
+        self.syntax.variables.push(variables);
+        if self.mode == Mode::Apart {
+            self.syntax.spans.push(span);
+        }
+        Expr(self.syntax.nodes.len() as u32 - 1)
+    }
+}
+
+/// A table looks at both ends of a hash.
+#[inline(always)]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[cold]
+pub fn error(span: Span, message: impl Into<String>) -> Box<SyntaxError> {
+    Box::new(SyntaxError { span, message: message.into() })
+}

@@ -1,0 +1,114 @@
+//! Depth, limits and threads.
+
+use kn_dedukti::Kind;
+use kn_machine::Limits;
+
+use crate::support::{NUMBERS, numbers, run_with};
+
+const DEEP: usize = 50_000;
+
+fn nest(open: &str, inside: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + inside + &close.repeat(depth)
+}
+
+#[test]
+fn terms_nest_to_any_depth() {
+    let (numeral, arrows) = (nest("s (", "z", ")", DEEP), nest("N -> ", "N", "", DEEP));
+    let binders = |arrow| (0..DEEP).map(|n| format!("x{n} : N {arrow} ")).collect::<String>();
+    for text in [
+        format!("def a : V ({numeral}) -> V (plus z ({numeral})) := v => v."),
+        format!("def a : {arrows} := {}.", nest("x => ", "x", "", DEEP)),
+        format!("f : {arrows}. def a : N := f {}.", "z ".repeat(DEEP)),
+        format!("f : {arrows}. def a : N := {}.", nest("(", "f", " z)", DEEP)),
+        format!(
+            "v : n : N -> V n. def a := {} v x0. #ASSERT a : {} V x0.",
+            binders("=>"),
+            binders("->")
+        ),
+        format!("a : {}.", nest("(", "N", " -> N)", DEEP)),
+        format!("def a : N := (x : N := z) => {}.", nest("(x : N := s x) => ", "x", "", DEEP)),
+        format!("l : (N -> N) -> N. def a := {}.", nest("l (x => ", "x", ")", DEEP)),
+        format!("def f : N -> N. [] f ({numeral}) --> z."),
+        format!("{} a : N.", nest("(;", "", " ;)", DEEP)),
+    ] {
+        numbers(&text).passes();
+    }
+    assert_eq!(
+        numbers(&format!("#EVAL s ({numeral}).")).answers(),
+        [nest("s (", "s z", ")", DEEP)]
+    );
+    numbers(&format!("def a := {}.", nest("s (", "t", ")", DEEP))).rejects("t", "wrong type");
+}
+
+#[test]
+fn a_limit_leaves_one_entry_undecided() {
+    let text = format!(
+        "{NUMBERS}def up : N -> N. [n] up n --> up (s n).\n#ASSERT up z == z.\n#ASSERTNOT up z == z.
+         #CHECK nil : V (up z).\n#ASSERTNOT nil : V (up z).\n#CHECK plus z z == z."
+    );
+    let timeout = std::time::Duration::from_millis(200);
+    for limits in [
+        Limits::NONE.with_fuel(10_000),
+        Limits::NONE.with_memory(1 << 20),
+        Limits::NONE.with_timeout(timeout),
+    ] {
+        let is_timed = limits.timeout.is_some();
+        let report = run_with(&text, |it| it.limits = limits);
+        let lines = report.lines();
+        assert!(
+            [3, 4, 5, 6].iter().all(|&line| lines.contains(&(line, Kind::Undecided))),
+            "{report:#?}"
+        );
+        assert_eq!(report.totals.rejected, 0);
+        // On a busy machine anything may run out of time.
+        assert!(is_timed || lines.len() == 4 && report.answers() == ["YES"]);
+    }
+}
+
+#[test]
+fn fuel_is_for_a_whole_entry() {
+    let numerals: Vec<_> = (1..=20).map(|n| nest("s (", "z", ")", 100 + n)).collect();
+    let uses: Vec<_> = numerals.iter().map(|n| format!("drop (plus ({n}) z) (v ({n}))")).collect();
+    let theory = format!("{NUMBERS}v : n : N -> V n. drop : n : N -> V n -> N -> N.\n");
+    let run = |text: &str| run_with(&format!("{theory}{text}"), |it| it.limits.fuel = Some(1000));
+    run(&uses
+        .iter()
+        .zip(0..)
+        .map(|(it, n)| format!("def a{n} : N := {it} z."))
+        .collect::<Vec<_>>()
+        .join(" "))
+    .passes();
+    assert_eq!(
+        run(&format!("def a : N := {} (z{}.", uses.join(" ("), ")".repeat(20))).lines(),
+        [(3, Kind::Undecided)]
+    );
+}
+
+#[test]
+fn the_report_is_the_same_on_any_number_of_threads_also_near_a_limit() {
+    let mut text = format!("{NUMBERS}v : n : N -> V n. def n0 := z.\n");
+    for n in 1..400 {
+        let (m, k) = (n - 1, n * 7 % n.min(40));
+        text +=
+            &format!("def n{n} := s n{m}.\nthm a{n} : V (plus n{n} n{k}) := v (plus n{k} n{n}).\n");
+        text += &format!("#CHECK plus n{k} n{k} == n{}.\n", n % 50);
+        text += &if n % 9 == 0 {
+            format!("thm b{n} : V n{n} := v n{k}.\n#EVAL n{}.\n", k % 5)
+        } else {
+            String::new()
+        };
+    }
+    let run = |jobs: usize| {
+        run_with(&text, |it| (it.jobs, it.limits.fuel) = (jobs.try_into().unwrap(), Some(150)))
+    };
+    let report = run(1);
+    assert!(
+        report.totals.rejected > 10 && (10..390).contains(&report.totals.undecided),
+        "{:?}",
+        report.totals
+    );
+    assert!(report.findings.is_sorted_by_key(|it| it.place.as_ref().map(|place| place.line)));
+    for jobs in [2, 3, 8] {
+        assert!(run(jobs) == report, "{jobs} jobs");
+    }
+}

@@ -1,0 +1,86 @@
+//! The grammar, and what a malformed entry costs.
+
+use kn_dedukti::Kind;
+
+use crate::support::{numbers, run};
+
+#[test]
+fn every_form_of_term_and_declaration_is_read() {
+    numbers(
+        "a : (n : N) -> V n. b (n : N) (v : V n) : V (s n). def c (n : N) := s n.
+         injective d : N -> N. private e : N. private injective f : N -> N. thm g := z.
+         def h : N := (x : N := s z) => plus x x. def i : N -> N := x => (x). def j := _ : N => z.
+         {rule} [] e --> z {m.other} [x : N] e --> z. [x] (f) (s x) --> x.
+         #NAME m. #REQUIRE m. require {|m|}. assert h == s (s z).",
+    )
+    .passes();
+}
+
+#[test]
+fn names_take_symbols_and_quotes() {
+    let report = run(
+        "{|a. (; ∀|} : Type. <=>+' : m.{|a. (; ∀|}. 0 : {|m|}.{|a. (; ∀|}. Types : Type. #INFER {|m|}.<=>+'.",
+    );
+    assert_eq!(report.passes().answers(), ["{|a. (; ∀|}"]);
+    run("a : Type. b : {|a|}.").rejects("{|a|}", "not declared");
+    run("é : Type.").rejects("é", "quoted");
+    run("a : m.{|b|}.c.").rejects("m.{|b|}.c", "cannot lie in another");
+}
+
+#[test]
+fn comments_nest_and_pragmas_are_passed_over() {
+    let report = run("(; a (; b. ;) (;) ;) \" ;) A : Type. #PRAGMA a.b (; c. a : A.");
+    assert_eq!(report.passes().findings[0].kind, Kind::Note);
+    assert_eq!(report.totals.entries, 3);
+    run("A : Type. (; (; ;)").rejects("(; (; ;)", "no closing");
+    run("#PRINT \"a\\\".").rejects("\"a\\\".", "no closing");
+    run("#PRAGMA a.b").rejects("#PRAGMA a.b", "no closing");
+}
+
+#[test]
+fn a_syntax_error_names_what_was_expected() {
+    for (text, marked, words) in [
+        ("a : (N.", ".", "expected `)`"),
+        ("a : N", "", "the end of the file"),
+        ("a : x : N.", ".", "`->` or `=>`"),
+        ("a : V (x : N) -> N.", ")", "`->` or `=>`"),
+        ("a : x : (y : N) -> N -> N.", ")", "`->` or `=>`"),
+        ("def a := (x : N) => x.", "=>", "expected `->`"),
+        ("thm a : N.", ".", "`:=`"),
+        ("a := z.", ":=", "expected `:`"),
+        ("private def a : N.", "def", "a name"),
+        ("def Type : N.", "Type", "a name"),
+        ("#EVAL[FAST] z.", "FAST", "SNF"),
+        ("#EVAL[SNF, WHNF] z.", "WHNF", "already"),
+        ("#CHECK z.", ".", "`:` or `==`"),
+        ("[x y] plus x y --> x.", "y", "`,` or `]`"),
+        (") a : N.", ")", "a declaration"),
+    ] {
+        numbers(text).rejects(marked, words);
+    }
+}
+
+#[test]
+fn a_malformed_entry_loses_only_itself() {
+    let report =
+        numbers("a : ( -> N.\nb : V a.\nc : V b.\ndef d : N := x =>.\ndef e : N := t.\nf : V z.");
+    assert_eq!(report.lines(), [2, 5, 6].map(|line| (line, Kind::Rejected)));
+    assert_eq!(report.totals.skipped, 2);
+}
+
+#[test]
+fn columns_count_characters_also_far_along_one_line() {
+    let line: String = (0..30_000).map(|n| format!("{{|∀{n}|}} : N. ")).collect();
+    let report = numbers(&format!("{line}wrong : z."));
+    let place = report.rejects("z", "neither a type").place.clone().unwrap();
+    assert_eq!((place.line, place.column), (2, line.chars().count() as u64 + 9));
+}
+
+#[test]
+fn what_is_unsupported_is_no_verdict() {
+    let report = numbers(
+        "defac a [N].\nprivate defacu b [N, z].\n#GDT plus.\n#EVAL[3] z.\nc : V (a z z).\nd : N.",
+    );
+    assert_eq!(report.lines(), [2, 3, 4, 5].map(|line| (line, Kind::Unsupported)));
+    assert_eq!((report.totals.rejected, report.totals.undecided, report.totals.skipped), (0, 4, 1));
+}

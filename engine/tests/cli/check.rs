@@ -1,0 +1,63 @@
+//! `knorm check`. The checker itself is tested in its own crate.
+
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+const THEORY: &str = "N : Type.\nz : N.\ndef up : N -> N.\ns : N -> N.\n[n] up n --> up (s n).\n";
+
+#[test]
+fn the_status_is_the_worst_verdict() {
+    let folder = Folder::new();
+    folder.write("n.dk", THEORY).write("good.dk", "#EVAL n.s n.z.");
+    folder.write("long.dk", "#ASSERT n.up n.z == n.z.").write("wrong.dk", "\n def a : n.N := n.s.");
+    folder.knorm("check -e -q good.dk", "").assert(0, &["n.s n.z"]);
+    folder.knorm("check long.dk --fuel 1000", "").assert(2, &[]).says("long.dk:1:1: undecided");
+    folder.knorm("check gone.dk good.dk", "").assert(2, &["n.s n.z"]).says("gone.dk");
+    folder.knorm("check good.dk -I gone", "").assert(2, &[]).says("no such folder");
+    let run = folder.knorm("check . --fuel 1000 --stats", "");
+    run.assert(1, &["n.s n.z"]).says("wrong.dk:2:17: rejected a:").says("found: n.N -> n.N");
+    assert!(
+        run.err.lines().any(|line| line.split_whitespace().eq(["modules", "4"])),
+        "{}",
+        run.err
+    );
+    Folder::new().knorm("check .", "").assert(2, &[]).says("no .dk file");
+}
+
+#[test]
+fn encodings_and_line_endings_read_alike() {
+    let text = "(; é ;)\n{|é|} : Type.\n#EVAL {|é|}.\n{|à|} : {|à|}.\n";
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let forms: [Vec<u8>; 5] = [
+        format!("\u{feff}{text}").into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.chars().map(|c| c as u8).collect(),
+        utf16,
+    ];
+    let run = |bytes: &[u8]| Folder::new().write("m.dk", bytes).knorm("check m.dk", "");
+    let plain = run(text.as_bytes());
+    plain.assert(1, &["{|é|}"]).says("m.dk:4:9:");
+    for form in forms {
+        assert_eq!(run(&form), plain);
+    }
+}
+
+#[test]
+fn a_file_s_text_stays_text() {
+    let folder = Folder::new();
+    folder.write("m.dk", "#PRINT \"a\n\x1b\".\nA : Type. def {|\x1b\"|} : A := A.");
+    let run = folder.knorm("check m.dk", "");
+    assert!(!run.assert(1, &["a\\n\\u{1b}"]).err.contains('\x1b'));
+    let run = folder.knorm("check m.dk --json", "");
+    let objects: Vec<Value> =
+        run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let answer =
+        json!({"status": "answer", "file": "m.dk", "line": 1, "column": 1, "result": "a\n\x1b"});
+    let fault = json!({
+        "status": "rejected", "file": "m.dk", "line": 3, "column": 29, "name": "{|\x1b\"|}",
+        "message": "this term has the wrong type", "expected": "A", "found": "Type",
+    });
+    assert_eq!((objects, run.status), (vec![answer, fault], Some(1)));
+}
