@@ -69,7 +69,7 @@ fn names_are_written_as_they_are_read() {
     ] {
         assert_eq!(hybrid.parse::<Strategy>().unwrap().to_string(), name);
     }
-    for wrong in ["", "normal", "no+bn", "bn+", "bn+bn+bn"] {
+    for wrong in ["", "random", "no+bn", "bn+", "bn+bn+bn"] {
         assert!(wrong.parse::<Strategy>().unwrap_err().to_string().contains("byvalue"));
     }
 }
