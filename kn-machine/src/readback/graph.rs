@@ -3,9 +3,9 @@
 use hashbrown::hash_map::{Entry, HashMap};
 
 use super::CUT;
-use crate::error::{Result, TryPush};
+use crate::error::{Error, Result, TryPush};
 use crate::query::{Query, Run};
-use crate::store::{Name, Store, Term, View};
+use crate::store::{Name, Store, Term, View, release};
 use crate::value::{Evaluator, Shape, next_level};
 
 /// How much of a value is reduced.
@@ -78,7 +78,11 @@ fn read<E: Evaluator>(machine: &mut E, query: &mut Query, reach: Reach, depth: u
     let eta = query.options.eta && query.options.share && reach == Reach::Everything;
     while let Some(task) = reader.tasks.pop() {
         if query.advance(1) {
-            machine.checkpoint(query, reader.bytes())?;
+            let outcome = machine.checkpoint(query, reader.bytes());
+            if outcome == Err(Error::Cancelled.into()) {
+                release::in_background(reader.nodes.0.take());
+            }
+            outcome?;
         }
         match task {
             Task::Read(reach) => reader.read(machine, query, reach)?,

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::definitions::cut_to;
 use super::term::{Node, tag};
 use super::{Constant, Name, Store, Term, View};
 use crate::error::{Error, Result, TryPush};
@@ -116,7 +115,9 @@ impl Store {
         if start + length > Term::CAPACITY {
             return Err(Error::Exhausted);
         }
-        self.imported.try_reserve((start + length).saturating_sub(top))?;
+        self.imported
+            .try_reserve((start + length).saturating_sub(top))
+            .map_err(|_| Error::Exhausted)?;
         if start < top && length > 0 {
             self.loose.forget_imported(start..start + length, top);
         }
@@ -148,7 +149,10 @@ impl Store {
     pub(super) fn release(&mut self, nodes: Range<usize>) {
         if !nodes.is_empty() {
             let top = self.imports.holes.give(nodes.clone(), self.imported.len());
-            cut_to(&mut self.imported, top);
+            self.imported.truncate(top);
+            if self.imported.capacity() / 4 >= top {
+                self.imported.shrink_to(2 * top);
+            }
             self.imported[nodes.start.min(top)..nodes.end.min(top)].fill([0; 2]);
             self.loose.forget_imported(nodes, top);
         }

@@ -152,7 +152,7 @@ impl Store {
         loop {
             proceed()?;
             let (is_own, index) = (term.tag() & tag::IMPORTED == 0, term.payload() as usize);
-            let nodes: &[Node] = if is_own { &self.nodes } else { &self.imported };
+            let nodes = if is_own { &self.nodes } else { &self.imported };
             let [first, second] = nodes.get(index).ok_or(Error::InvalidId)?.map(Term::from_bits);
             match (table.get(first), table.get(second)) {
                 (Some(first), Some(second)) => {

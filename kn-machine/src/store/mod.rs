@@ -57,7 +57,7 @@ const HANDICAPS: [i64; 1 << tag::BITS] = {
 pub struct Store {
     nodes: Nodes,
     /// The nodes of the definitions that this store has unfolded.
-    imported: Vec<Node>,
+    imported: Nodes,
     imports: Imports,
     loose: LooseTable,
     names: Names,
@@ -89,7 +89,7 @@ impl Store {
         static IDENTITIES: AtomicU64 = AtomicU64::new(0);
         Store {
             nodes: Nodes::new_in(System),
-            imported: Vec::new(),
+            imported: Nodes::new_in(System),
             imports: Imports::default(),
             loose: LooseTable::default(),
             names: Names::default(),
@@ -173,7 +173,7 @@ impl Store {
     pub fn view(&self, term: Term) -> Result<View> {
         let node = || {
             let is_own = term.tag() & tag::IMPORTED == 0;
-            let nodes: &[Node] = if is_own { &self.nodes } else { &self.imported };
+            let nodes = if is_own { &self.nodes } else { &self.imported };
             nodes.get(term.payload() as usize).ok_or(Error::InvalidId)
         };
         // Each form has its own test and its own load, so that a caller's `match` merges with these.

@@ -14,8 +14,8 @@ use crate::kn::Kn;
 use crate::query::{Backend, Halt, Query, Run, Turn};
 use crate::value::Evaluator;
 
-/// Work on each machine for a unit of the careful comparison's. Either takes some ten times as long.
-const COMPILED_SHARE: u64 = 256;
+/// Work on each machine for a unit of the careful comparison's. Either turn takes several times as long.
+const COMPILED_SHARE: u64 = 128;
 const KN_SHARE: u64 = 32;
 /// KN's share beside a compiled machine, unless its table of equal pairs is saving it work.
 const IDLE_KN_SHARE: u64 = 1;
@@ -72,7 +72,15 @@ impl Eager {
         query: &mut Query,
         share: &mut u64,
     ) -> Run<Option<Finding>> {
-        let (parked, start, budget) = (query.parked, query.work(), std::mem::take(share));
+        let budget = std::mem::take(share);
+        // KN's table soon settles shared terms that the other machine's first turn would be spent on.
+        if let (Lane::Waiting, Lane::Waiting) = (&self.on_compiled, &self.on_kn)
+            && let Some(finding) = self.kn_turn(machines.kn, query, budget)?
+        {
+            *share = budget - budget.div_ceil(KN_SHARE);
+            return Ok(Some(finding));
+        }
+        let (parked, start) = (query.parked, query.work());
         query.parked += self.on_kn.bytes(machines.kn);
         let on_compiled =
             self.compiled_turn(machines, query, budget.saturating_mul(COMPILED_SHARE));
