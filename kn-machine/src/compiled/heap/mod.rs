@@ -114,12 +114,19 @@ impl Heap {
     /// Makes an object, in room that has been made for it.
     #[inline(always)]
     pub fn allocate(&mut self, header: Header, fields: impl ExactSizeIterator<Item = u32>) -> Ref {
+        let (object, words) = self.allocate_blank(header, fields.len());
+        words.iter_mut().zip(fields).for_each(|(word, field)| *word = field);
+        object
+    }
+
+    /// The same, with fields that the caller must fill.
+    #[inline(always)]
+    pub fn allocate_blank(&mut self, header: Header, fields: usize) -> (Ref, &mut [u32]) {
         let object = self.spaces.young_end;
-        let words = &mut self.words[(object / WORD) as usize..][..=fields.len()];
+        let words = &mut self.words[(object / WORD) as usize..][..=fields];
         self.spaces.young_end += words.len() as u32 * WORD;
         words[0] = header.0;
-        words[1..].iter_mut().zip(fields).for_each(|(word, field)| *word = field);
-        object
+        (object, &mut words[1..])
     }
 
     /// Replaces a thunk by a reference to its value.

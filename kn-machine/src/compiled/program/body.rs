@@ -39,6 +39,24 @@ impl Atom {
     }
 }
 
+/// Gives each of `words` what its atom stands for. A wide closure mostly takes slots that lie in a row.
+#[inline(always)]
+pub(crate) fn gather(words: &mut [Ref], atoms: &[Atom], env: &[Ref]) {
+    const ROW: usize = 8;
+    let ((rows, words), (atom_rows, atoms)) =
+        (words.as_chunks_mut::<ROW>(), atoms.as_chunks::<ROW>());
+    for (row, atoms) in rows.iter_mut().zip(atom_rows) {
+        let first = number_in(atoms[0].0);
+        let slots: [u32; ROW] = std::array::from_fn(|at| Atom::slot(first + at as u32).0);
+        if slots.iter().zip(atoms).fold(0, |odd, (slot, atom)| odd | slot ^ atom.0) == 0 {
+            row.copy_from_slice(&env[first as usize..][..ROW]);
+        } else {
+            row.iter_mut().zip(atoms).for_each(|(word, atom)| *word = atom.get(env));
+        }
+    }
+    words.iter_mut().zip(atoms).for_each(|(word, atom)| *word = atom.get(env));
+}
+
 impl std::fmt::Display for Atom {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.as_object() {

@@ -18,7 +18,7 @@ mod sharing;
 
 use hashbrown::HashMap;
 
-pub(crate) use body::{Atom, Body, Label, Parts, Role};
+pub(crate) use body::{Atom, Body, Label, Parts, Role, gather};
 use body::{Form, Objects};
 use indices::Indices;
 pub(crate) use lower::Lowerer;

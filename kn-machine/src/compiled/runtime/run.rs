@@ -8,7 +8,7 @@ use crate::compiled::budget::Charge;
 use crate::compiled::code::{Next, Pc, SiteId, Start};
 use crate::compiled::heap::Heap;
 use crate::compiled::library::Library;
-use crate::compiled::program::{Body, Parts, Program, Root};
+use crate::compiled::program::{Body, Parts, Program, Root, gather};
 use crate::compiled::words::{BodyId, Header, Marker, Ref, is_ref};
 use crate::error::Error;
 use crate::query::{Halt, Query, Run};
@@ -227,7 +227,8 @@ pub(super) fn allocate<'a>(
 ) -> Parts<'a> {
     let parts = program.parts(body);
     for (header, fields) in parts.objects {
-        let object = heap.allocate(header, fields.iter().map(|field| field.get(env)));
+        let (object, words) = heap.allocate_blank(header, fields.len());
+        gather(words, fields, env);
         env.push(object);
     }
     parts
