@@ -21,8 +21,8 @@ pub(super) struct Library {
     pub runner: Runner,
     compiler: Compiler,
     scratch: Scratch,
-    /// The store and the settings that it was made for, and the definitions as it last saw them.
-    origin: (u64, Backend, bool),
+    origin: Origin,
+    /// The definitions as it last saw them.
     revision: Revision,
     /// Whether lowering or compiling has failed half way.
     is_damaged: bool,
@@ -43,8 +43,21 @@ impl Default for Library {
     }
 }
 
-fn origin(query: &Query) -> (u64, Backend, bool) {
-    (query.store.identity(), query.options.backend, query.options.stress)
+/// What a library holds only for.
+#[derive(Default, PartialEq, Eq)]
+struct Origin {
+    store: u64,
+    backend: Backend,
+    stress: bool,
+    /// Whether there are rules, and then whether they match up to η, which remembered values depend on.
+    rules: Option<bool>,
+}
+
+impl Origin {
+    fn of(Query { store, options, .. }: &Query) -> Origin {
+        let rules = store.definitions().has_rules().then_some(options.eta);
+        Origin { store: store.identity(), backend: options.backend, stress: options.stress, rules }
+    }
 }
 
 impl Library {
@@ -57,10 +70,11 @@ impl Library {
             Backend::Native => native().ok_or(Error::Unavailable)?,
             _ => native().unwrap_or_default(),
         };
-        self.program = Program::new(rearranges, query.store.definitions().has_rules());
+        self.origin = Origin::of(query);
+        self.program = Program::new(rearranges, self.origin.rules.is_some());
         self.code = Code::default();
         self.compiler.clear(query.options.stress);
-        (self.origin, self.revision, self.is_damaged) = (origin(query), query.revision, false);
+        (self.revision, self.is_damaged) = (query.revision, false);
         Ok(())
     }
 
@@ -68,7 +82,7 @@ impl Library {
     pub fn adopt(&mut self, query: &Query, rearranges: bool) -> bool {
         let definitions = query.store.definitions();
         let is_right = !self.is_damaged
-            && self.origin == origin(query)
+            && self.origin == Origin::of(query)
             && match definitions.stale(self.revision, query.revision) {
                 Stale::Nothing => true,
                 Stale::Rules(constants) => {
@@ -76,7 +90,7 @@ impl Library {
                 }
                 Stale::Everything => false,
             }
-            && self.program.suits(query, rearranges, definitions.has_rules());
+            && self.program.suits(query, rearranges);
         (self.revision, self.is_damaged) = (query.revision, !is_right);
         is_right
     }

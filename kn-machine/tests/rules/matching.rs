@@ -153,3 +153,16 @@ fn a_trace_shows_rewriting() {
     assert_eq!(theory.read(normal.unwrap()), parse("F a"));
     assert_eq!(rules, [Rewrite, Stuck, Force]);
 }
+
+#[test]
+fn a_value_that_matched_up_to_eta_is_not_remembered_without_it() {
+    for options in settings() {
+        let theory = &mut Theory::new(&[r"F (\x.G x) > Z"]);
+        theory.define('D', &parse("F G"));
+        let term = theory.term("D");
+        for (eta, expected) in [(true, "Z"), (false, "F G"), (true, "Z")] {
+            let options = options.clone().with_remember(true).with_eta(eta);
+            assert_eq!(theory.normalize(term, &options), Ok(parse(expected)), "{options:?}");
+        }
+    }
+}

@@ -126,8 +126,8 @@ impl Program {
     }
 
     /// Whether what has been lowered holds for `query` too, given the same store and definitions.
-    pub fn suits(&self, query: &Query, rearranges: bool, has_calls: bool) -> bool {
-        (self.rearranges, self.has_calls) == (rearranges, has_calls)
+    pub fn suits(&self, query: &Query, rearranges: bool) -> bool {
+        self.rearranges == rearranges
             && self.folded.iter().all(|(&constant, &was)| is_folded(query, constant) == was)
     }
 
