@@ -111,11 +111,12 @@ impl Admission<'_, '_> {
                 return say(Kind::Unsupported, *span, &format!("{what} is not supported"));
             }
             Statement::Pragma => {
-                return say(
-                    Kind::Note,
-                    entry.span,
-                    "this is no command, so it is passed over as a pragma",
-                );
+                let text = self.chunk.text(entry.span);
+                let word =
+                    text.split(|it: char| it.is_whitespace() || it == '.').next().unwrap_or(text);
+                let word = word.escape_debug();
+                let message = format!("`{word}` is no command, so it is passed over as a pragma");
+                return say(Kind::Note, entry.span, &message);
             }
             Statement::Print(text) => return say(Kind::Answer, entry.span, self.chunk.text(*text)),
             Statement::Name => return Ok(None),

@@ -1,5 +1,6 @@
 //! The threads of a run.
 
+use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -78,7 +79,7 @@ impl<'a> Run<'a> {
     }
 
     fn relay(&self, mut report: impl FnMut(Event) -> io::Result<()>) -> io::Result<Totals> {
-        let mut last_progress = Instant::now();
+        let (mut last_progress, mut notes) = (Instant::now(), HashSet::new());
         loop {
             let is_quiet = |it: &mut Schedule| !it.has_finding_due() && !self.cancel.is_cancelled();
             let waited = self.has_news.wait_timeout_while(self.lock(), PROGRESS_EVERY, is_quiet);
@@ -87,7 +88,11 @@ impl<'a> Run<'a> {
                 (schedule.take_findings(), schedule.totals, schedule.is_finished());
             let has_stopped = self.cancel.is_cancelled();
             drop(schedule);
-            findings.into_iter().try_for_each(|finding| report(Event::Finding(finding)))?;
+            let is_new = |it: &Finding| it.kind != Kind::Note || notes.insert(it.message.clone());
+            findings
+                .into_iter()
+                .filter(is_new)
+                .try_for_each(|finding| report(Event::Finding(finding)))?;
             if is_finished {
                 return Ok(totals);
             } else if has_stopped {

@@ -32,6 +32,9 @@ fn comments_nest_and_pragmas_are_passed_over() {
     let report = run("(; a (; b. ;) (;) ;) \" ;) A : Type. #PRAGMA a.b (; c. a : A.");
     assert_eq!(report.passes().findings[0].kind, Kind::Note);
     assert_eq!(report.totals.entries, 3);
+    let report = run("#SNF a. #HNF b. #SNF c.");
+    let notes: Vec<_> = report.passes().findings.iter().map(|it| &it.message[..6]).collect();
+    assert_eq!(notes, ["`#SNF`", "`#HNF`"]);
     run("A : Type. (; (; ;)").rejects("(; (; ;)", "no closing");
     run("#PRINT \"a\\\".").rejects("\"a\\\".", "no closing");
     run("#PRAGMA a.b").rejects("#PRAGMA a.b", "no closing");

@@ -137,7 +137,7 @@ impl Store {
             let length = self.imported.len().min(table.imported.len() + BATCH);
             try_extend_to(&mut table.imported, length, Loose::UNKNOWN)?;
         }
-        // Many new nodes are most likely one large term, and a sweep takes a tenth as long as a walk.
+        // Many new nodes are most likely one large term, and a sweep is quicker than a walk.
         let sweeps = self.nodes.len() - table.own.len() > SWEPT;
         for batch in self.nodes[table.own.len()..].chunks(BATCH) {
             proceed()?;

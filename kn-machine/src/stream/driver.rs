@@ -11,7 +11,7 @@ use crate::query::{Halt, Query, Run};
 use crate::store::Term;
 use crate::value::{Head, Item, Operand, Shape, Streaming};
 
-/// The work between two calls of [`Port::idle`]: from 2 to 20 ms, by the machine.
+/// The work between two calls of [`Port::idle`]: some milliseconds.
 const IDLE_WORK: u64 = 1 << 21;
 
 /// The positions of the roots that stay: the input, the two bits, and the elements.

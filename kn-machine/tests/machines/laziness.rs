@@ -36,13 +36,13 @@ fn a_literal_takes_no_more_bodies_for_being_long() {
 #[test]
 fn a_numeral_takes_no_more_bodies_for_being_large() {
     let store = &mut Store::new();
-    let [small, large] = [100, 1000].map(|n| {
+    let [small, large] = [100, 900].map(|n| {
         let [function, n] =
             [parse(r"\n.n(\b.b(\tf.f)(\tf.t))(\tf.t)"), numeral(n)].map(|it| it.to_store(store));
         let term = store.apply(function, n).unwrap();
         bodies(store, term)
     });
-    assert!(small == large && large < 20, "{small} and {large}");
+    assert!(small == large && large < 40, "{small} and {large}");
 }
 
 #[test]

@@ -167,7 +167,7 @@ impl Code {
     }
 
     /// Whether it is time to compile no more than what the existing sites need. Assembling is not
-    /// interrupted, so it must stay short: all of this takes about 20 ms.
+    /// interrupted, so it must stay short.
     pub fn is_full(&self) -> bool {
         self.constants.len() > Reg::CONSTANTS / 4 * 3 || self.ops.len() > 1 << 19
     }

@@ -15,7 +15,7 @@ use crate::error::TryPush;
 use crate::query::{Run, Symbol};
 use crate::store::{Name, Term, View};
 
-/// The objects of a literal that are made in one go. It bounds recursion; from 16 up, time is the same.
+/// The objects of a literal that are made in one go. It bounds recursion.
 pub(super) const BATCH: u32 = 64;
 /// The widest constructor: enough for a type of 16 cases, and for a pair of 64-bit words.
 const MOST_BINDERS: usize = 16;
@@ -23,9 +23,9 @@ const MOST_OPERANDS: usize = 128;
 /// How deep partial applications are made inside each other. Those below stay thunks, and so lazy.
 const MOST_NESTING: u32 = 3;
 
-/// From this length on, `f (f (… x))` counts down a list rather than have a body for each `f`. Shorter
-/// ones are unrolled in traces, which is up to twice as fast.
-const LONG_ITERATION: usize = 32;
+/// From twice this length on, `f (f (… x))` counts down a list, and takes so many `f` for each link.
+/// With one for each, comparing large numerals takes five times as long.
+const STRIDE: usize = 16;
 
 /// In a shape, which lists the binders of a head and its operands from the outermost, stands for a field.
 const FIELD: u32 = u32::MAX;
@@ -212,23 +212,22 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A thunk for `f (f (… x))`, if that is long, as in a large numeral.
     pub(super) fn iteration(&mut self, draft: &mut Draft<'a>, it: Subterm) -> Run<Option<Atom>> {
-        let View::Apply(function, mut base) = self.query.store.view(it.term)? else {
-            return Ok(None);
-        };
+        let View::Apply(function, _) = self.query.store.view(it.term)? else { return Ok(None) };
         if !function.is_leaf() || !self.program.rearranges {
             return Ok(None);
         }
-        let mut more = 0;
-        while let View::Apply(operator, operand) = self.query.store.view(base)?
+        let (mut rest, mut base, mut length) = (it.term, it.term, 0);
+        while let View::Apply(operator, operand) = self.query.store.view(rest)?
             && operator == function
         {
             self.query.meter.tick()?;
-            (base, more) = (operand, more + 1);
+            (rest, length) = (operand, length + 1);
+            base = if length % STRIDE == 0 { rest } else { base };
         }
-        if more < LONG_ITERATION {
+        if length < 2 * STRIDE {
             return Ok(None);
         }
-        let (header, count) = (self.iterator()?, self.countdown(more)?);
+        let (header, count) = (self.iterator()?, self.countdown(length / STRIDE)?);
         let function = self.atom(draft, Subterm { term: function, ..it }, MOST_NESTING)?;
         let base = self.operand(draft, Subterm { term: base, ..it })?;
         Ok(Some(draft.allocate(header, &[function, base, Atom::object(count)])?))
@@ -253,20 +252,27 @@ impl<'a> Lowerer<'a, '_> {
         Ok(self.program.header_of(link))
     }
 
-    /// The header of a thunk that applies its first field to its second: once, and again for each link of
+    /// The header of a thunk that applies its first field to its second, a stride of times for each link of
     /// its third.
     fn iterator(&mut self) -> Run<Header> {
         let spelling = [SHAPE, 0, 0];
         if let Some(known) = self.program.by_spelling.get(&spelling) {
             return Ok(self.program.header_of(known));
         }
-        let [function, base, _, shorter] = [0, 1, 2, 3].map(Atom::slot);
-        let (switch, again) = (self.program.add_blank(3)?, self.program.add_blank(4)?);
-        let mut draft = Draft::new(self.arena, 4);
-        let rest = draft.allocate(switch.thunk(), &[function, base, shorter])?;
-        draft.operands.push(rest);
-        draft.finish(self.program, again, function)?;
-        let (calls, otherwise) = ([(self.link()?, again)].into(), self.application(1)?.body());
+        let (switch, otherwise) = (self.program.add_blank(3)?, self.program.add_blank(2)?);
+        let [function, base] = [0, 1].map(Atom::slot);
+        Draft::new(self.arena, 2).finish(self.program, otherwise, base)?;
+        let mut inner = switch;
+        for count in 1..=STRIDE {
+            // The outermost is a case of the switch, and so has the link's field in a slot of its own.
+            let slots = if count == STRIDE { 4 } else { 3 };
+            let mut draft = Draft::new(self.arena, slots);
+            let rest = draft.allocate(inner.thunk(), &[function, base, Atom::slot(slots - 1)])?;
+            draft.operands.push(rest);
+            inner = self.program.add_blank(slots)?;
+            draft.finish(self.program, inner, function)?;
+        }
+        let calls = [(self.link()?, inner)].into();
         self.program
             .set_step(switch, Step::Switch { slot: 2, calls, bound: [].into(), otherwise })?;
         self.program.by_spelling.insert(&spelling, Lowered::Closure(switch.thunk(), 0))?;

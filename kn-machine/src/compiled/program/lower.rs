@@ -13,7 +13,7 @@ use crate::query::{Query, Run, Symbol};
 use crate::store::{Name, Term, View, tag};
 
 /// The largest closed term that is recognised when it is written again. The numbers that lambda-8cc is
-/// made of have 80 nodes.
+/// made of have about 80 nodes.
 const SPELLED_NODES: usize = 96;
 
 /// A term, and what its variables stand for.

@@ -82,7 +82,7 @@ impl BySpelling {
     }
 }
 
-/// Most keys have five words, for which a general hasher takes twice as long.
+/// Most keys have five words: too few for a general hasher to pay.
 #[inline]
 fn hash(key: &[u32]) -> u64 {
     let mix = |hash: u64, &word: &u32| {
