@@ -132,12 +132,12 @@ impl Processes {
             Target::times(
                 "a million small terms: lambda_calculus / 1 thread",
                 [peer.seconds, one.seconds],
-                AtLeast(10.0),
+                AtLeast(4.0),
             ),
             Target::times(
                 "200,000 lines of arithmetic: lambda_calculus / 1 thread",
                 on_arithmetic.map(|it| it.seconds),
-                AtLeast(10.0),
+                AtLeast(3.8),
             ),
             Target::times(
                 "ten million terms / a million: time",

@@ -14,7 +14,8 @@ use crate::query::{Backend, Halt, Mismatch, Options, Query, Run, Verdict};
 use crate::readback::{Reach, eta_reduce};
 use crate::store::{Store, Term, View};
 
-/// Runs queries. Keep one for each thread: it reuses its buffers, and remembers nothing else.
+/// Runs queries. Keep one for each thread: it reuses its buffers, and up to 16 MiB of code made for
+/// definitions. No result or count of steps depends on that, unless [`Options::remember`] is set.
 ///
 /// A query that fails leaves no terms in the store, and the machine ready for the next.
 #[derive(Default)]
