@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::query::{Backend, Query, Run};
 use crate::store::{Revision, Stale};
 
-/// The most memory that is kept for the next query. LambdaLisp with all its code takes a third of it.
+/// The most memory that is kept for the next query. LambdaLisp, running LambdaCraft, takes half of it.
 const KEPT_BYTES: usize = 16 << 20;
 
 pub(super) struct Library {

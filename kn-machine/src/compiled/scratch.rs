@@ -7,7 +7,7 @@ pub(crate) use bumpalo::collections::Vec as List;
 
 use crate::error::{Error, Result, TryPush};
 
-/// Twice what the longest trace has been seen to take, so that tracing asks the system for nothing.
+/// Eight times the most that a trace of LambdaLisp takes, so that tracing asks the system for nothing.
 const BYTES: usize = 256 << 10;
 
 /// The lock is never taken. It keeps a [`Machine`](crate::Machine) `Sync`.

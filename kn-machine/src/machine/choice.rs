@@ -11,8 +11,8 @@ use crate::value::Evaluator;
 
 /// The transitions after which `auto` leaves KN.
 const LIGHT_WORK: u64 = 1 << 14;
-/// The same for a call of a definition, whose code the compiled machine may hold. Starting that takes as
-/// long as 16,000 transitions if it does not, and as 3,000 if it does.
+/// The same for a call of a definition, whose code the compiled machine may hold. Many queries of 5,000
+/// steps take 0.6 of the time that they take with the longer wait.
 const LIGHT_CALL: u64 = 1 << 12;
 /// The same if it may hold values too.
 const LIGHT_WORK_IF_REMEMBERING: u64 = 1 << 10;

@@ -73,7 +73,8 @@ mod system {
         }
 
         fn of(mut pages: MmapMut) -> Self {
-            /// From this size on, huge pages save more in faults and misses than they waste.
+            /// From this size on, huge pages save more in faults and misses than they waste. Without them
+            /// `interpreter` takes a quarter longer, and from 1 MiB on nothing more is gained.
             const HUGE: usize = 6 << 20;
             #[cfg(target_os = "linux")]
             if pages.len() >= HUGE {

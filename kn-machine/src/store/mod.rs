@@ -248,10 +248,18 @@ impl Store {
     pub(crate) fn push(&mut self, tag: u32, node: Node) -> Result<Term> {
         let index = self.nodes.len();
         if index == self.nodes.capacity() {
-            self.grow()?;
+            self.grow_and_push(node)?;
+        } else {
+            self.nodes.push(node);
         }
-        self.nodes.push(node);
         Ok(Term::new(tag, index as u32))
+    }
+
+    /// Keeps the vector's own way of growing out of every caller's loop.
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, node: Node) -> Result<()> {
+        self.grow().map(|()| self.nodes.push(node))
     }
 
     /// Adds nodes that are to be written through [`words_mut`](Self::words_mut).

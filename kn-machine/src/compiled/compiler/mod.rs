@@ -26,6 +26,9 @@ use super::words::{BodyId, Header};
 use crate::error::{Result, try_extend_to};
 use crate::query::Run;
 
+// The thresholds lie on a plateau. Four times those for entries and sites, or half or twice those for
+// thunks, moved neither the benchmarks nor LambdaLisp's long examples by more than the noise.
+
 /// How often a header is entered, and a body jumped to, before each gets code.
 const HOT_ENTRY: u16 = 40;
 const HOT_BODY: u16 = 16;
@@ -39,9 +42,10 @@ const MOST_FORCED: usize = 4;
 const MOST_THUNKS: usize = 3;
 /// The instructions from which on a unit gains no more cases. It keeps its branches within reach.
 const LARGE_UNIT: usize = 4096;
-/// The effort that compiling may always take, after which each miss earns some more.
+/// The effort that compiling may always take, after which each miss earns some more. With 4 a miss,
+/// LambdaLisp's short examples take from a fifth to a half longer, and its long ones the same.
 const FREE_EFFORT: usize = 2000;
-const EFFORT_PER_MISS: usize = 4;
+const EFFORT_PER_MISS: usize = 1;
 
 #[derive(Default)]
 pub(crate) struct Compiler {

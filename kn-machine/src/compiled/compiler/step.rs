@@ -12,7 +12,7 @@ use crate::query::Run;
 /// A path ends at the next application after this many bodies,
 const LONG: u32 = 64;
 /// and at once after this many, or after this weight. These bound its work, its registers and how
-/// deep its virtual objects nest.
+/// deep its virtual objects nest. Half or twice the first changes no benchmark beyond the noise.
 const LONGEST: u32 = 192;
 const HEAVIEST: u32 = 2048;
 
@@ -147,10 +147,17 @@ impl<'b> Tracer<'_, 'b> {
         };
         self.path.stack.pop();
         let (case, mut env) = (Step::choose(calls, header), self.path.copy(waiting));
-        env.insert(*slot as usize, self.path.focus);
+        let mut value = self.path.focus;
         if case.is_some() {
-            env.extend(self.fields(self.path.focus));
+            let fields = self.fields(value);
+            // Seldom is more than its fields needed again, so frames need not keep it alive.
+            if !fields.is_empty() {
+                let fields = self.path.list(&fields);
+                value = self.path.add(Value::Virtual(header, fields));
+            }
+            env.extend(fields);
         }
+        env.insert(*slot as usize, value);
         let id = case.unwrap_or(*otherwise);
         env.truncate(self.program.body(id).slots() as usize);
         (id, env)

@@ -9,14 +9,17 @@ use crate::value::Roots;
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
-/// Both halves of the first nursery fit in a second-level cache.
+/// Both halves of the first nursery fit in a second-level cache. Half this is no faster.
 const FIRST_NURSERY: usize = 256 * KIB;
 /// The nursery grows to this while much of it survives, and further only beside a deep stack.
+/// No benchmark gained from 4 or 8 MiB.
 const LARGE_NURSERY: usize = 2 * MIB;
 const LARGEST_NURSERY: usize = 128 * MIB;
-/// A minor collection is dear if it copies more than this fraction of the nursery.
-const DEAR: usize = 8;
+/// A minor collection is dear if it copies more than this fraction of the nursery. With 8,
+/// `church-sub` takes a fifth longer; 24 and 32 gain no more.
+const DEAR: usize = 16;
 /// The collections that promote at once, before it is tried again whether waiting pays.
+/// Without them the young half copies 51 MB on `interpreter`, and with them 11.
 const HASTY: u32 = 8;
 /// Pages that are not touched cost nothing, whereas outgrowing these takes a major collection.
 const FIRST_STATICS: usize = 256 * KIB;

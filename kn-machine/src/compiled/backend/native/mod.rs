@@ -36,7 +36,8 @@ const FIRST_PAGES: usize = 256 << 10;
 const ALIGNMENT: usize = 64;
 /// The most that aiming a jump changes.
 const JUMP_BYTES: usize = 8;
-/// Interpreting so many units costs as much as changing the pages' protection twice,
+/// Interpreting so many units is taken to cost as much as changing the pages' protection twice (512 is no
+/// faster on LambdaLisp),
 const BATCH: usize = 128;
 /// and interpreting one as much as assembling so many instructions.
 const OPS_PER_UNIT: usize = 2;
