@@ -123,6 +123,14 @@ impl Program {
         }
     }
 
+    /// The headers of a sealed value with so many variables, and of the abstraction that holds it.
+    pub fn template(&self, variables: u32) -> Option<[Header; 2]> {
+        match self.by_spelling.get(&spell_template(variables))? {
+            Lowered::Closure(header, sealed) => Some([Header(sealed), header]),
+            Lowered::Static(_) => None,
+        }
+    }
+
     pub(super) fn set_step(&mut self, id: BodyId, step: Step) -> Run<()> {
         let body = &mut self.bodies[id.index()];
         body.form = Form::Step(self.steps.len() as u32);
@@ -350,12 +358,8 @@ impl Lowerer<'_, '_> {
         })
     }
 
-    /// The headers of a sealed value with so many variables, and of the abstraction that holds it.
-    pub fn template(&mut self, variables: u32) -> Run<[Header; 2]> {
-        let spelling = [u32::MAX, 0, u32::MAX, variables];
-        if let Some(Lowered::Closure(header, sealed)) = self.program.by_spelling.get(&spelling) {
-            return Ok([Header(sealed), header]);
-        }
+    /// Makes the [`template`](Program::template) for so many variables.
+    pub fn add_template(&mut self, variables: u32) -> Run<()> {
         if variables > MOST_SLOTS {
             return Err(Halt::TooWide);
         }
@@ -372,10 +376,8 @@ impl Lowerer<'_, '_> {
             inner = self.program.add_body(blank(Role::Curried, captures))?;
             draft.finish(self.program, inner, head)?;
         }
-        self.program
-            .by_spelling
-            .insert(&spelling, Lowered::Closure(inner.value(), sealed.value().0))?;
-        Ok([sealed.value(), inner.value()])
+        let headers = Lowered::Closure(inner.value(), sealed.value().0);
+        Ok(self.program.by_spelling.insert(&spell_template(variables), headers)?)
     }
 }
 
@@ -406,6 +408,11 @@ impl<'t> Abstractions<'t> {
         self.added.push(binding);
         self.slots() - 1
     }
+}
+
+/// No term or shape is spelled like this.
+fn spell_template(variables: u32) -> [u32; 4] {
+    [u32::MAX, 0, u32::MAX, variables]
 }
 
 fn successors(node: &Node) -> Vec<u32> {

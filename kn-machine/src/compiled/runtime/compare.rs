@@ -36,7 +36,7 @@ impl Compiled {
     #[inline(never)]
     pub(super) fn resume_comparison(&mut self, query: &mut Query) -> Run<Next> {
         self.next = Next::Return;
-        let application = self.lower(query, |lowerer| lowerer.application(1))?;
+        let application = self.application(query)?;
         let [left, right, state, _] = self.heap.stack.pop_all();
         let (mut pair, others) = ([left, right], number_in(state) / SIDES - 1);
         if let Some(evaluated) = pair.get_mut((number_in(state) % SIDES) as usize) {

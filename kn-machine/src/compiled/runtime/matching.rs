@@ -1,6 +1,9 @@
 //! The steps of decision trees. Their environment is in the first registers.
 
+use smallvec::SmallVec;
+
 use super::Compiled;
+use super::substitute::Few;
 use crate::compiled::code::Next;
 use crate::compiled::library::Library;
 use crate::compiled::program::{Label, Step};
@@ -47,7 +50,7 @@ impl Compiled {
                     } else if bound.is_empty() {
                         otherwise
                     } else {
-                        let cases = bound.clone();
+                        let cases = SmallVec::<[_; 4]>::from_slice(bound);
                         self.match_variable(value, &cases, slots).unwrap_or(otherwise)
                     }
                 }
@@ -80,7 +83,7 @@ impl Compiled {
         cases: &[(u32, u32, BodyId)],
         first: usize,
     ) -> Option<BodyId> {
-        let (mut head, mut operands) = (self.heap.resolve(value), Vec::new());
+        let (mut head, mut operands) = (self.heap.resolve(value), Few::new());
         while head.1 == Header::NEUTRAL {
             let [operator, operand] = self.heap.pair(head.0);
             operands.push(operand);
@@ -104,7 +107,7 @@ impl Compiled {
                 if !query.options.eta && !self.is_lambda(self.heap.resolve(self.register(slot)).1) {
                     return Ok(Next::Jump(otherwise));
                 }
-                let application = self.lower(query, |lowerer| lowerer.application(1))?;
+                let application = self.application(query)?;
                 let variable = self.fresh_variable()?;
                 self.library.code.registers[slots as usize] = variable;
                 let body = self.apply(application, self.register(slot), variable);
@@ -116,14 +119,14 @@ impl Compiled {
             }
             // A term can do without a variable if it is equal to itself with another in that place.
             Step::Avoids { slot, ref variables, then, .. } => {
-                let variables = variables.clone();
+                let variables = Few::from_slice(variables);
                 let renamed =
                     self.replace(query, slot, &variables, |machine, _| machine.fresh_variable())?;
                 let Some(renamed) = renamed else { return Ok(Next::Jump(then)) };
                 return Ok(self.begin_comparison(id, [self.register(slot), renamed]));
             }
             Step::Abstract { slot, ref over, then } => {
-                let over = over.clone();
+                let over = Few::from_slice(over);
                 (self.abstraction(query, slot, &over)?, then)
             }
             Step::Suspend { thunk, then } => {
@@ -154,7 +157,7 @@ impl Compiled {
             Step::Equal { then, .. } => then,
             // The variables must not outlive the match, even where they are never needed.
             Step::Avoids { slot, ref variables, then, .. } => {
-                let variables = variables.clone();
+                let variables = Few::from_slice(variables);
                 let filler = self.lower(query, |lowerer| lowerer.identity())?;
                 if let Some(value) = self.replace(query, slot, &variables, |_, _| Ok(filler))? {
                     self.library.code.registers[slot as usize] = value;
@@ -182,6 +185,16 @@ impl Compiled {
         Ok(self
             .heap
             .allocate(Header::LEVEL, [word_for(level.ok_or(Error::Exhausted)?)].into_iter()))
+    }
+
+    /// The header of a thunk that applies one field to the other. The first call may collect garbage.
+    #[inline]
+    pub(super) fn application(&mut self, query: &mut Query) -> Run<Header> {
+        let header = match self.application {
+            Some(known) => known,
+            None => self.lower(query, |lowerer| lowerer.application(1))?,
+        };
+        Ok(*self.application.insert(header))
     }
 
     /// A thunk that applies `operator` to `operand`.

@@ -18,7 +18,7 @@ use super::heap::{Heap, Reachable};
 use super::library::Library;
 use super::listing::Listing;
 use super::program::Lowerer;
-use super::words::{BodyId, Ref, WORD, word_for};
+use super::words::{BodyId, Header, Ref, WORD, word_for};
 use crate::error::Result;
 use crate::query::{Query, Run};
 use crate::store::Store;
@@ -44,6 +44,8 @@ pub(crate) struct Compiled {
     granted: usize,
     /// How many variables patterns have made.
     fresh: u32,
+    holders: substitute::Holders,
+    application: Option<Header>,
     /// Whether the heap is whole, and holds values for the next query.
     remembers: bool,
     /// Whether a collection has been cut short.
@@ -84,6 +86,7 @@ impl Compiled {
         }
         self.library.program.begin_query()?;
         self.roots.clear();
+        self.application = None;
         self.forget_focus();
         (self.budget, self.granted) = (Budget::new(0), 0);
         let remembered = std::mem::take(&mut self.remembers);
@@ -116,6 +119,7 @@ impl Compiled {
         let room =
             self.roots.stack.capacity() + 4 * self.roots.pending.capacity() + self.roots.len();
         let roots = (room > KEPT_ROOTS).then(|| std::mem::take(&mut self.roots));
+        self.holders = Default::default();
         self.env.shrink_to(Charge::LARGEST);
         if query.meter.is_cancelled() && (heap.is_some() || library.is_some() || roots.is_some()) {
             in_background((heap, library, roots));

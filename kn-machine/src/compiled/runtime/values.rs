@@ -155,7 +155,7 @@ impl Evaluator for Compiled {
     fn expand(&mut self, query: &mut Query, value: Ref, level: u32) -> Run<Ref> {
         self.renew(query, value)?;
         // One more operand may be what a rule was waiting for.
-        let application = self.lower(query, |lowerer| lowerer.application(1))?;
+        let application = self.application(query)?;
         let variable = self.level(level);
         self.budget.spend(2, 0);
         Ok(self.apply(application, self.focus(), variable))
