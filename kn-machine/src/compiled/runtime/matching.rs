@@ -54,7 +54,11 @@ impl Compiled {
                         self.match_variable(value, &cases, slots).unwrap_or(otherwise)
                     }
                 }
-                _ => return self.test(query, id),
+                _ => match self.test(query, id)? {
+                    // Another step of this kind can have no code, so there is no need to look for any.
+                    Next::Jump(then) if self.is_test(then) && !self.budget.is_spent() => then,
+                    next => return Ok(next),
+                },
             };
             id = then;
         }
@@ -96,6 +100,11 @@ impl Compiled {
         let registers = &mut self.library.code.registers[first..];
         registers.iter_mut().zip(operands.iter().rev()).for_each(|(to, &from)| *to = from);
         Some(then)
+    }
+
+    fn is_test(&self, id: BodyId) -> bool {
+        let step = self.library.program.step(self.library.program.body(id));
+        step.is_some_and(|step| !matches!(step, Step::Go(_) | Step::Switch { .. }))
     }
 
     /// The steps for patterns that are not linear or not of the first order.
