@@ -145,13 +145,13 @@ impl Kn {
     /// [`pause`](Self::pause), which gives the closure back as the collector has left it.
     #[inline(always)]
     fn pause_on(&mut self, query: &mut Query, closure: Closure) -> Run<Closure> {
-        self.pause(query, Focus::Closure(closure), 0).map(|()| self.saved())
+        self.focus = Focus::Closure(closure);
+        self.pause(query, 0).map(|()| self.saved())
     }
 
-    /// Saves the focus, reclaims dead cells if it is time, and enforces the limits.
+    /// Reclaims dead cells if it is time, and enforces the limits. The focus must have been saved.
     #[cold]
-    fn pause(&mut self, query: &mut Query, focus: Focus, extra: usize) -> Run<()> {
-        self.focus = focus;
+    fn pause(&mut self, query: &mut Query, extra: usize) -> Run<()> {
         if self.cells.len() >= self.room || self.held_bytes() + extra > query.memory_left() {
             let focus = match &mut self.focus {
                 Focus::Closure(closure) => Some(closure),

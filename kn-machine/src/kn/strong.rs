@@ -1,23 +1,10 @@
 //! The transitions of the thesis, a rule to an arm.
 
 use super::{Closure, Env, Focus, Frame, Kn, Rule, Transition};
-use crate::error::{Error, Result, TryPush};
+use crate::error::{Result, TryPush};
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Store, Term, View, tag};
 use crate::value::next_level;
-
-/// Why no transition of the thesis was taken.
-enum Exit {
-    Failed(Error),
-    /// The focus is a thunk, or a constant with rules.
-    Rules,
-}
-
-impl From<Error> for Exit {
-    fn from(error: Error) -> Self {
-        Exit::Failed(error)
-    }
-}
 
 impl Kn {
     /// `T → (T[ε], ε, 0)`.
@@ -34,23 +21,23 @@ impl Kn {
         query: &mut Query,
         mut observe: impl FnMut(&Store, &Transition) -> Result<()>,
     ) -> Run<(Term, u64)> {
-        let mut focus = if self.waiting.is_empty() { self.focus } else { self.rejoin(query)? };
+        if !self.waiting.is_empty() {
+            self.rejoin(query)?;
+        }
+        let mut focus = self.focus;
         loop {
             while let Focus::Closure(mut closure) = focus {
                 if query.advance(1) {
                     closure = self.pause_on(query, closure)?;
                 }
                 let rule;
-                (rule, focus) = match self.enter(query, closure) {
-                    Ok(transition) => transition,
-                    Err(Exit::Failed(error)) => return Err(error.into()),
-                    Err(Exit::Rules) => self.delegate(query, closure)?,
-                };
+                (rule, focus) = self.enter(query, closure)?;
                 observe(query.store, &Transition { machine: self, rule, focus })?;
             }
             while let Focus::Ground(ground) = focus {
                 if query.advance(1) {
-                    self.pause(query, Focus::Ground(ground), 0)?;
+                    self.focus = focus;
+                    self.pause(query, 0)?;
                 }
                 let Some(frame) = self.stack.pop() else {
                     // (⌊T⌋, ε, l) → T
@@ -67,7 +54,7 @@ impl Kn {
     }
 
     #[inline(always)]
-    fn enter(&mut self, query: &mut Query, closure: Closure) -> Result<(Rule, Focus), Exit> {
+    fn enter(&mut self, query: &mut Query, closure: Closure) -> Run<(Rule, Focus)> {
         let (term, env) = match closure {
             Closure::Proper(term, env) => (term, env),
             // (n̄, S, l) → (⌊l − n⌋, S, l)
@@ -77,7 +64,11 @@ impl Kn {
                     Focus::Ground(query.store.variable(self.level - level)?),
                 ));
             }
-            _ => return Err(Exit::Rules),
+            Closure::Thunk(thunk) => {
+                let rule = self.demand(query, thunk)?;
+                return Ok((rule, self.focus));
+            }
+            Closure::Spine(_) => unreachable!("here only thunks hold spines"),
         };
         let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
         Ok(match query.store.view(term)? {
@@ -112,15 +103,16 @@ impl Kn {
         })
     }
 
-    #[inline]
-    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Result<(Rule, Focus), Exit> {
+    #[inline(always)]
+    fn symbol(&mut self, query: &mut Query, symbol: Term) -> Run<(Rule, Focus)> {
         Ok(match query.enter(symbol)? {
             // (c[ρ], S, l) → (M[ε], S, l) where c = M
             Symbol::Unfolds(body, offset) => {
                 (Rule::Unfold, Focus::Closure(self.cells.close(body, offset)?))
             }
             Symbol::Recurs(body) => (Rule::Unfold, Focus::Closure(self.cells.close(body, 0)?)),
-            Symbol::Rewrites(_) => return Err(Exit::Rules),
+            // (c[ρ], N₁ : … : Nₖ : S, l) → (R[σ], S, l) where c N₁ … Nₖ matches L ⟶ R by σ
+            Symbol::Rewrites(rules) => (self.rewrite(query, symbol, rules, 0)?, self.focus),
             // (n[ε], S, l) → (⌊n + l⌋, S, l)
             Symbol::Rigid => (Rule::Free, Focus::Ground(query.lift(symbol, self.level)?)),
         })

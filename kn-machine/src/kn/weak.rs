@@ -78,12 +78,9 @@ impl Kn {
                 }
                 Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
+            let stays_folded = *unfoldings == Some(0) && operands > 0;
             let symbol = match query.store.view(term)? {
-                view if *unfoldings == Some(0)
-                    && operands > 0
-                    && query.store.may_be_combinator(view)?
-                    && query.store.combinator(term)?.is_some() =>
-                {
+                view @ View::Apply(..) if stays_folded && query.store.is_combinator(term, view)? => {
                     term
                 }
                 View::Apply(operator, operand) => {
@@ -94,6 +91,9 @@ impl Kn {
                 View::Lambda(hint, _) if operands == 0 => {
                     self.roots.stack.try_push(closure)?;
                     return Ok(Next::Return(Shape::Lambda(hint)));
+                }
+                view @ View::Lambda(..) if stays_folded && query.store.is_combinator(term, view)? => {
+                    term
                 }
                 View::Lambda(_, body) => {
                     query.meter.spend(1)?;
@@ -223,6 +223,7 @@ impl Evaluator for Kn {
     }
 
     fn checkpoint(&mut self, query: &mut Query, extra: usize) -> Run<()> {
-        self.pause(query, Focus::Closure(Closure::NOTHING), extra)
+        self.focus = Focus::Closure(Closure::NOTHING);
+        self.pause(query, extra)
     }
 }

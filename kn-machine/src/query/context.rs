@@ -46,9 +46,9 @@ pub(crate) struct Query<'a> {
     pub revision: Revision,
     /// Bytes held by a machine that is paused.
     pub parked: usize,
-    /// A count of transitions: the clock by which machines take turns, the same on every run.
-    work: u64,
+    /// The [`work`](Self::work) at which a checkpoint is due, and how much is left until then.
     due: u64,
+    slack: i64,
     horizon: u64,
     first_node: usize,
 }
@@ -64,8 +64,8 @@ impl<'a> Query<'a> {
             options,
             meter,
             parked: 0,
-            work: 0,
             due: stride(options),
+            slack: stride(options) as i64,
             horizon: u64::MAX,
             first_node,
         }
@@ -89,32 +89,40 @@ impl<'a> Query<'a> {
         self.store.node_count() - self.first_node
     }
 
+    /// A count of transitions: the clock by which machines take turns, the same on every run.
     #[inline(always)]
     pub fn work(&self) -> u64 {
-        self.work
+        self.due.wrapping_sub(self.slack as u64)
+    }
+
+    #[inline(always)]
+    fn set_due(&mut self, due: u64) {
+        (self.due, self.slack) = (due, due.wrapping_sub(self.work()) as i64);
     }
 
     /// Makes the first checkpoint after `work` units pause.
     #[inline]
     pub fn pause_at(&mut self, work: u64) {
         self.horizon = work;
-        self.due = self.due.min(work);
+        if work < self.due {
+            self.set_due(work);
+        }
     }
 
     /// Counts work, and says whether a checkpoint is due.
     #[inline(always)]
     pub fn advance(&mut self, work: u64) -> bool {
-        self.work += work;
-        self.work >= self.due
+        self.slack -= work as i64;
+        self.slack <= 0
     }
 
     /// Enforces every limit but fuel, for a machine that holds `bytes`.
     #[cold]
     pub fn checkpoint(&mut self, bytes: usize) -> Run<()> {
-        self.due = self.horizon.min(self.work + stride(self.options));
+        self.set_due(self.horizon.min(self.work() + stride(self.options)));
         self.meter.poll()?;
         self.check_memory(bytes)?;
-        if self.work >= self.horizon { Err(Halt::Paused) } else { Ok(()) }
+        if self.work() >= self.horizon { Err(Halt::Paused) } else { Ok(()) }
     }
 
     /// Fails if a machine of `bytes` does not fit beside the result so far.
@@ -172,7 +180,7 @@ impl<'a> Query<'a> {
     }
 
     /// [`symbol`](Self::symbol), which takes a step for a recursive definition: `a = a` has no β-step.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, symbol: Term) -> Result<Symbol> {
         let meaning = self.symbol(symbol)?;
         if let Symbol::Recurs(_) = meaning {

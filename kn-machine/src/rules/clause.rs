@@ -5,6 +5,7 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::Rewrite;
+use super::reuse::{Aliases, Wholes};
 use crate::error::{Error, Result, TryPush};
 use crate::store::{Constant, Store, Term, View};
 
@@ -41,12 +42,13 @@ pub(crate) struct Clause {
     pub(super) demands: Vec<Demand>,
     /// Whether a guard that fails is an error.
     pub(super) insists: bool,
-    /// For each of the rule's terms, the variable of each free index that it uses.
-    pub(super) variables: Vec<Box<[Option<PatternId>]>>,
+    /// For each of the rule's terms, the pattern of each free index that it uses.
+    pub(super) variables: Vec<Vec<Option<PatternId>>>,
 }
 
 impl Clause {
-    pub fn new(store: &Store, rule: &Rewrite) -> Result<Self> {
+    /// Also gives the subterms of the right side for which a further variable is to stand.
+    pub fn new(store: &Store, rule: &Rewrite) -> Result<(Self, Aliases)> {
         let (head, operands) = store.spine(store.check(rule.left)?)?;
         let View::Constant(head) = store.view(head)? else { return Err(Error::RuleHead) };
         let mut reader = Reader::default();
@@ -55,29 +57,26 @@ impl Clause {
             reader.binders.truncate(depth);
             reader.patterns[id] = reader.read(store, id, term)?;
         }
-        let Reader { patterns, mut demands, repeats, firsts, mut size, .. } = reader;
+        let Reader { patterns, mut demands, repeats, firsts, wholes, mut size, .. } = reader;
         demands.extend(repeats);
         let first = |variable: u32| firsts.get(&variable).copied().ok_or(Error::RuleVariable);
         for (position, &(variable, _)) in rule.guards.iter().enumerate() {
             demands.try_push(Demand::Guard(first(variable)?, position))?;
         }
-        let mut variables = Vec::new();
-        for term in rule.terms() {
-            let used = free_indices(store, term)?;
+        let (mut variables, mut subterms) = (Vec::<Vec<_>>::new(), HashSet::new());
+        for term in rule.guards().chain([rule.right]) {
+            let used;
+            (used, subterms) = survey(store, term)?;
             used.iter().try_for_each(|&variable| first(variable).map(drop))?;
             let count = used.iter().max().map_or(0, |&last| last + 1);
             grow(&mut size, count as usize)?;
             variables
                 .try_push((0..count).map(|it| used.get(&it).map(|it| firsts[it])).collect())?;
         }
-        Ok(Clause {
-            head,
-            arity: operands.len(),
-            patterns,
-            demands,
-            insists: rule.insists,
-            variables,
-        })
+        let right = variables.last_mut().expect("a rule has a right side");
+        let aliases = wholes.aliases(store, &subterms, right)?;
+        let (arity, insists) = (operands.len(), rule.insists);
+        Ok((Clause { head, arity, patterns, demands, insists, variables }, aliases))
     }
 
     /// How many constants there must be for those of the left side to exist.
@@ -104,6 +103,7 @@ struct Reader {
     demands: Vec<Demand>,
     /// These come later, since they abstract over values that must have passed the others.
     repeats: Vec<Demand>,
+    wholes: Wholes,
     size: usize,
 }
 
@@ -122,6 +122,9 @@ impl Reader {
         let ((head, operands), depth) = (store.spine(term)?, self.binders.len());
         Ok(match store.view(head)? {
             View::Constant(constant) => {
+                if depth == 0 {
+                    self.wholes.add(store, term, id)?;
+                }
                 Pattern::Constant(constant, self.schedule(&operands, depth)?)
             }
             View::Variable(index) => match self.bound(index) {
@@ -183,7 +186,8 @@ fn grow(size: &mut usize, by: usize) -> Result<()> {
     if *size > LARGEST { Err(Error::RuleSize) } else { Ok(()) }
 }
 
-fn free_indices(store: &Store, root: Term) -> Result<HashSet<u32>> {
+/// The free indices of `root`, and its nodes, each with every number of binders that it lies under.
+fn survey(store: &Store, root: Term) -> Result<(HashSet<u32>, HashSet<(Term, u32)>)> {
     let (mut free, mut seen) = (HashSet::new(), HashSet::new());
     let mut pending = vec![(store.check(root)?, 0)];
     while let Some((term, depth)) = pending.pop() {
@@ -197,5 +201,5 @@ fn free_indices(store: &Store, root: Term) -> Result<HashSet<u32>> {
             View::Free(_) | View::Constant(_) => {}
         }
     }
-    Ok(free)
+    Ok((free, seen))
 }

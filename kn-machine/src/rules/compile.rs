@@ -242,10 +242,12 @@ impl<'a> Row<'a> {
     }
 
     fn binding(&self, id: PatternId) -> Binding {
-        let Pattern::Variable(value, over) = self.pattern(id) else {
-            unreachable!("only variables bind")
-        };
-        Binding { slot: self.slots[*value], over: self.variables(over) }
+        match self.pattern(id) {
+            Pattern::Variable(value, over) => {
+                Binding { slot: self.slots[*value], over: self.variables(over) }
+            }
+            _ => Binding { slot: self.slots[id], over: Box::default() },
+        }
     }
 
     fn instance(&self, position: usize) -> Instance {

@@ -5,6 +5,7 @@
 mod clause;
 mod compile;
 mod forest;
+mod reuse;
 mod tree;
 
 pub(crate) use clause::Clause;
@@ -55,8 +56,11 @@ impl Rewrite {
         Rewrite { insists: true, ..self }
     }
 
-    /// The terms of the guards, then the right side.
-    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> {
-        self.guards.iter().map(|&(_, term)| term).chain([self.right])
+    pub(crate) fn guards(&self) -> impl Iterator<Item = Term> {
+        self.guards.iter().map(|&(_, term)| term)
+    }
+
+    pub(crate) fn right(&self) -> Term {
+        self.right
     }
 }

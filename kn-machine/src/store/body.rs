@@ -23,6 +23,10 @@ pub(super) struct Body {
 /// The tag of a leaf that counts the members of a recursive group, which have no ids yet.
 const MEMBER: u32 = 3;
 
+pub(super) fn member(position: u32) -> Term {
+    Term::new(MEMBER, position)
+}
+
 /// The nodes copied between two looks at the limits.
 const STRIDE: usize = 1 << 14;
 
@@ -61,8 +65,8 @@ impl Holes {
 }
 
 impl Store {
-    /// A copy of `root` in which each name that `member` has a number for is that member of a group.
-    pub(super) fn export(&self, root: Term, member: impl Fn(Name) -> Option<u32>) -> Result<Body> {
+    /// A copy of `root`, with the variable or [`member`] that `alias` has in place of a subterm.
+    pub(super) fn export(&self, root: Term, alias: impl Fn(Term) -> Option<Term>) -> Result<Body> {
         let (mut nodes, mut names, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
         let mut constants = 0;
         let mut number = |name: Name| -> Result<u32> {
@@ -78,12 +82,12 @@ impl Store {
         };
         // Beside each copy, the number of binders that it needs around it.
         let (root, binders) = self.fold(root, |term, view, children: &[(Term, u32)]| {
+            if let Some(leaf) = alias(term) {
+                return Ok((leaf, if leaf.tag() == MEMBER { 0 } else { leaf.payload() + 1 }));
+            }
             Ok(match (view, children) {
                 (View::Variable(index), _) => (term, index + 1),
-                (View::Free(name), _) => match member(name) {
-                    Some(position) => (Term::new(MEMBER, position), 0),
-                    None => (Term::new(tag::FREE, number(name)?), 0),
-                },
+                (View::Free(name), _) => (Term::new(tag::FREE, number(name)?), 0),
                 (View::Constant(constant), _) => {
                     constants = constants.max(constant.index() + 1);
                     (term, 0)

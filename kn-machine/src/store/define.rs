@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::body::Body;
+use super::body::{Body, member};
 use super::definitions::{Definition, SharedRule};
 use super::{Constant, Name, Point, Store, Term};
 use crate::error::{Error, Result};
@@ -42,9 +42,10 @@ impl Store {
         if group.len() > Term::CAPACITY {
             return Err(Error::Exhausted);
         }
-        let members: HashMap<Name, u32> = group.iter().map(|&(name, _)| name).zip(0..).collect();
+        let members = group.iter().zip(0..).map(|(it, at)| Ok((self.free(it.0)?, member(at))));
+        let members = members.collect::<Result<HashMap<_, _>>>()?;
         let definitions = group.iter().zip(0..).map(|(&(name, body), position)| {
-            let body = closed(self.export(body, |name| members.get(&name).copied())?)?;
+            let body = closed(self.export(body, |term| members.get(&term).copied())?)?;
             let name = self.text(name)?.into();
             Ok(Definition { name, ty: None, body: Some(body), member: Some(position) })
         });
@@ -58,9 +59,11 @@ impl Store {
     /// A malformed rule is an error, and changes nothing. The result is the point just after the rule,
     /// by which [`Options::hidden`](crate::Options::hidden) knows it.
     pub fn add_rule(&self, rule: &Rewrite) -> Result<Point> {
-        let clause = Clause::new(self, rule)?.into();
-        let terms = rule.terms().map(|term| self.export(term, |_| None)).collect::<Result<_>>()?;
-        self.definitions.add_rule(SharedRule { clause, terms })
+        let (clause, aliases) = Clause::new(self, rule)?;
+        let guards = rule.guards().map(|term| self.export(term, |_| None));
+        let right = self.export(rule.right(), |term| aliases.get(&term).copied());
+        let terms = guards.chain([right]).collect::<Result<_>>()?;
+        self.definitions.add_rule(SharedRule { clause: clause.into(), terms })
     }
 
     fn add(&self, name: &str, ty: Option<Term>, body: Option<Term>) -> Result<Constant> {

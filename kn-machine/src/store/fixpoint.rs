@@ -23,13 +23,19 @@ const PATTERNS: [(&[u8], Combinator); 3] = [
 impl Store {
     /// A quick test, which nearly every term fails that is no combinator.
     #[inline(always)]
-    pub(crate) fn may_be_combinator(&self, view: View) -> Result<bool> {
+    fn may_be_combinator(&self, view: View) -> Result<bool> {
         let is_lambda = |term: Term| term.tag() & !tag::IMPORTED == tag::LAMBDA;
         let is_redex = |view| matches!(view, View::Apply(f, a) if is_lambda(f) && is_lambda(a));
         Ok(match view {
             View::Lambda(_, body) => !is_lambda(body) && is_redex(self.view(body)?),
             _ => is_redex(view),
         })
+    }
+
+    /// Whether `term`, which has this `view`, is a fixed-point combinator as it stands.
+    #[inline(always)]
+    pub(crate) fn is_combinator(&self, term: Term, view: View) -> Result<bool> {
+        Ok(self.may_be_combinator(view)? && self.find_combinator(term)?.is_some())
     }
 
     /// The fixed-point combinator that `term` is as it stands, if any.

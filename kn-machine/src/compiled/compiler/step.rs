@@ -147,17 +147,10 @@ impl<'b> Tracer<'_, 'b> {
         };
         self.path.stack.pop();
         let (case, mut env) = (Step::choose(calls, header), self.path.copy(waiting));
-        let mut value = self.path.focus;
         if case.is_some() {
-            let fields = self.fields(value);
-            // Seldom is more than its fields needed again, so frames need not keep it alive.
-            if !fields.is_empty() {
-                let fields = self.path.list(&fields);
-                value = self.path.add(Value::Virtual(header, fields));
-            }
-            env.extend(fields);
+            env.extend(self.fields(self.path.focus));
         }
-        env.insert(*slot as usize, value);
+        env.insert(*slot as usize, self.path.focus);
         let id = case.unwrap_or(*otherwise);
         env.truncate(self.program.body(id).slots() as usize);
         (id, env)
