@@ -1,50 +1,10 @@
-//! Closures, and environments as lists that share their tails.
+//! Environments, as lists that share their tails, and thunks.
 
 use std::hint::select_unpredictable;
 
+use super::closure::{Closure, Env, Form, Thunk};
 use crate::error::{Error, Result, TryPush};
 use crate::store::Term;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Closure {
-    /// `M[ρ]`.
-    Proper(Term, Env),
-    /// `n̄`: the parameter of the binder at level `n`.
-    Level(u32),
-    /// An application of closures, listed from its last operand to its head. Only conversion and
-    /// matching make these.
-    Spine(Env),
-    /// An operand of a call with rules, which is evaluated at most once.
-    Thunk(Thunk),
-}
-
-impl Closure {
-    /// Fills a place that is never read.
-    pub const NOTHING: Closure = Closure::Level(0);
-
-    /// The part of a program's input that has not been read.
-    pub const UNREAD: Closure = Closure::Level(u32::MAX);
-
-    fn env_mut(&mut self) -> Option<&mut Env> {
-        match self {
-            Closure::Proper(_, env) | Closure::Spine(env) | Closure::Thunk(Thunk(env)) => Some(env),
-            Closure::Level(_) => None,
-        }
-    }
-}
-
-/// A list of closures, by its first cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Env(u32);
-
-impl Env {
-    pub const EMPTY: Env = Env(0);
-}
-
-/// A cell that is no part of a list. Its `closure` is its code, its value, or a thunk that stands in for
-/// it; its `span` is its [`Progress`]; and its `next` lists its opening, if it has one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Thunk(Env);
 
 /// How far a thunk has been evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +31,7 @@ const END: u32 = 0;
 const MOVED: u32 = u32::MAX;
 
 const fn end(offset: u32) -> Cell {
-    Cell { closure: Closure::Level(offset), next: Env::EMPTY, jump: Env::EMPTY, span: END }
+    Cell { closure: Closure::level(offset), next: Env::EMPTY, jump: Env::EMPTY, span: END }
 }
 
 const RECENT: usize = 1 << 12;
@@ -126,7 +86,7 @@ impl Cells {
     #[inline]
     pub fn close(&mut self, term: Term, offset: u32) -> Result<Closure> {
         let env = if offset == 0 { Env::EMPTY } else { self.push(end(offset))? };
-        Ok(Closure::Proper(term, env))
+        Ok(Closure::proper(term, env))
     }
 
     /// `closure : next`.
@@ -150,12 +110,7 @@ impl Cells {
     /// closure again and again, and this lets memo tables see that it is the same.
     #[inline(always)]
     pub fn bind_shared(&mut self, closure: Closure, next: Env) -> Result<Env> {
-        let (first, second) = match closure {
-            Closure::Proper(term, env) => (term.bits(), env.0),
-            Closure::Level(number)
-            | Closure::Spine(Env(number))
-            | Closure::Thunk(Thunk(Env(number))) => (number, 0),
-        };
+        let [first, second] = closure.words();
         let mix = |hash: u32, word: u32| (hash.rotate_left(15) ^ word).wrapping_mul(0x9E37_79B1);
         let slot = (mix(mix(mix(0, first), second), next.0) >> (32 - RECENT.ilog2())) as usize;
         if self.recent.is_empty() {
@@ -175,9 +130,7 @@ impl Cells {
         let mut cell = self.cell(env);
         loop {
             let (skipped, rest) = match *cell {
-                Cell { span: END, closure: Closure::Level(offset), .. } => {
-                    return Err(index + offset);
-                }
+                Cell { span: END, closure, .. } => return Err(index + closure.words()[1]),
                 Cell { closure, .. } if index == 0 => return Ok(closure),
                 Cell { span, jump, .. } if span <= index => (span, jump),
                 Cell { next, .. } => (1, next),
@@ -263,9 +216,9 @@ impl Cells {
     /// `closure` as a thunk or a variable.
     #[inline(always)]
     pub fn share(&mut self, closure: Closure) -> Result<Closure> {
-        match closure {
-            Closure::Level(_) | Closure::Thunk(_) => Ok(closure),
-            _ => self.thunk(closure, Progress::Pending).map(Closure::Thunk),
+        match closure.form() {
+            Form::Level(_) | Form::Thunk(_) => Ok(closure),
+            _ => self.thunk(closure, Progress::Pending).map(Closure::thunk),
         }
     }
 
@@ -293,13 +246,13 @@ impl Cells {
     #[inline(always)]
     pub fn merge(&mut self, thunk: Thunk, into: Thunk) {
         self.set(into, self.content(thunk), Progress::Pending);
-        self.set(thunk, Closure::Thunk(into), Progress::Pending);
+        self.set(thunk, Closure::thunk(into), Progress::Pending);
     }
 
     /// The thunk that stands in for `thunk`, or else that itself.
     #[inline(always)]
     pub fn resolve(&self, mut thunk: Thunk) -> Thunk {
-        while let Closure::Thunk(other) = self.content(thunk) {
+        while let Form::Thunk(other) = self.content(thunk).form() {
             thunk = other;
         }
         thunk
@@ -308,7 +261,7 @@ impl Cells {
     /// What `closure` stands for now, which is not a thunk.
     #[inline(always)]
     pub fn follow(&self, mut closure: Closure) -> Closure {
-        while let Closure::Thunk(thunk) = closure {
+        while let Form::Thunk(thunk) = closure.form() {
             closure = self.content(thunk);
         }
         closure
@@ -317,7 +270,7 @@ impl Cells {
     /// The value of a variable or a thunk, or else the thunk to evaluate.
     #[inline(always)]
     pub fn value(&self, closure: Closure) -> Result<Closure, Thunk> {
-        let Closure::Thunk(thunk) = closure else { return Ok(closure) };
+        let Form::Thunk(thunk) = closure.form() else { return Ok(closure) };
         let thunk = self.resolve(thunk);
         if self.progress(thunk) == Progress::Pending { Err(thunk) } else { Ok(self.content(thunk)) }
     }

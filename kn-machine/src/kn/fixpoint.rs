@@ -47,13 +47,13 @@ impl Kn {
         query.meter.spend(1)?;
         let (function, again) = match knot {
             Knot::Named { symbol, function, offset } => {
-                (self.cells.close(function, offset)?, Closure::Proper(symbol, Env::EMPTY))
+                (self.cells.close(function, offset)?, Closure::proper(symbol, Env::EMPTY))
             }
             Knot::Combinator(combinator) => {
                 let function = self.roots.pop();
                 let list =
-                    self.cells.bind_shared(Closure::Proper(combinator, Env::EMPTY), Env::EMPTY)?;
-                (function, Closure::Spine(self.cells.bind_shared(function, list)?))
+                    self.cells.bind_shared(Closure::proper(combinator, Env::EMPTY), Env::EMPTY)?;
+                (function, Closure::spine(self.cells.bind_shared(function, list)?))
             }
         };
         self.roots.stack.try_push(again)?;
@@ -61,6 +61,6 @@ impl Kn {
         for operand in self.roots.stack.drain(first..).rev() {
             list = self.cells.bind(operand, list)?;
         }
-        Ok(Closure::Spine(list))
+        Ok(Closure::spine(list))
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Closure, Kn};
+use super::{Closure, Form, Kn};
 use crate::error::{Error, Result};
 use crate::query::{Query, Run};
 use crate::store::{Store, View};
@@ -28,10 +28,8 @@ impl Layer {
 /// Whether both parts are one term, which needs neither environment.
 #[inline(always)]
 fn is_one_closed_term(query: &mut Query, left: Part, right: Part) -> Result<bool> {
-    let (Closure::Proper(a, _), Closure::Proper(b, _)) = (left.0, right.0) else {
-        return Ok(false);
-    };
-    Ok(a == b && query.store.loose(a, || query.meter.tick())?.bound() <= left.1.min(right.1))
+    let Some(term) = left.0.common_term(right.0) else { return Ok(false) };
+    Ok(query.store.loose(term, || query.meter.tick())?.bound() <= left.1.min(right.1))
 }
 
 impl Kn {
@@ -89,15 +87,15 @@ impl Kn {
     #[inline(always)]
     fn layer(&self, store: &Store, (mut closure, mut depth): Part) -> Result<Layer> {
         loop {
-            closure = match closure {
-                Closure::Level(level) => return Ok(Layer::Head(Head::Level(level))),
-                Closure::Thunk(thunk) => self.cells.content(thunk),
-                Closure::Spine(list) => match self.cells.split(list).ok_or(Error::InvalidId)? {
+            closure = match closure.form() {
+                Form::Level(level) => return Ok(Layer::Head(Head::Level(level))),
+                Form::Thunk(thunk) => self.cells.content(thunk),
+                Form::Spine(list) => match self.cells.split(list).ok_or(Error::InvalidId)? {
                     (head, rest) if self.cells.split(rest).is_none() => head,
-                    (last, rest) => return Ok(Layer::Apply((Closure::Spine(rest), 0), (last, 0))),
+                    (last, rest) => return Ok(Layer::Apply((Closure::spine(rest), 0), (last, 0))),
                 },
-                Closure::Proper(term, env) => {
-                    let part = |term, depth| (Closure::Proper(term, env), depth);
+                Form::Proper(term, env) => {
+                    let part = |term, depth| (Closure::proper(term, env), depth);
                     match store.view(term)? {
                         View::Variable(index) if index < depth => return Ok(Layer::Bound(index)),
                         View::Variable(index) => match self.cells.look_up(index - depth, env) {

@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod closure;
 mod env;
 mod fixpoint;
 mod identical;
@@ -14,11 +15,12 @@ mod stream;
 mod strong;
 mod weak;
 
-pub(crate) use env::Closure;
+pub(crate) use closure::Closure;
 pub(crate) use fixpoint::Knot;
 pub use observe::{Environment, Item, Rule, Transition};
 
-use env::{Cells, Env};
+use closure::{Env, Form, Thunk};
+use env::Cells;
 use rules::{Goal, Waiting};
 
 use crate::query::{Query, Run};
@@ -134,11 +136,11 @@ impl Kn {
     /// would grow without end and keep their environments alive.
     #[inline(always)]
     fn operand(&self, term: Term, env: Env) -> Closure {
-        let own = Closure::Proper(term, env);
+        let own = Closure::proper(term, env);
         match term.tag() {
             _ if !term.is_leaf() => own,
             tag::VARIABLE => self.cells.look_up(term.payload(), env).unwrap_or(own),
-            _ => Closure::Proper(term, Env::EMPTY),
+            _ => Closure::proper(term, Env::EMPTY),
         }
     }
 

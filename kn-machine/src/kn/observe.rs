@@ -1,6 +1,6 @@
 //! A read-only view of the machine, for traces.
 
-use super::{Closure, Env, Focus, Frame, Kn};
+use super::{Closure, Env, Focus, Form, Frame, Kn};
 use crate::store::{Name, Term};
 
 /// A transition rule of the KN machine.
@@ -84,11 +84,11 @@ impl Kn {
     }
 
     fn item(&self, closure: Closure) -> Item<'_> {
-        match closure {
-            Closure::Proper(term, env) => Item::Closure(term, Environment(self, env)),
-            Closure::Level(level) => Item::Level(level),
-            Closure::Spine(list) => Item::Neutral(Environment(self, list)),
-            Closure::Thunk(_) => self.item(self.cells.follow(closure)),
+        match closure.form() {
+            Form::Proper(term, env) => Item::Closure(term, Environment(self, env)),
+            Form::Level(level) => Item::Level(level),
+            Form::Spine(list) => Item::Neutral(Environment(self, list)),
+            Form::Thunk(_) => self.item(self.cells.follow(closure)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::env::Cells;
-use super::{Closure, Env, Kn};
+use super::{Closure, Env, Form, Kn};
 use crate::error::{Error, Result};
 use crate::query::Query;
 use crate::store::{Closures, Exposed, Substituter, Term};
@@ -15,14 +15,14 @@ impl Closures for Cells {
     #[inline(always)]
     fn expose(&self, mut closure: Closure) -> Exposed<Closure> {
         loop {
-            closure = match closure {
-                Closure::Proper(term, Env::EMPTY) => return Exposed::Plain(term),
-                Closure::Proper(term, _) => return Exposed::Pending(term),
-                Closure::Thunk(thunk) => self.content(thunk),
-                Closure::Level(level) => return Exposed::Level(level),
-                Closure::Spine(list) => match self.split(list).expect("a spine has a head") {
+            closure = match closure.form() {
+                Form::Proper(term, Env::EMPTY) => return Exposed::Plain(term),
+                Form::Proper(term, _) => return Exposed::Pending(term),
+                Form::Thunk(thunk) => self.content(thunk),
+                Form::Level(level) => return Exposed::Level(level),
+                Form::Spine(list) => match self.split(list).expect("a spine has a head") {
                     (head, rest) if self.split(rest).is_none() => head,
-                    (last, rest) => return Exposed::Apply(Closure::Spine(rest), last),
+                    (last, rest) => return Exposed::Apply(Closure::spine(rest), last),
                 },
             };
         }
@@ -30,7 +30,7 @@ impl Closures for Cells {
 
     #[inline(always)]
     fn within(&self, closure: Closure, term: Term) -> Closure {
-        Closure::Proper(term, self.scope(closure))
+        Closure::proper(term, self.scope(closure))
     }
 
     #[inline(always)]
@@ -44,11 +44,11 @@ impl Cells {
     #[inline(always)]
     fn scope(&self, mut closure: Closure) -> Env {
         loop {
-            closure = match closure {
-                Closure::Proper(_, env) => return env,
-                Closure::Spine(list) => self.split(list).expect("a spine has a head").0,
-                Closure::Thunk(thunk) => self.content(thunk),
-                Closure::Level(_) => unreachable!("a level is no term"),
+            closure = match closure.form() {
+                Form::Proper(_, env) => return env,
+                Form::Spine(list) => self.split(list).expect("a spine has a head").0,
+                Form::Thunk(thunk) => self.content(thunk),
+                Form::Level(_) => unreachable!("a level is no term"),
             };
         }
     }

@@ -1,6 +1,6 @@
 //! Input on KN. The unread part is a list of one closure, which is overwritten when it is read.
 
-use super::{Closure, Env, Focus, Kn};
+use super::{Closure, Env, Focus, Form, Kn};
 use crate::error::TryPush;
 use crate::query::{Query, Run};
 use crate::store::{Name, Term};
@@ -8,7 +8,7 @@ use crate::value::{Item, Operand, Streaming};
 
 impl Kn {
     fn unread(&mut self) -> Run<Closure> {
-        Ok(Closure::Spine(self.cells.bind(Closure::UNREAD, Env::EMPTY)?))
+        Ok(Closure::spine(self.cells.bind(Closure::UNREAD, Env::EMPTY)?))
     }
 }
 
@@ -30,11 +30,11 @@ impl Streaming for Kn {
         for &operand in operands {
             let closure = match operand {
                 Operand::Root(at) => self.roots.stack[at],
-                Operand::Level(level) => Closure::Level(level),
+                Operand::Level(level) => Closure::level(level),
             };
             list = self.cells.bind(closure, list)?;
         }
-        self.roots.stack.push(Closure::Spine(list));
+        self.roots.stack.push(Closure::spine(list));
         Ok(())
     }
 
@@ -43,13 +43,13 @@ impl Streaming for Kn {
     }
 
     fn supply(&mut self, pair: &Term, item: Item) -> Run<()> {
-        let Closure::Spine(list) = self.roots.stack[0] else { unreachable!("it is the input") };
+        let Form::Spine(list) = self.roots.stack[0].form() else { unreachable!("it is the input") };
         let value = match item {
             Item::End(at) => self.roots.stack[at],
             Item::Element(at) => {
                 self.roots.stack[0] = self.unread()?;
                 let tail = self.cells.bind(self.roots.stack[0], Env::EMPTY)?;
-                Closure::Proper(*pair, self.cells.bind(self.roots.stack[at], tail)?)
+                Closure::proper(*pair, self.cells.bind(self.roots.stack[at], tail)?)
             }
         };
         self.cells.overwrite(list, value);

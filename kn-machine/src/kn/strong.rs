@@ -1,6 +1,6 @@
 //! The transitions of the thesis, a rule to an arm.
 
-use super::{Closure, Env, Focus, Frame, Kn, Rule, Transition};
+use super::{Closure, Env, Focus, Form, Frame, Kn, Rule, Transition};
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Store, Term, View, tag};
@@ -11,7 +11,7 @@ impl Kn {
     #[inline]
     pub fn start(&mut self, query: &Query, term: Term) {
         self.reset(query);
-        self.focus = Focus::Closure(Closure::Proper(term, Env::EMPTY));
+        self.focus = Focus::Closure(Closure::proper(term, Env::EMPTY));
     }
 
     /// Runs to the normal form, and gives its size too. `observe` sees the state after each rule.
@@ -55,22 +55,22 @@ impl Kn {
 
     #[inline(always)]
     fn enter(&mut self, query: &mut Query, closure: Closure) -> Run<(Rule, Focus)> {
-        let (term, env) = match closure {
-            Closure::Proper(term, env) => (term, env),
+        let (term, env) = match closure.form() {
+            Form::Proper(term, env) => (term, env),
             // (n̄, S, l) → (⌊l − n⌋, S, l)
-            Closure::Level(level) => {
+            Form::Level(level) => {
                 return Ok((
                     Rule::Parameter,
                     Focus::Ground(query.store.variable(self.level - level)?),
                 ));
             }
-            Closure::Thunk(thunk) => {
+            Form::Thunk(thunk) => {
                 let rule = self.demand(query, thunk)?;
                 return Ok((rule, self.focus));
             }
-            Closure::Spine(_) => unreachable!("here only thunks hold spines"),
+            Form::Spine(_) => unreachable!("here only thunks hold spines"),
         };
-        let proper = |term, env| Focus::Closure(Closure::Proper(term, env));
+        let proper = |term, env| Focus::Closure(Closure::proper(term, env));
         Ok(match query.store.view(term)? {
             // ((M N)[ρ], S, l) → (M[ρ], N[ρ] : S, l)
             View::Apply(operator, operand) => {
@@ -90,7 +90,7 @@ impl Kn {
                     self.stack.try_push(Frame::Binder(hint))?;
                     (
                         Rule::UnderLambda,
-                        proper(body, self.cells.bind(Closure::Level(self.level), env)?),
+                        proper(body, self.cells.bind(Closure::level(self.level), env)?),
                     )
                 }
             },

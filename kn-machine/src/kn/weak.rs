@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::rules::Next;
-use super::{Closure, Env, Focus, Kn};
+use super::{Closure, Env, Focus, Form, Kn};
 use crate::error::{Error, Result, TryPush};
 use crate::query::{Halt, Query, Run, Symbol};
 use crate::store::{Term, View};
@@ -65,39 +65,43 @@ impl Kn {
             }
             let operands = self.roots.stack.len() - self.base;
             let neutral = |head| Next::Return(Shape::Neutral(head, operands));
-            let (term, env) = match closure {
-                Closure::Proper(term, env) => (term, env),
-                Closure::UNREAD => {
+            let (term, env) = match closure.form() {
+                Form::Proper(term, env) => (term, env),
+                Form::Level(_) if closure == Closure::UNREAD => {
                     self.focus = Focus::Closure(closure);
                     return Err(Halt::Paused);
                 }
-                Closure::Level(level) => return Ok(neutral(Head::Level(level))),
-                Closure::Spine(list) => {
+                Form::Level(level) => return Ok(neutral(Head::Level(level))),
+                Form::Spine(list) => {
                     closure = self.unpack(list)?;
                     continue;
                 }
-                Closure::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
+                Form::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
             };
             let stays_folded = *unfoldings == Some(0) && operands > 0;
             let symbol = match query.store.view(term)? {
-                view @ View::Apply(..) if stays_folded && query.store.is_combinator(term, view)? => {
+                view @ View::Apply(..)
+                    if stays_folded && query.store.is_combinator(term, view)? =>
+                {
                     term
                 }
                 View::Apply(operator, operand) => {
                     self.roots.stack.try_push(self.operand(operand, env))?;
-                    closure = Closure::Proper(operator, env);
+                    closure = Closure::proper(operator, env);
                     continue;
                 }
                 View::Lambda(hint, _) if operands == 0 => {
                     self.roots.stack.try_push(closure)?;
                     return Ok(Next::Return(Shape::Lambda(hint)));
                 }
-                view @ View::Lambda(..) if stays_folded && query.store.is_combinator(term, view)? => {
+                view @ View::Lambda(..)
+                    if stays_folded && query.store.is_combinator(term, view)? =>
+                {
                     term
                 }
                 View::Lambda(_, body) => {
                     query.meter.spend(1)?;
-                    closure = Closure::Proper(body, self.cells.bind_shared(self.roots.pop(), env)?);
+                    closure = Closure::proper(body, self.cells.bind_shared(self.roots.pop(), env)?);
                     continue;
                 }
                 View::Variable(index) => match self.cells.look_up(index, env) {
@@ -114,7 +118,7 @@ impl Kn {
             *unfoldings = unfoldings.map(|left| left.saturating_sub(1));
             closure = match meaning {
                 Symbol::Unfolds(body, offset) => self.cells.close(body, offset)?,
-                Symbol::Recurs(body) => Closure::Proper(body, Env::EMPTY),
+                Symbol::Recurs(body) => Closure::proper(body, Env::EMPTY),
                 Symbol::Rewrites(rules) => return Ok(self.call(query, symbol, rules, 0)?),
                 Symbol::Rigid => {
                     self.is_stuck = false;
@@ -135,8 +139,8 @@ impl Kn {
     #[inline]
     pub fn pack(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
         let head = match head {
-            Head::Level(level) => Closure::Level(level),
-            Head::Symbol(symbol) => Closure::Proper(symbol, Env::EMPTY),
+            Head::Level(level) => Closure::level(level),
+            Head::Symbol(symbol) => Closure::proper(symbol, Env::EMPTY),
         };
         if operands.is_empty() {
             return Ok(head);
@@ -145,7 +149,7 @@ impl Kn {
         for &operand in self.roots.stack[operands].iter().rev() {
             list = self.cells.link(operand, list)?;
         }
-        Ok(Closure::Spine(list))
+        Ok(Closure::spine(list))
     }
 
     /// Pushes the operands of a spine, and gives its head.
@@ -169,7 +173,7 @@ impl Evaluator for Kn {
 
     #[inline]
     fn load(&mut self, _: &mut Query, term: Term) -> Run<Closure> {
-        Ok(Closure::Proper(term, Env::EMPTY))
+        Ok(Closure::proper(term, Env::EMPTY))
     }
 
     fn evaluate(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
@@ -186,7 +190,7 @@ impl Evaluator for Kn {
     }
 
     fn expose(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        if let Closure::Proper(term, env) = self.cells.follow(closure)
+        if let Form::Proper(term, env) = self.cells.follow(closure).form()
             && let View::Apply(operator, operand) = query.store.view(term)?
         {
             for part in [operand, operator] {
@@ -199,10 +203,10 @@ impl Evaluator for Kn {
 
     #[inline]
     fn open(&mut self, query: &mut Query, lambda: Closure, level: u32) -> Run<Closure> {
-        if let Closure::Proper(term, env) = lambda
+        if let Form::Proper(term, env) = lambda.form()
             && let View::Lambda(_, body) = query.store.view(term)?
         {
-            let env = self.cells.bind_shared(Closure::Level(level), env)?;
+            let env = self.cells.bind_shared(Closure::level(level), env)?;
             return Ok(self.operand(body, env));
         }
         Err(Error::InvalidId.into())
@@ -210,7 +214,7 @@ impl Evaluator for Kn {
 
     fn expand(&mut self, _: &mut Query, closure: Closure, level: u32) -> Run<Closure> {
         let list = self.cells.bind_shared(closure, Env::EMPTY)?;
-        Ok(Closure::Spine(self.cells.bind_shared(Closure::Level(level), list)?))
+        Ok(Closure::spine(self.cells.bind_shared(Closure::level(level), list)?))
     }
 
     #[inline(always)]

@@ -21,7 +21,7 @@ pub(super) struct Body {
 }
 
 /// The tag of a leaf that counts the members of a recursive group, which have no ids yet.
-const MEMBER: u32 = 3;
+const MEMBER: u32 = tag::SPARE;
 
 pub(super) fn member(position: u32) -> Term {
     Term::new(MEMBER, position)

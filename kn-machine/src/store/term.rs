@@ -37,6 +37,8 @@ pub(crate) mod tag {
     pub const VARIABLE: u32 = 0;
     pub const FREE: u32 = 1;
     pub const CONSTANT: u32 = 2;
+    /// No term has it, so others may mark what they keep in the place of one.
+    pub const SPARE: u32 = 3;
     pub const LAMBDA: u32 = 4;
     pub const APPLY: u32 = 5;
     /// Added to `LAMBDA` or `APPLY` for a node of an imported definition.

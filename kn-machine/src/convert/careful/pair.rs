@@ -182,13 +182,16 @@ impl Careful {
         {
             (closure, unfoldings) = (self.kn.unroll(query, closure, knot)?, 0);
         }
-        let side = self.side(query, closure, unfoldings)?;
-        if self.order == Order::Later { Ok(side) } else { self.unname(query, slot, side) }
+        let shape = match self.order {
+            Order::Later => self.kn.reduce(query, closure, unfoldings)?,
+            _ => self.reduce_past_names(query, slot, closure, unfoldings)?,
+        };
+        Ok(self.side(query, shape)?)
     }
 
+    /// The side that has just been reduced to `shape`.
     #[inline(always)]
-    fn side(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Side> {
-        let shape = self.kn.reduce(query, closure, unfoldings)?;
+    fn side(&mut self, query: &mut Query, shape: Shape) -> Result<Side> {
         let Shape::Neutral(Head::Symbol(head), _) = shape else {
             return Ok(Side { shape, call: None, is_stuck: false });
         };
@@ -196,23 +199,32 @@ impl Careful {
         Ok(Side { shape, call: if is_stuck { None } else { Call::at(query, head)? }, is_stuck })
     }
 
-    /// Unfolds the side at `slot` for as long as its head is a name for a fixed point or a combinator.
+    /// Reduces `closure` for the side at `slot`, and unfolds that for as long as its head is a name for a
+    /// fixed point or a combinator.
     #[inline(never)]
-    fn unname(&mut self, query: &mut Query, slot: usize, mut side: Side) -> Run<Side> {
-        while let Some(Call { head, rank: Some(_), .. }) = side.call
+    fn reduce_past_names(
+        &mut self,
+        query: &mut Query,
+        slot: usize,
+        closure: Closure,
+        unfoldings: u64,
+    ) -> Run<Shape> {
+        let mut shape = self.kn.reduce(query, closure, unfoldings)?;
+        while let side @ Side { call: Some(Call { head, rank: Some(_), .. }), .. } =
+            self.side(query, shape)?
             && (Knot::at(query, head)?.is_some() || Knot::names_combinator(query, head)?)
         {
-            let first_part = self.kn.roots().stack.len() - side.shape.parts();
+            let first_part = self.kn.roots().stack.len() - shape.parts();
             self.save(query, slot, side, first_part)?;
             self.kn.roots().stack.truncate(first_part);
             let closure = self.kn.roots().stack[slot];
-            side = self.side(query, closure, 1)?;
+            shape = self.kn.reduce(query, closure, 1)?;
         }
-        Ok(side)
+        Ok(shape)
     }
 
     /// Puts a side that has been reduced back at `slot`, so that it keeps its progress.
-    #[inline]
+    #[inline(always)]
     fn save(
         &mut self,
         query: &mut Query,

@@ -82,8 +82,8 @@ impl Kn {
         let body = self.write(query, body, numbers.len() as u32, |level| numbers[&level])?;
         let term = variables.iter().try_fold(body, |body, _| query.store.lambda(hint, body))?;
         self.scratch += query.nodes() - before;
-        let bind = |env, level| self.cells.bind(Closure::Level(level), env);
-        Ok(Closure::Proper(term, others.into_iter().try_fold(Env::EMPTY, bind)?))
+        let bind = |env, level| self.cells.bind(Closure::level(level), env);
+        Ok(Closure::proper(term, others.into_iter().try_fold(Env::EMPTY, bind)?))
     }
 
     fn levels_in(&self, query: &mut Query, closure: Closure) -> Result<HashSet<u32>> {

@@ -4,8 +4,8 @@
 
 use super::matching::{Slots, is_lambda};
 use crate::error::{Result, TryPush};
-use crate::kn::env::{Progress, Thunk};
-use crate::kn::{Closure, Kn};
+use crate::kn::env::Progress;
+use crate::kn::{Closure, Form, Kn, Thunk};
 use crate::query::{Query, Run};
 use crate::rules::Condition;
 use crate::store::Name;
@@ -166,7 +166,8 @@ impl Kn {
                 self.drop_goal(1);
             }
             Goal::Abstract(hint) => {
-                let [subject, Closure::Level(variable), body] = self.top() else {
+                let [subject, variable, body] = self.top();
+                let Form::Level(variable) = variable.form() else {
                     unreachable!("an opening starts with its variable")
                 };
                 let lambda = self.abstraction(query, hint, &[variable], body)?;
@@ -215,7 +216,7 @@ impl Kn {
             Err(pending) => return Ok(Outcome::Needs(pending)),
             Ok(value) => value,
         };
-        if let Closure::Thunk(thunk) = subject
+        if let Form::Thunk(thunk) = subject.form()
             && self.cells.progress(self.cells.resolve(thunk)) == Progress::Normal
         {
             self.drop_goal(1);
@@ -241,7 +242,7 @@ impl Kn {
     }
 
     fn finish(&mut self, subject: Closure, normal: Closure) {
-        if let Closure::Thunk(thunk) = subject {
+        if let Form::Thunk(thunk) = subject.form() {
             self.cells.set(self.cells.resolve(thunk), normal, Progress::Normal);
         }
     }

@@ -3,8 +3,7 @@
 use super::conditions::Outcome;
 use super::{Next, Waiting};
 use crate::error::{Error, Result, TryPush};
-use crate::kn::env::Thunk;
-use crate::kn::{Closure, Env, Kn};
+use crate::kn::{Closure, Env, Form, Kn, Thunk};
 use crate::query::{Query, Run};
 use crate::rules::{Case, Instance, Node, NodeId, Rigid, Slot, Tree};
 use crate::store::{Rules, Term, View};
@@ -148,7 +147,7 @@ impl Kn {
                 found.ok().map(|at| &cases[at])
             }
             Head::Level(level) => cases.iter().find(|case| {
-                matches!(case.head, Rigid::Bound(slot) if slots.get(self, slot) == Closure::Level(level))
+                matches!(case.head, Rigid::Bound(slot) if slots.get(self, slot) == Closure::level(level))
                     && case.operands as usize == operands
             }),
         };
@@ -159,12 +158,12 @@ impl Kn {
     /// `subject` applied to that.
     pub(super) fn push_opening(&mut self, query: &mut Query, subject: Closure) -> Run<bool> {
         let value = self.cells.follow(subject);
-        let opening = match subject {
-            Closure::Thunk(thunk) if is_lambda(value) => self.open_once(query, thunk)?,
+        let opening = match subject.form() {
+            Form::Thunk(thunk) if is_lambda(value) => self.open_once(query, thunk)?,
             _ if query.options.eta => {
                 let level = self.cells.fresh()?;
                 let body = self.expand(query, subject, level)?;
-                [Closure::Level(level), self.cells.share(body)?]
+                [Closure::level(level), self.cells.share(body)?]
             }
             _ => return Ok(false),
         };
@@ -180,7 +179,7 @@ impl Kn {
         }
         let level = self.cells.fresh()?;
         let body = self.open(query, self.cells.content(thunk), level)?;
-        let opening = [Closure::Level(level), self.cells.share(body)?];
+        let opening = [Closure::level(level), self.cells.share(body)?];
         self.cells.keep_opening(thunk, opening)?;
         Ok(opening)
     }
@@ -202,13 +201,13 @@ impl Kn {
             };
             env = self.cells.bind(value, env)?;
         }
-        Ok(Closure::Proper(*term, env))
+        Ok(Closure::proper(*term, env))
     }
 }
 
 /// Whether the value of a thunk is an abstraction.
 pub(super) fn is_lambda(value: Closure) -> bool {
-    matches!(value, Closure::Proper(term, _) if !term.is_leaf())
+    matches!(value.form(), Form::Proper(term, _) if !term.is_leaf())
 }
 
 /// Where a call's slots begin on the roots.
@@ -229,8 +228,8 @@ impl Slots {
     /// The levels of the fresh variables in these slots.
     #[cold]
     pub fn levels(self, machine: &Kn, slots: &[Slot]) -> Vec<u32> {
-        let level = |&slot| match self.get(machine, slot) {
-            Closure::Level(level) => level,
+        let level = |&slot| match self.get(machine, slot).form() {
+            Form::Level(level) => level,
             _ => unreachable!("the slot holds a fresh variable"),
         };
         slots.iter().map(level).collect()

@@ -3,8 +3,7 @@
 
 use super::Next;
 use crate::error::TryPush;
-use crate::kn::env::Thunk;
-use crate::kn::{Closure, Focus, Frame, Kn, Rule};
+use crate::kn::{Closure, Focus, Frame, Kn, Rule, Thunk};
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Rules, Term};
 use crate::value::{Head, Shape};
@@ -36,13 +35,13 @@ impl Kn {
     /// Goes on with the value of `thunk`.
     #[cold]
     pub(in crate::kn) fn demand(&mut self, query: &mut Query, thunk: Thunk) -> Run<Rule> {
-        if let Err(pending) = self.cells.value(Closure::Thunk(thunk)) {
+        if let Err(pending) = self.cells.value(Closure::thunk(thunk)) {
             self.base = 0;
             let next = self.force(pending)?;
             return self.hand_over(query, next).map(|()| Rule::Force);
         }
         let has_more = matches!(self.stack.last(), Some(Frame::Operand(_)));
-        let shape = self.spread(query, self.cells.follow(Closure::Thunk(thunk)))?;
+        let shape = self.spread(query, self.cells.follow(Closure::thunk(thunk)))?;
         self.take_back(query, Next::Return(shape))?;
         if let (Shape::Neutral(Head::Symbol(head), own), true) = (shape, has_more)
             && let Symbol::Rewrites(rules) = query.symbol(head)?

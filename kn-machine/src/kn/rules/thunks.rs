@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::{Next, Waiting};
 use crate::error::{Error, Result, TryPush};
-use crate::kn::env::{Progress, Thunk};
-use crate::kn::{Closure, Kn};
+use crate::kn::env::Progress;
+use crate::kn::{Closure, Form, Kn, Thunk};
 use crate::query::{Query, Symbol};
 use crate::store::View;
 use crate::value::{Head, Shape};
@@ -26,7 +26,7 @@ impl Kn {
     /// Begins to evaluate a pending thunk, and gives its code.
     #[inline(always)]
     pub(in crate::kn) fn force(&mut self, thunk: Thunk) -> Result<Next> {
-        self.roots.stack.try_push(Closure::Thunk(thunk))?;
+        self.roots.stack.try_push(Closure::thunk(thunk))?;
         self.waiting.try_push(Waiting::Update(self.base))?;
         self.base = self.roots.stack.len();
         Ok(Next::Enter(self.cells.content(thunk)))
@@ -74,8 +74,8 @@ impl Kn {
 
     /// The thunk whose value the current evaluation is.
     fn updated(&self) -> Thunk {
-        match self.roots.stack[self.base - 1] {
-            Closure::Thunk(thunk) => thunk,
+        match self.roots.stack[self.base - 1].form() {
+            Form::Thunk(thunk) => thunk,
             _ => unreachable!("an update lies on its thunk"),
         }
     }
@@ -95,7 +95,7 @@ impl Kn {
         self.base = base;
         Ok(match self.waiting.last() {
             Some(Waiting::Call(_)) => Next::Match,
-            _ => Next::Enter(Closure::Thunk(thunk)),
+            _ => Next::Enter(Closure::thunk(thunk)),
         })
     }
 
@@ -103,21 +103,19 @@ impl Kn {
     #[inline(always)]
     pub(in crate::kn) fn spread(&mut self, query: &mut Query, value: Closure) -> Result<Shape> {
         let start = self.roots.stack.len();
-        let head = if let Closure::Spine(list) = value { self.unpack(list)? } else { value };
+        let head = if let Form::Spine(list) = value.form() { self.unpack(list)? } else { value };
         let operands = self.roots.stack.len() - start;
         query.advance(operands as u64);
-        Ok(match head {
-            Closure::Level(level) => Shape::Neutral(Head::Level(level), operands),
-            Closure::Proper(term, _) if term.is_leaf() => {
-                Shape::Neutral(Head::Symbol(term), operands)
-            }
-            Closure::Proper(term, _) => match query.store.view(term)? {
+        Ok(match head.form() {
+            Form::Level(level) => Shape::Neutral(Head::Level(level), operands),
+            Form::Proper(term, _) if term.is_leaf() => Shape::Neutral(Head::Symbol(term), operands),
+            Form::Proper(term, _) => match query.store.view(term)? {
                 View::Lambda(hint, _) => {
                     self.roots.stack.try_push(head).map(|()| Shape::Lambda(hint))?
                 }
                 _ => return Err(Error::InvalidId),
             },
-            Closure::Spine(_) | Closure::Thunk(_) => unreachable!("a value has a rigid head"),
+            Form::Spine(_) | Form::Thunk(_) => unreachable!("a value has a rigid head"),
         })
     }
 
@@ -132,12 +130,12 @@ impl Kn {
     pub fn pack_stuck(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
         self.share(operands.clone())?;
         let value = self.pack(head, operands)?;
-        self.cells.thunk(value, Progress::Value).map(Closure::Thunk)
+        self.cells.thunk(value, Progress::Value).map(Closure::thunk)
     }
 
     /// Whether `closure` is a thunk that has been evaluated.
     #[inline]
     pub fn is_value(&self, closure: Closure) -> bool {
-        matches!(closure, Closure::Thunk(_)) && self.cells.value(closure).is_ok()
+        matches!(closure.form(), Form::Thunk(_)) && self.cells.value(closure).is_ok()
     }
 }
