@@ -299,11 +299,11 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             };
             length += 1;
         }
-        if let Some(known) = self.program.by_spelling.get(&spelling[..length]) {
+        if let Some(known) = self.program.small_terms.get(&spelling[..length]) {
             return Ok(known);
         }
         let lowered = self.closure(it)?;
-        self.program.by_spelling.insert(&spelling[..length], lowered)?;
+        self.program.small_terms.insert(&spelling[..length], lowered)?;
         Ok(lowered)
     }
 

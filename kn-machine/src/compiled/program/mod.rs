@@ -12,9 +12,12 @@ mod draft;
 mod indices;
 mod lower;
 mod mentions;
+mod partial;
 mod rules;
 mod scope;
 mod sharing;
+mod step;
+mod stock;
 
 use hashbrown::HashMap;
 
@@ -23,9 +26,10 @@ use body::{Form, Objects};
 use indices::Indices;
 pub(crate) use lower::Lowerer;
 pub(crate) use mentions::Mentions;
-pub(crate) use rules::Step;
 use scope::{ScopeId, Scopes};
 use sharing::{ById, BySpelling, Lowered};
+pub(crate) use step::Step;
+use stock::Stock;
 
 use super::words::{BodyId, Header, Ref, WORD, is_ref, number_in, word_for};
 use crate::error::{Result, TryPush};
@@ -86,9 +90,10 @@ pub(crate) struct Program {
     levels: Vec<u32>,
     indices: Indices,
     by_id: ById,
-    by_spelling: BySpelling,
-    /// The static chain of each length, which long iterations count down.
-    countdowns: Vec<Ref>,
+    /// Small closed terms, and the shapes of data.
+    small_terms: BySpelling,
+    shapes: BySpelling,
+    stock: Stock,
     ticks: u32,
 }
 
@@ -116,12 +121,13 @@ impl Program {
             has_tests: false,
             query_scope: Scopes::EMPTY,
             scopes: Scopes::default(),
-            countdowns: Vec::new(),
             ticks: 0,
             levels: Vec::new(),
             indices: Indices::default(),
             by_id: ById::default(),
-            by_spelling: BySpelling::default(),
+            small_terms: BySpelling::default(),
+            shapes: BySpelling::default(),
+            stock: Stock::default(),
         }
     }
 
@@ -249,7 +255,6 @@ impl Program {
             + size_of_val(&self.statics[..])
             + size_of_val(&self.cells[..])
             + size_of_val(&self.levels[..])
-            + size_of_val(&self.countdowns[..])
             + self.symbols.allocation_size()
             + self.folded.allocation_size()
             + self.calls.allocation_size()
@@ -257,7 +262,9 @@ impl Program {
             + self.scopes.bytes()
             + self.indices.bytes()
             + self.by_id.bytes()
-            + self.by_spelling.bytes()
+            + self.small_terms.bytes()
+            + self.shapes.bytes()
+            + self.stock.bytes()
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use super::draft::Draft;
 use super::lower::Lowerer;
 use super::scope::{self, Scopes};
 use super::sharing::Lowered;
-use super::{BodyId, Header, Program, Ref, Root};
+use super::{BodyId, Header, Program, Ref, Root, Step};
 use crate::error::TryPush;
 use crate::query::{Halt, Run, Symbol};
 use crate::rules::{Binding, Condition, Instance, Node, Rigid, Slot, Tree};
@@ -19,81 +19,6 @@ use crate::store::{Constant, Name};
 
 /// Operands beyond this many make a plain neutral value, since each new call copies those before.
 const MOST_OPERANDS: u32 = 64;
-/// A wider tree is left to KN.
-const MOST_SLOTS: u32 = 1 << 10;
-/// The weight of the steps that are left to the runtime.
-const HEAVY: u32 = 4 * MOST_SLOTS;
-
-/// A step of matching. Each goes on with another body, which keeps as many slots as it captures.
-pub(crate) enum Step {
-    Go(BodyId),
-    /// Evaluates a slot. If it fits a case, its operands become new slots.
-    Switch {
-        slot: Slot,
-        /// Sorted.
-        calls: Box<[(Header, BodyId)]>,
-        /// The variable in a slot, with so many operands.
-        bound: Box<[(Slot, u32, BodyId)]>,
-        otherwise: BodyId,
-    },
-    /// Evaluates a slot to an abstraction, and adds a fresh variable and the body.
-    Open {
-        slot: Slot,
-        then: BodyId,
-        otherwise: BodyId,
-    },
-    /// Whether two slots are convertible.
-    Equal {
-        slots: [Slot; 2],
-        then: BodyId,
-        otherwise: BodyId,
-    },
-    /// Whether a slot can do without some fresh variables.
-    Avoids {
-        slot: Slot,
-        variables: Box<[Slot]>,
-        then: BodyId,
-        otherwise: BodyId,
-    },
-    /// Adds a slot's abstraction over some fresh variables.
-    Abstract {
-        slot: Slot,
-        over: Box<[Slot]>,
-        then: BodyId,
-    },
-    /// Adds a thunk of the whole environment.
-    Suspend {
-        thunk: BodyId,
-        then: BodyId,
-    },
-    /// Enters the sealed value in the first slot, with the other slots for its variables.
-    Substitute,
-    Violated,
-}
-
-impl Step {
-    /// The case for a value with this header.
-    #[inline]
-    pub fn choose(calls: &[(Header, BodyId)], header: Header) -> Option<BodyId> {
-        calls.binary_search_by_key(&header.0, |case| case.0.0).ok().map(|at| calls[at].1)
-    }
-
-    /// The bodies that it may go on with.
-    pub fn successors(&self) -> Vec<BodyId> {
-        match *self {
-            Step::Go(then) | Step::Abstract { then, .. } => vec![then],
-            Step::Switch { ref calls, ref bound, otherwise, .. } => {
-                let cases = calls.iter().map(|case| case.1).chain(bound.iter().map(|case| case.2));
-                cases.chain([otherwise]).collect()
-            }
-            Step::Open { then, otherwise, .. }
-            | Step::Equal { then, otherwise, .. }
-            | Step::Avoids { then, otherwise, .. }
-            | Step::Suspend { thunk: otherwise, then } => vec![then, otherwise],
-            Step::Substitute | Step::Violated => Vec::new(),
-        }
-    }
-}
 
 impl Program {
     /// A constant with so many operands.
@@ -121,35 +46,6 @@ impl Program {
             Lowered::Static(object) => object,
             Lowered::Closure(..) => unreachable!("it has no fields"),
         }
-    }
-
-    /// The headers of a sealed value with so many variables, and of the abstraction that holds it.
-    pub fn template(&self, variables: u32) -> Option<[Header; 2]> {
-        match self.by_spelling.get(&spell_template(variables))? {
-            Lowered::Closure(header, sealed) => Some([Header(sealed), header]),
-            Lowered::Static(_) => None,
-        }
-    }
-
-    pub(super) fn set_step(&mut self, id: BodyId, step: Step) -> Run<()> {
-        let body = &mut self.bodies[id.index()];
-        body.form = Form::Step(self.steps.len() as u32);
-        body.weight = match &step {
-            Step::Go(_) => 0,
-            Step::Switch { bound, .. } if bound.is_empty() => 2 + body.slots(),
-            _ => HEAVY,
-        };
-        self.sizes[id.thunk().index()] = body.slots();
-        self.has_tests |= matches!(step, Step::Equal { .. } | Step::Avoids { .. });
-        Ok(self.steps.try_push(step)?)
-    }
-
-    /// A body that is yet to be written, in an environment of so many slots.
-    pub(super) fn add_blank(&mut self, slots: u32) -> Run<BodyId> {
-        if slots > MOST_SLOTS {
-            return Err(Halt::TooWide);
-        }
-        self.add_body(Body::new(Role::Thunk, Name::ANONYMOUS, slots, Form::BLANK))
     }
 }
 
@@ -357,28 +253,6 @@ impl Lowerer<'_, '_> {
             self.add_step(slots, Step::Abstract { slot: *slot, over: over.clone(), then })
         })
     }
-
-    /// Makes the [`template`](Program::template) for so many variables.
-    pub fn add_template(&mut self, variables: u32) -> Run<()> {
-        if variables > MOST_SLOTS {
-            return Err(Halt::TooWide);
-        }
-        let blank = |role, captures| Body::new(role, Name::ANONYMOUS, captures, Form::BLANK);
-        let sealed = self.program.add_body(blank(Role::Sealed, 1 + variables))?;
-        let last = Body { has_parameter: true, ..blank(Role::Lambda, variables) };
-        let mut inner = self.program.add_body(last)?;
-        self.program.set_step(inner, Step::Substitute)?;
-        for captures in (1..variables).rev() {
-            let mut draft = Draft::new(self.arena, captures);
-            draft.add_parameter();
-            let head = draft
-                .allocate(inner.value(), &(0..=captures).map(Atom::slot).collect::<Vec<_>>())?;
-            inner = self.program.add_body(blank(Role::Curried, captures))?;
-            draft.finish(self.program, inner, head)?;
-        }
-        let headers = Lowered::Closure(inner.value(), sealed.value().0);
-        Ok(self.program.by_spelling.insert(&spell_template(variables), headers)?)
-    }
 }
 
 /// The bindings that need an abstraction made for them, in the slots after the tree's own.
@@ -408,11 +282,6 @@ impl<'t> Abstractions<'t> {
         self.added.push(binding);
         self.slots() - 1
     }
-}
-
-/// No term or shape is spelled like this.
-fn spell_template(variables: u32) -> [u32; 4] {
-    [u32::MAX, 0, u32::MAX, variables]
 }
 
 fn successors(node: &Node) -> Vec<u32> {
