@@ -2,8 +2,8 @@
 
 #![no_main]
 
-mod machines;
+mod suite;
 
 libfuzzer_sys::fuzz_target!(
-    |bytes: &[u8]| machines::run(bytes, |bench, choices| bench.normalization(choices))
+    |bytes: &[u8]| suite::run(bytes, |bench, _, choices| bench.normalization(choices))
 );

@@ -2,8 +2,8 @@
 
 #![no_main]
 
-mod theories;
+mod suite;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| theories::run(bytes, |bench, choices| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| suite::run(bytes, |_, bench, choices| {
     if choices.one_in(3) { bench.overlapping(choices) } else { bench.orthogonal(choices) }
 }));

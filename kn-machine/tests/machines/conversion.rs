@@ -2,9 +2,9 @@
 
 use kn_machine::{Backend, Error, Limits, Machine, Options, Outline, Store, Turn, Verdict};
 
-use crate::differential::{backends, settings};
 use crate::normalization::Y;
 use crate::reference::parse;
+use crate::settings::{backends, settings};
 
 const OMEGA: &str = r"((\x.xx)(\x.xx))";
 const GROWS: &str = r"((\x.xxx)(\x.xxx))";

@@ -4,21 +4,7 @@ use kn_machine::{Backend, Error, Limits, Machine, Options, Store, Term, Verdict}
 
 use super::random::Choices;
 use super::reference::{Tree, apply, lambda};
-
-pub fn backends() -> impl Iterator<Item = Backend> {
-    let all = [Backend::Kn, Backend::Bytecode, Backend::Native, Backend::Auto];
-    all.into_iter().filter(|backend| backend.is_available())
-}
-
-/// Each machine, and each but `auto` again with a collection and a compilation at every chance.
-pub fn settings() -> impl Iterator<Item = Options<'static>> {
-    let stressed = backends().filter(|&backend| backend != Backend::Auto).map(|it| (it, true));
-    backends().map(|it| (it, false)).chain(stressed).map(|(backend, stress)| {
-        let mut options = Options::default().with_backend(backend);
-        options.stress = stress;
-        options
-    })
-}
+use super::settings::settings;
 
 /// One machine for all cases, so that it is reused after every kind of failure.
 #[derive(Default)]

@@ -2,8 +2,8 @@
 
 use kn_machine::{Backend, Error, Limits, Options, Turn, Verdict};
 
-use crate::differential::backends;
 use crate::library::{Library, Recursion};
+use crate::settings::backends;
 
 const OMEGA: &str = r"((\x.xx)(\x.xx))";
 const OTHER_OMEGA: &str = r"((\x.xx)(\x.I(xx)))";

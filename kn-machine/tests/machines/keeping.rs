@@ -1,140 +1,29 @@
 //! Many queries on one machine: the code that it keeps must change no result and no count of steps.
 
-use kn_machine::{Backend, Constant, Limits, Machine, Options, Point, Store, Term};
+use kn_machine::{Backend, Machine, Options, Store};
 
-use crate::differential::settings;
-use crate::random::{Choices, seeded};
-use crate::reference::{Tree, apply, lambda, parse};
+use crate::random::seeded;
+use crate::reference::{Tree, parse};
+use crate::session::session;
+use crate::settings::{seeds, settings};
 
-/// Definitions, which trees mention as the free names from `A` on.
-#[derive(Default)]
-struct Library(Vec<(Point, Constant, Tree)>);
-
-fn position(tree: &Tree) -> Option<usize> {
-    match tree {
-        Tree::Free(name @ 'A'..='Z') => Some(*name as usize - 'A' as usize),
-        _ => None,
-    }
-}
-
-fn map_leaves(tree: &Tree, leaf: &mut impl FnMut(&Tree) -> Tree) -> Tree {
-    match tree {
-        Tree::Lambda(body) => lambda(map_leaves(body, leaf)),
-        Tree::Apply(f, a) => apply(map_leaves(f, leaf), map_leaves(a, leaf)),
-        _ => leaf(tree),
-    }
-}
-
-impl Library {
-    /// A term that uses the definitions: on its own, and in place of its free names.
-    fn term(&self, choices: &mut Choices<impl FnMut() -> u32>, is_open: bool) -> Tree {
-        let any = |choices: &mut Choices<_>| match self.0.len() as u32 {
-            0 => Tree::Free('a'),
-            count => Tree::Free((b'A' + choices.below(count) as u8) as char),
-        };
-        let size = 1 + choices.below(8);
-        let own = choices.term_of(size, 0, is_open);
-        let own = map_leaves(&own, &mut |leaf| match leaf {
-            Tree::Free(_) if choices.one_in(2) => any(choices),
-            _ => leaf.clone(),
-        });
-        match choices.below(4) {
-            0 => own,
-            1 => apply(own, any(choices)),
-            2 => apply(any(choices), own),
-            _ => lambda(apply(apply(any(choices), Tree::Index(0)), own.shift(1))),
-        }
-    }
-
-    fn build(&self, store: &mut Store, tree: &Tree) -> Term {
-        tree.build(store, &mut |store, tree, term| {
-            position(tree).map_or(term, |at| store.constant(self.0[at].1))
-        })
-    }
-
-    fn unfold(&self, tree: &Tree, folded: u32) -> Tree {
-        map_leaves(tree, &mut |leaf| match position(leaf) {
-            Some(at) if folded >> at & 1 == 0 => self.unfold(&self.0[at].2, folded),
-            _ => leaf.clone(),
-        })
-    }
-
-    /// Adds a definition, or now and then goes back to before some.
-    fn change(&mut self, store: &mut Store, choices: &mut Choices<impl FnMut() -> u32>) {
-        if self.0.len() > 5 || !self.0.is_empty() && choices.one_in(6) {
-            let kept = choices.below(self.0.len() as u32) as usize;
-            store.definitions().roll_back(self.0[kept].0).unwrap();
-            return self.0.truncate(kept);
-        }
-        let (point, tree) = (store.definitions().point(), self.term(choices, false));
-        let body = self.build(store, &tree);
-        self.0.push((point, store.define("d", body).unwrap(), tree));
-    }
-}
-
-/// Runs a session, and says how many of its queries had an answer to check.
-fn session(choices: &mut Choices<impl FnMut() -> u32>, base: &Options) -> u64 {
-    let (store, mut machine, mut library) = (&mut Store::new(), Machine::new(), Library::default());
-    let (mut folded, mut checked) = (0, 0);
-    (0..3).for_each(|_| library.change(store, choices));
-    for _ in 0..12 {
-        match choices.below(16) {
-            0..=2 => library.change(store, choices),
-            3 => folded ^= 1 << choices.below(4),
-            4 => store.clear(),
-            _ => {}
-        }
-        let (tree, local) =
-            (library.term(choices, true), choices.one_in(3).then(|| library.term(choices, false)));
-        let closed = local.clone().map_or(tree.clone(), |value| apply(lambda(tree.clone()), value));
-        // Without a local, the free indices would not be lowered by one.
-        let expected = library.unfold(&closed, folded).normalize(2000);
-        let expected = expected.map(|(normal, _)| normal.shift(local.is_some().into()));
-        let stays = library.0.iter().zip(0..).filter(|(_, at)| folded >> at & 1 == 1);
-        let stays: Vec<_> = stays.map(|(definition, _)| definition.1).collect();
-        let is_folded = |constant| stays.contains(&constant);
-        let fuel = if choices.one_in(4) { choices.below(200).into() } else { 3000 };
-        let repeats = if base.stress || !choices.one_in(3) { 1 } else { 45 };
-        store.scope(|store| {
-            let locals: Vec<_> =
-                local.iter().map(|value| Some(library.build(store, value))).collect();
-            let term = library.build(store, &tree);
-            let limits = Limits::default().with_fuel(fuel).with_memory(8 << 20);
-            let options =
-                base.clone().with_limits(limits).with_folded(&is_folded).with_locals(&locals);
-            let context = (&tree, &local, folded, options.backend, options.stress);
-            let mut fresh = Machine::new();
-            let first = fresh.normalize(store, term, &options);
-            for _ in 0..if first.is_ok() { repeats } else { 1 } {
-                let again = machine.normalize(store, term, &options);
-                assert_eq!(
-                    (again.err(), machine.stats()),
-                    (first.err(), fresh.stats()),
-                    "{context:?}"
-                );
-                assert!(
-                    again.is_err() || store.alpha_equal(again.unwrap(), first.unwrap()).unwrap(),
-                    "{context:?}"
-                );
-            }
-            if let (Ok(result), Some(expected)) = (first, expected) {
-                let expected = library.build(store, &expected);
-                assert!(store.alpha_equal(result, expected).unwrap(), "{context:?}");
-                checked += 1;
-            }
-        });
-    }
-    checked
+fn run_sessions(all: &[Options]) {
+    let seeds = seeds(300);
+    let count = seeds.end - seeds.start;
+    let checked: u64 =
+        seeds.map(|seed| session(&mut seeded(seed), &all[seed as usize % all.len()])).sum();
+    println!("{count} sessions, {checked} queries checked against the reference");
+    assert!(checked > 4 * count, "the cases test too little");
 }
 
 #[test]
 fn random_queries_on_one_machine_go_as_on_a_new_one() {
-    let all: Vec<_> = settings().filter(|options| options.backend != Backend::Kn).collect();
-    let seeds = crate::seeds(300);
-    let count = seeds.end - seeds.start;
-    let checked: u64 =
-        seeds.map(|seed| session(&mut seeded(seed), &all[seed as usize % all.len()])).sum();
-    assert!(checked > 4 * count, "the cases test too little");
+    run_sessions(&settings().filter(|it| it.backend != Backend::Kn).collect::<Vec<_>>());
+}
+
+#[test]
+fn random_queries_are_right_on_a_machine_that_remembers() {
+    run_sessions(&settings().map(|it| it.with_remember(true)).collect::<Vec<_>>());
 }
 
 #[test]

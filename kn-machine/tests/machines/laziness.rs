@@ -56,7 +56,7 @@ fn code_that_is_never_entered_takes_no_memory() {
     let table = (0..2).fold(table, |body, _| store.lambda(Name::ANONYMOUS, body).unwrap());
     let [user, expected] = [r"\t.t(\hr.b)a", "b"].map(|text| parse(text).to_store(store));
     let term = store.apply(user, table).unwrap();
-    for backend in crate::differential::backends() {
+    for backend in crate::settings::backends() {
         let options =
             Options::default().with_backend(backend).with_limits(Limits::NONE.with_memory(1 << 20));
         assert_eq!(Machine::new().normalize(store, term, &options), Ok(expected));

@@ -2,8 +2,8 @@
 
 use kn_machine::{Error, Limits, Machine, Options, Store, Term, View};
 
-use crate::differential::backends;
 use crate::reference::{Tree, parse};
+use crate::settings::backends;
 
 /// Scott numerals and lists, and functions on them. A definition may mention itself.
 const DEFINITIONS: [(char, &str); 19] = [

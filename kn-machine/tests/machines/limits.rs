@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use kn_machine::{Backend, Cancel, Error, Limits, Machine, Options, Store};
 
-use crate::differential::backends;
 use crate::normalization::Y;
 use crate::reference::{Tree, numeral, parse};
+use crate::settings::backends;
 
 /// Runs for ages, in constant space, and never repeats a state.
 const ENDLESS: &str = r"40 3(\kb.b(k(\tf.f))(k(\tf.t)))(\b.b)(\tf.t)";

@@ -13,18 +13,13 @@ mod random;
 mod recursion;
 mod reference;
 mod remembering;
+mod session;
+mod settings;
 mod store;
 mod streams;
 
 use differential::Bench;
-
-/// Seeds for a quick run, or the range in `KNORM_SEEDS`, such as `0..99`.
-fn seeds(quick: u64) -> std::ops::Range<u64> {
-    std::env::var("KNORM_SEEDS").map_or(0..quick, |range| {
-        let (start, end) = range.split_once("..").expect("KNORM_SEEDS is a range");
-        start.parse().unwrap()..end.parse().unwrap()
-    })
-}
+use settings::seeds;
 
 fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
     let seeds = seeds(quick);

@@ -2,8 +2,8 @@
 
 use kn_machine::{Backend, Error, Limits, Machine, Name, Options, Store, Term, View};
 
-use crate::differential::{backends, settings};
 use crate::reference::{Tree, numeral, parse};
+use crate::settings::{backends, settings};
 
 pub const Y: &str = r"(\f.(\x.f(xx))(\x.f(xx)))";
 

@@ -4,9 +4,9 @@ use std::fmt;
 
 use kn_machine::{Limits, Options};
 
-use crate::differential::settings;
 use crate::library::{Library, Recursion};
 use crate::random::{Choices, seeded};
+use crate::settings::settings;
 
 #[test]
 fn a_recursive_function_satisfies_its_equation() {

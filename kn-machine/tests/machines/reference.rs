@@ -25,6 +25,19 @@ pub fn numeral(n: u32) -> Tree {
     lambda(lambda((0..n).fold(Index(0), |body, _| apply(Index(1), body))))
 }
 
+/// Replaces the leaves for which `replace`, given the binders above, has a tree.
+pub fn map_leaves(
+    tree: &Tree,
+    depth: u32,
+    replace: &mut impl FnMut(&Tree, u32) -> Option<Tree>,
+) -> Tree {
+    match tree {
+        Lambda(body) => lambda(map_leaves(body, depth + 1, replace)),
+        Apply(f, a) => apply(map_leaves(f, depth, replace), map_leaves(a, depth, replace)),
+        leaf => replace(leaf, depth).unwrap_or_else(|| leaf.clone()),
+    }
+}
+
 impl std::fmt::Debug for Tree {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

@@ -2,8 +2,8 @@
 
 use kn_machine::{Error, Limits, Options, Rewrite, Store};
 
-use crate::differential::backends;
 use crate::library::{Library, Recursion};
+use crate::settings::backends;
 
 /// Takes `t`, and some thousands of steps to give it back.
 const SLOWLY: &str = "12 2I";

@@ -2,9 +2,9 @@
 
 use kn_machine::{Backend, Definitions, Error, Limits, Machine, Name, Options, Store, Term, View};
 
-use crate::differential::settings;
 use crate::random::seeded;
 use crate::reference::{Tree, numeral, parse};
+use crate::settings::settings;
 
 #[test]
 fn shifting_and_instantiation_match_the_reference() {

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use kn_machine::{Convention, Ending, Error, Limits, Machine, Options, Port, Result, Store};
 
-use crate::differential::settings;
 use crate::random::seeded;
 use crate::reference::parse;
+use crate::settings::settings;
 
 const Y: &str = r"(\f.(\x.f(xx))(\x.f(xx)))";
 const NIL: &str = r"(\xy.y)";

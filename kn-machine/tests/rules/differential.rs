@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use kn_machine::{Constant, Error, Limits, Options, Term};
 
 use super::random::Choices;
-use super::reference::{Tree, lambda};
-use super::rewriting::{Rewriter, Rule, map_leaves, spine};
+use super::reference::{Tree, lambda, map_leaves};
+use super::rewriting::{Rewriter, Rule, spine};
+use super::settings::settings;
 use super::systems::{CONSTRUCTORS, FUNCTIONS, Scope};
-use super::theory::{Theory, settings};
+use super::theory::Theory;
 
 /// One store and one machine for all cases, so that they are reused after every rollback and failure.
 #[derive(Default)]

@@ -3,7 +3,8 @@
 use kn_machine::{Cancel, Definitions, Error, Limits, Machine, Name, Options, Result, Store, Term};
 
 use crate::reference::parse;
-use crate::theory::{Theory, settings};
+use crate::settings::settings;
+use crate::theory::Theory;
 
 /// `λx. x x … x`, in `nodes` nodes.
 fn comb(store: &mut Store, nodes: usize) -> Result<Term> {

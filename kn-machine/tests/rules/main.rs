@@ -11,17 +11,15 @@ mod random;
 mod reference;
 mod rewriting;
 mod scale;
+#[path = "../machines/settings.rs"]
+mod settings;
 mod systems;
 mod theory;
 
 use differential::Bench;
 
-/// Runs `case` on seeded choices: a quick run, or the range of seeds in `KNORM_SEEDS`, such as `0..99`.
 fn for_seeds(quick: u64, case: impl Fn(&mut Bench, u64)) {
-    let seeds = std::env::var("KNORM_SEEDS").map_or(0..quick, |range| {
-        let (start, end) = range.split_once("..").expect("KNORM_SEEDS is a range");
-        start.parse().unwrap()..end.parse().unwrap()
-    });
+    let seeds = settings::seeds(quick);
     let (mut bench, count) = (Bench::default(), seeds.end - seeds.start);
     for seed in seeds {
         bench.is_thorough = seed < quick / 5 || seed % 64 == 0;

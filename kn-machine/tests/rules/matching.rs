@@ -6,7 +6,8 @@ use kn_machine::{Backend, Error, Limits, Options, Rewrite};
 
 use crate::reference::parse;
 use crate::rewriting::Rule;
-use crate::theory::{Theory, settings};
+use crate::settings::settings;
+use crate::theory::Theory;
 
 const OMEGA: &str = r"((\x.xx)(\x.xx))";
 
@@ -38,6 +39,30 @@ fn the_first_rule_that_a_call_has_the_operands_for_fires() {
 fn a_stuck_call_that_gets_more_operands_tries_its_longer_rules() {
     let rules = ["F Z > A", "F (S x) Z > B", "G Z y > C", "G f y > f y"];
     assert_normal_forms(&rules, false, &[("G (F (S Z)) Z", "B"), ("G (F (S Z)) N", "F (S Z) N")]);
+}
+
+#[test]
+fn a_right_side_that_repeats_a_pattern_means_what_it_says() {
+    let rules = [r"F (P x y) > G (P x y) (P y x) (\z.P x y z) (\z.P z y)", "H (S x) (S x) > S x"];
+    let expected = r"G (P A B) (P B A) (\z.P A B z) (\z.P z B)";
+    let cases = [("F (P A B)", expected), (r"H (S Z) (S ((\x.x) Z))", "S Z")];
+    assert_normal_forms(&rules, false, &cases);
+
+    // One node stands for `S x` outside the binder, and for `S z` under it.
+    let theory = &mut Theory::default();
+    let (f, g, s, call) =
+        (theory.term("F"), theory.term("G"), theory.term("S"), theory.term("F (S Z)"));
+    let store = &mut theory.store;
+    let shared = store.apply(s, store.variable(0).unwrap()).unwrap();
+    let under = store.lambda(kn_machine::Name::ANONYMOUS, shared).unwrap();
+    let rule = Rewrite::new(
+        store.apply(f, shared).unwrap(),
+        store.apply_all(g, &[shared, under]).unwrap(),
+    );
+    store.add_rule(&rule).unwrap();
+    for options in settings() {
+        assert_eq!(theory.normalize(call, &options), Ok(parse(r"G (S Z) (\z.S z)")));
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use super::reference::Tree::{self, Apply, Free, Index, Lambda};
-use super::reference::{apply, lambda, parse};
+use super::reference::{apply, lambda, map_leaves, parse};
 
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -32,19 +32,6 @@ pub fn spine(mut tree: &Tree) -> (&Tree, Vec<&Tree>) {
         tree = operator;
     }
     (tree, operands)
-}
-
-/// Replaces the leaves for which `replace`, given the binders above, has a tree.
-pub fn map_leaves(
-    tree: &Tree,
-    depth: u32,
-    replace: &mut impl FnMut(&Tree, u32) -> Option<Tree>,
-) -> Tree {
-    match tree {
-        Lambda(body) => lambda(map_leaves(body, depth + 1, replace)),
-        Apply(f, a) => apply(map_leaves(f, depth, replace), map_leaves(a, depth, replace)),
-        leaf => replace(leaf, depth).unwrap_or_else(|| leaf.clone()),
-    }
 }
 
 type Bindings = BTreeMap<char, Tree>;

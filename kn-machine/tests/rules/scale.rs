@@ -3,7 +3,8 @@
 use kn_machine::{Cancel, Error, Limits, Name, Options, Result, Rewrite, Store, Term};
 
 use crate::reference::parse;
-use crate::theory::{Theory, settings};
+use crate::settings::settings;
+use crate::theory::Theory;
 
 fn calm() -> impl Iterator<Item = Options<'static>> {
     settings().filter(|options| !options.stress)

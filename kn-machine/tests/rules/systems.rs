@@ -2,7 +2,7 @@
 
 use super::random::Choices;
 use super::reference::Tree::{self, Free, Index};
-use super::reference::{apply, lambda};
+use super::reference::{apply, lambda, map_leaves};
 use super::rewriting::Rule;
 
 /// Constants with the number of operands that they mostly have.
@@ -122,7 +122,11 @@ impl<F: FnMut() -> u32> Choices<F> {
         let scope = Scope { letters: &letters, functions, is_higher_order, binders: 0 };
         let guard = (!letters.is_empty() && self.one_in(8))
             .then(|| (self.pick(&letters).0, self.expression(1, scope)));
-        Rule { left, right: self.expression(2, scope), guards: guard.into_iter().collect() }
+        let mut right = self.expression(2, scope);
+        if let (Tree::Apply(_, last), true) = (&left, self.one_in(6)) {
+            right = apply(apply(Free('P'), right), Tree::clone(last));
+        }
+        Rule { left, right, guards: guard.into_iter().collect() }
     }
 
     fn pattern(&mut self, shape: &Shape, depth: u32, letters: &mut Vec<(char, usize)>) -> Tree {
@@ -171,7 +175,7 @@ impl<F: FnMut() -> u32> Choices<F> {
     /// A term that often matches `pattern`, but only after some evaluation.
     pub fn instance(&mut self, pattern: &Tree, scope: Scope) -> Tree {
         let mut values = std::collections::BTreeMap::new();
-        let instance = super::rewriting::map_leaves(pattern, 0, &mut |leaf, depth| match *leaf {
+        let instance = map_leaves(pattern, 0, &mut |leaf, depth| match *leaf {
             Free(name) if name.is_lowercase() && self.one_in(6) => {
                 Some(self.expression(2, Scope { binders: scope.binders + depth, ..scope }))
             }

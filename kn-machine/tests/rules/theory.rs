@@ -2,22 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use kn_machine::{Backend, Constant, Machine, Options, Point, Result, Rewrite, Store, Term, View};
+use kn_machine::{Constant, Machine, Options, Point, Result, Rewrite, Store, Term, View};
 
-use super::reference::{Tree, apply, lambda, parse};
-use super::rewriting::{Rule, map_leaves};
-
-/// Each machine, and each but `auto` again with a collection and a compilation at every chance.
-pub fn settings() -> impl Iterator<Item = Options<'static>> {
-    let all = [Backend::Kn, Backend::Bytecode, Backend::Native, Backend::Auto];
-    let backends = all.into_iter().filter(|backend| backend.is_available());
-    let stressed = backends.clone().filter(|&it| it != Backend::Auto).map(|it| (it, true));
-    backends.map(|it| (it, false)).chain(stressed).map(|(backend, stress)| {
-        let mut options = Options::default().with_backend(backend);
-        options.stress = stress;
-        options
-    })
-}
+use super::reference::{Tree, apply, lambda, map_leaves, parse};
+use super::rewriting::Rule;
 
 #[derive(Default)]
 pub struct Theory {
