@@ -41,7 +41,8 @@ fn is_for_mimalloc(layout: Layout) -> bool {
 
 #[inline]
 fn is_from_mimalloc(block: *mut u8, layout: Layout) -> bool {
-    // SAFETY: the call takes any address, and only looks it up.
+    // SAFETY: the call takes any address, and only looks it up. From mimalloc 3 on it knows every page;
+    // version 2 overlooks some, so the crate's feature `v2` must stay off.
     is_small(layout) && unsafe { libmimalloc_sys::mi_is_in_heap_region(block.cast()) }
 }
 

@@ -10,7 +10,7 @@ use native::Native;
 pub(crate) use output::{Cursor, Output};
 
 use super::budget::{Budget, Charge};
-use super::code::{Code, Next, Pc, Start};
+use super::code::{Code, Next, Pc, Start, Words};
 use super::heap::Heap;
 
 /// The most room, in words, that code needs beyond its budget: one charge, the padding of its last
@@ -31,6 +31,14 @@ pub(crate) struct State<'a> {
     pub code: &'a mut Code,
     pub heap: &'a mut Heap,
     pub budget: &'a mut Budget,
+}
+
+impl State<'_> {
+    /// Whether the budget, one charge and the padding of a write all fit. Code checks none of them.
+    fn has_room(&self) -> bool {
+        let work = usize::try_from(self.budget.work());
+        work.is_ok_and(|work| self.heap.has_room(work + Charge::LARGEST + Words::MOST))
+    }
 }
 
 impl Runner {
@@ -72,6 +80,7 @@ impl Runner {
         (start, pc): (Start, Pc),
         output: Option<&mut Output>,
     ) -> Next {
+        debug_assert!(state.has_room());
         #[cfg(native)]
         if let Runner::Native(native) = self
             && let Some(address) = native.address_of(start)

@@ -152,6 +152,13 @@ impl Heap {
         Ok(needs_major)
     }
 
+    /// Whether so many words can be allocated, as many pushed, and as many thunks updated.
+    pub fn has_room(&self, words: usize) -> bool {
+        let piles = [&self.stack, &self.remembered];
+        self.spaces.young_room() >= words * WORD as usize
+            && piles.iter().all(|pile| pile.capacity() >= pile.len() + words)
+    }
+
     fn root_count(&self, reachable: &Reachable) -> usize {
         self.stack.len() + 4 * reachable.roots.len()
     }

@@ -38,6 +38,7 @@ impl<'a> Copier<'a> {
         let from = heap.spaces;
         let most = from.old_end as usize + (from.young_end - from.half_start + CHUNK) as usize;
         assert!(most <= size_of_val(&heap.words[..]), "the old space has room for all the young");
+        assert!(from.young_end - from.half_start + CHUNK <= to.half_size, "a half is never full");
         let base = heap.words.as_mut_ptr().cast();
         let (first, span) = (from.half_start, (from.young_end - from.half_start) / WORD);
         let sizes = reachable.sizes;
@@ -67,8 +68,9 @@ impl<'a> Copier<'a> {
         meter: &mut Meter,
     ) -> Result<Spaces> {
         let (from, statics) = (heap.spaces, heap.statics());
-        let young = from.young_end - from.half_start;
-        let most = to.old_start as usize + (from.old_end - from.old_start + young + CHUNK) as usize;
+        let young = from.young_end - from.half_start + CHUNK;
+        let most = to.old_start as usize + (from.old_end - from.old_start + young) as usize;
+        assert!((from.old_end + CHUNK) as usize <= size_of_val(&heap.words[..]), "it may overread");
         assert!(most <= size_of_val(&heap.scratch[..]) && young <= to.half_size, "everything fits");
         heap.scratch[..statics].copy_from_slice(&heap.words[..statics]);
         heap.remembered.truncate(0);
@@ -184,8 +186,8 @@ impl<'a> Copier<'a> {
             if stays_young && !promote { &mut self.to.young_end } else { &mut self.to.old_end };
         let copy = *end;
         *end += bytes;
-        // SAFETY: each object is copied once, and either space of the target has room for all that
-        // can go there. The machine never fills a space to within a chunk of its end.
+        // SAFETY: each object is copied once, and `minor` and `major` have seen that either space of
+        // the target has room for all that can go there and a chunk more.
         unsafe {
             let (source, target) =
                 (self.source.add(object as usize), self.target.add(copy as usize));

@@ -200,7 +200,8 @@ impl Native {
     /// # Safety
     ///
     /// As for [`bytecode::run`](super::bytecode::run). Also `start` must be from [`Self::address_of`], and
-    /// the tables must [cover](Self::cover) `code`.
+    /// the tables must [cover](Self::cover) every header of `code`. They may lack its newest markers: only
+    /// code pushes those, and they are covered before that is interpreted or assembled.
     #[inline(always)]
     pub unsafe fn run(
         &self,
@@ -210,6 +211,7 @@ impl Native {
         start: usize,
         output: Option<&mut Output>,
     ) -> Next {
+        debug_assert!(self.entries.len() == code.entries.len());
         let (cursor, words, nodes) = output
             .map_or_else(Default::default, |Output { words, at }| {
                 (&raw mut **at, words.as_mut_ptr(), (words.len() / 2) as u32)
