@@ -11,7 +11,7 @@ use knorm::calculus::{Calculus, Failure, FailureKind, Pure, Request};
 use knorm::kn_machine::{Backend, Limits, Options};
 use knorm::strategy::Strategy;
 use knorm::syntax::{OutputFormat, Scope, Statement};
-use pyo3::exceptions::{PyBaseException, PyValueError};
+use pyo3::exceptions::{PyBaseException, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::answer::{Answer, Fault, answer};
@@ -47,17 +47,16 @@ impl Names {
     }
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Settings {
-    eta: bool,
-    closed: bool,
-    machine: String,
-    strategy: Option<String>,
-    depth: Option<u32>,
-    fuel: Option<u64>,
-    memory: Option<usize>,
-    timeout: Option<f64>,
+/// The setting `name`. `expected` says what it may be, for the message.
+fn setting<'py, T: FromPyObjectOwned<'py>>(
+    settings: &Bound<'py, PyAny>,
+    name: &str,
+    expected: &str,
+) -> PyResult<T> {
+    let value = settings.get_item(name)?;
+    value.extract().or_else(|_| {
+        Err(PyTypeError::new_err(format!("{name} must be {expected}, not {}", value.repr()?)))
+    })
 }
 
 #[pyclass(frozen, module = "knorm._native")]
@@ -73,8 +72,15 @@ pub struct Engine {
 impl Engine {
     /// An engine that shares the definitions of `parent`.
     #[new]
-    fn new(settings: Settings, parent: Option<&Engine>) -> PyResult<Self> {
-        let Settings { eta, closed, machine, strategy, depth, fuel, memory, timeout } = settings;
+    fn new(settings: &Bound<PyAny>, parent: Option<&Engine>) -> PyResult<Self> {
+        let eta: bool = setting(settings, "eta", "True or False")?;
+        let closed = setting(settings, "closed", "True or False")?;
+        let machine: String = setting(settings, "machine", "the name of a machine")?;
+        let strategy: Option<String> = setting(settings, "strategy", "None or a strategy's name")?;
+        let depth: Option<u32> = setting(settings, "depth", "None or an int from 0 below 2**32")?;
+        let fuel = setting(settings, "fuel", "None or an int from 0 below 2**64")?;
+        let memory = setting(settings, "memory", "None or an int that counts bytes")?;
+        let timeout: Option<f64> = setting(settings, "timeout", "None or a number of seconds")?;
         let backend = choose("machine", &machine, &MACHINES)?;
         let strategy = strategy.map(|name| name.parse::<Strategy>()).transpose();
         let strategy = strategy.map_err(|error| PyValueError::new_err(error.to_string()))?;

@@ -17,7 +17,7 @@ mod _native {
     use super::{
         engine::{Engine, Names},
         results::Results,
-        terms::{draw, free_name, postfix, reprint},
+        terms::{draw, free_name, parse, postfix, reprint},
     };
 
     #[pymodule_export]

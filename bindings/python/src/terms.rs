@@ -7,7 +7,7 @@ use knorm::syntax::{InputFormat, OutputFormat, Printer, Scope};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::answer::Fault;
+use crate::answer::{Classes, Fault};
 use crate::engine::only_term;
 use crate::interrupt::interruptible;
 
@@ -63,6 +63,11 @@ fn with_term<T: Send>(
     let has_timed_out = |outcome: &Result<T, Failure>| matches!(outcome, Err(it) if it.kind() == FailureKind::Timeout);
     interruptible(py, &Limits::default(), work, has_timed_out)?
         .map_err(|failure| Fault::new(failure, text).into_error(py, 0))
+}
+
+#[pyfunction]
+pub fn parse<'py>(py: Python<'py>, text: &str, notation: &str) -> PyResult<Bound<'py, PyAny>> {
+    Classes::get(py)?.term(py, &reprint(py, text, notation, "lam")?)
 }
 
 #[pyfunction]

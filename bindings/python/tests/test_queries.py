@@ -92,6 +92,14 @@ def test_a_limit_is_an_exception_and_holds_for_one_call(term, settings, error) -
     assert int(session.normalize("4 6")) == 1296
 
 
+@pytest.mark.parametrize(
+    ("name", "value"), [("fuel", 1e6), ("memory", "4G"), ("depth", -1), ("eta", 1), ("machine", 0)]
+)
+def test_a_setting_of_the_wrong_kind_is_named_with_what_it_may_be(name: str, value) -> None:
+    with pytest.raises(TypeError, match=f"^{name} must be .*, not {value!r}"):
+        Session(**{name: value})
+
+
 def test_settings_reach_the_machine() -> None:
     assert str(knorm.normalize("Y f", prelude=True, depth=2)) == "f (f …)"
     assert str(knorm.normalize(r"(\x. \y. x) ((\z. z) a)", strategy="bn")) == r"\y. (\z. z) a"

@@ -21,7 +21,7 @@ Notation = Literal["lam", "letters", "debruijn", "debruijn1", "blc", "ski"]
 class Term:
     """A `Var`, a `Lam` or an `App`. It is immutable, and `==` is equality up to bound names."""
 
-    # Each is unset until it is known. The native module sets `_text` and `_steps` of a result.
+    # Each is unset until it is known. The native module sets `_text`, and `_steps` of a result.
     __slots__ = ("_key", "_parts", "_steps", "_text")
     _key: str
     _parts: tuple[Any, ...]
@@ -34,10 +34,7 @@ class Term:
     @staticmethod
     def parse(text: str, notation: Notation = "lam") -> Term:
         """The term that `text` spells. Every name that it does not bind is a free variable."""
-        text = _native.reprint(text, notation, "lam")
-        term = object.__new__(Lam if text.startswith("\\") else App if " " in text else Var)
-        term._text = text
-        return term
+        return _native.parse(text, notation)
 
     @property
     def steps(self) -> int | None:
