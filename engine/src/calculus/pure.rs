@@ -170,10 +170,7 @@ impl Calculus for Pure {
                 out.extend_from_slice(if verdict? { b"true" } else { b"false" });
                 Ok(())
             }
-            _ => Err(Failure::misplaced(
-                query.text,
-                "expected a term or an equation; to define a name for one term, use `let … in`",
-            )),
+            _ => Err(refuse_definition(query.text)),
         })
     }
 
@@ -291,6 +288,18 @@ impl Engine {
         let format = if is_data { OutputFormat::Lam } else { self.output };
         Ok(trace(store, term, semantics, format, &self.options.limits, show)?)
     }
+}
+
+/// The failure of a query whose `text` is a definition.
+#[cold]
+fn refuse_definition(text: &str) -> Failure {
+    let names = text.split(['=', '≡']).next().unwrap_or_default();
+    let advice = if names.trim().contains('\n') {
+        "a definition starts in column 0, and has its names on one line"
+    } else {
+        "to define a name for one term, use `let … in`"
+    };
+    Failure::misplaced(text, &format!("expected a term or an equation; {advice}"))
 }
 
 #[cold]

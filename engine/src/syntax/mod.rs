@@ -20,13 +20,13 @@ mod write;
 
 pub(crate) use error::TryPush;
 pub use error::{Error, Result};
+pub(crate) use read::unpack;
 pub use read::{InputFormat, Parser, Scope, Statement, parse_program, parse_term};
 pub use text::{
     Decoder, Diagnostic, Dialect, Framing, Item, ItemKind, MAX_ITEM_BYTES, Notice, Position, Span,
-    Splitter, Suspicion,
+    Splitter,
 };
 // The `knorm` command needs this. It is no part of the API.
-pub(crate) use read::unpack;
 #[doc(hidden)]
 pub use text::escape;
 pub(crate) use text::{Kind, Lexer, Sign, Signs, Token, quote};

@@ -64,7 +64,12 @@ fn brackets_and_lets_count_anywhere_in_a_long_line() {
 
 #[test]
 fn a_broken_item_ends_before_a_definition() {
-    assert_eq!(split(Framing::Indented, "f = (a\nb\ng = c\ng"), ["f = (a\nb", "g = c", "g"]);
+    for definition in ["g = c", "def g x = c", "let g = c", "import \"g.lam\""] {
+        for broken in ["f = (a\nb", "let f = (a", "f =", "let f 0 = a", "let f(x) = a"] {
+            let text = format!("{broken}\n{definition}\ng");
+            assert_eq!(split(Framing::Indented, &text), [broken, definition, "g"]);
+        }
+    }
 }
 
 #[test]
@@ -142,7 +147,7 @@ proptest! {
 
     #[test]
     fn items_are_the_same_in_any_pieces(
-        text in "([xy =;()λ.#`/\u{feff}\u{a0}\n\n-]|\n|let | in |:=|\nlet x = y|/\\*|\\*/){0,24}",
+        text in "([xy =;()λ.#`/\u{feff}\u{a0}\n\n-]|\n|let | in |:=|\nlet x = y|\nlet x|lambda x:|/\\*|\\*/){0,24}",
         framing in select(&[Framing::Indented, Framing::Lines, Framing::Records, Framing::Combinators]),
         piece in 1..4usize,
     ) {

@@ -68,6 +68,9 @@ fn definitions() {
         ),
         ("f x\n  = x x\nf a", &["a a"]),
         ("let rec count n = n z (\\p. s (count p))\ncount (\\z s. s (\\z s. z))", &["s z"]),
+        ("let f x\n  = x x\nlet\n  g\n  y = f y\ng a", &["a a"]),
+        ("def f\n  x y = x\ng\n  x\n  = f x x\ng a", &["a"]),
+        ("f = lambda x:\nx x\nf a", &["a a"]),
         ("f f = f\nf a", &["a"]),
         ("let twice f x = f (f x) in twice g a", &["g (g a)"]),
         ("let a = let b = c in b\nlet d = a in d\na", &["c", "c"]),
@@ -79,6 +82,8 @@ fn definitions() {
 fn a_let_that_has_an_in_is_a_term_however_it_is_laid_out() {
     assert_answers(&[
         ("let x = a\nin x\nx", &["a", "x"]),
+        ("let\nx\n= a\nin x\nx", &["a", "x"]),
+        ("(f\nlet x = a\nb\nin x)", &["f (a b)"]),
         ("let x = f\na\nin x", &["f a"]),
         ("let x = a\n; y = b\nin x y", &["a b"]),
         ("let x = f\nlet y = b in y\nin x", &["f b"]),
@@ -113,6 +118,8 @@ fn a_refusal_shows_the_form_that_is_taken() {
         ("id <- a", "`name = term`"),
         ("mul 2 3 = 6", "`==`"),
         ("import lib.lam", "`import \"file.lam\"`"),
+        ("a ; remark", "comment with `--`"),
+        ("/* a /* b */ */", "does not nest"),
         ("a /* b", "never closed"),
     ] {
         let (message, _) = fault(text, parse_program(&mut Store::new(), &mut Scope::new(), text));

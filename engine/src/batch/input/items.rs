@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Source;
 use super::stream::{Import, Stream};
-use crate::syntax::{Dialect, Item, ItemKind, Lexer, Notice, quote};
+use crate::syntax::{Dialect, Item, ItemKind, Kind, Lexer, Notice, Sign, quote};
 
 /// Files that shadow one another's names are read anew at each import, which can be exponential.
 const MAX_IMPORTS: usize = 10_000;
@@ -68,6 +68,7 @@ impl<'a> Items<'a> {
                 continue;
             };
             if is_imported {
+                self.notice_skipped_definition(&text, &items);
                 items.retain(|item| item.kind == ItemKind::Definition);
             }
             if self.imports > 0 {
@@ -109,6 +110,24 @@ impl<'a> Items<'a> {
         self.imports += 1;
         self.open.push((Stream::new(source, self.dialect), canonical));
         Ok(())
+    }
+
+    /// An imported file's queries are not parsed, so a mistyped definition among them has no error.
+    fn notice_skipped_definition(&mut self, text: &str, items: &[Item]) {
+        let has_sign = |item: &&Item| {
+            let mut lexer = Lexer::new(&text[item.range.clone()], self.dialect);
+            let mut kinds = std::iter::repeat_with(|| lexer.next().kind);
+            kinds.find(|kind| matches!(kind, Kind::Define | Kind::Let | Kind::End))
+                == Some(Kind::Define)
+        };
+        let mut queries = items.iter().filter(|item| item.kind == ItemKind::Query);
+        if self.dialect.is_plain()
+            && let Some(item) = queries.find(has_sign)
+        {
+            let place = format!("{}:{}", self.source().name(), item.line);
+            let line = text[item.range.clone()].lines().next().unwrap_or_default();
+            self.notices.push((place, Sign::SkippedDefinition.at(line)));
+        }
     }
 
     /// When one file takes a name from another, importing that other again has to bring it back.

@@ -21,7 +21,7 @@ pub enum SourceFormat {
 impl SourceFormat {
     /// The notation in which a calculus gets its terms.
     #[inline]
-    pub fn notation(self) -> InputFormat {
+    pub(super) fn notation(self) -> InputFormat {
         match self {
             SourceFormat::Text(format) => format,
             SourceFormat::JsonLines => InputFormat::Lam,

@@ -5,6 +5,9 @@ use crate::syntax::Error;
 
 const FUNCTION: &str = r"a function is written `\x. body`, and applied as `f a b`";
 const COMMENT: &str = "a comment starts with `--`, `#` or `//`, or is `/* this */`";
+const COMMENT_END: &str = "no comment is open here, and `/* */` does not nest";
+const SEMICOLON: &str =
+    "a `;` ends the item, so start the next on a new line, or a comment with `--`";
 const IMPORT: &str = "an import is `import \"file.lam\"`, alone on a line of a file or the prompt";
 
 /// `error`, with the form that is taken if one fits the place in `text` that it points at.
@@ -14,6 +17,10 @@ pub(super) fn add(error: Error, text: &str, format: InputFormat) -> Error {
     let (before, rest) = text.split_at(fault.span.start);
     let is_unexpected = ["expected", "unexpected"].iter().any(|it| fault.message.starts_with(it));
     let advice = match format {
+        _ if fault.message.starts_with("expected the end") && before.trim_end().ends_with(';') => {
+            Some(SEMICOLON)
+        }
+        _ if is_unexpected && rest.starts_with("*/") => Some(COMMENT_END),
         _ if !format.has_indices() && is_unexpected => for_names(before.trim_end(), rest),
         InputFormat::DeBruijn if fault.message.ends_with("not bound") => {
             (!text.split(|c: char| !c.is_ascii_digit()).any(|number| number == "0"))

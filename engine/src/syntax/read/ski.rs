@@ -126,6 +126,10 @@ impl Reader<'_, '_> {
             _ if token.kind == Kind::Close => {
                 Err(Error::syntax(token.span, "this `)` closes nothing"))
             }
+            _ if token.kind == Kind::Define => Err(Error::syntax(
+                token.span,
+                "combinator text has no definitions; --load takes them from a .lam file",
+            )),
             (None, Some(term)) if is_end => Ok(term),
             // To Lazy K, the empty program is the identity.
             (None, None) if token.kind == Kind::End && token.span.start == 0 => Ok(self.i),

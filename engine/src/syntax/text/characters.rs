@@ -67,6 +67,12 @@ pub(crate) fn is_numeral(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Whether this name can stand for `λ`.
+#[inline(always)]
+pub(crate) fn is_binder_word(name: &[u8]) -> bool {
+    matches!(name, b"fun" | b"lambda")
+}
+
 /// The name of `.lam` that `text` starts with, and the text after it, if that is plain to see.
 #[inline(always)]
 pub(crate) fn split_ascii_name(text: &str) -> Option<(&str, &str)> {
@@ -77,7 +83,9 @@ pub(crate) fn split_ascii_name(text: &str) -> Option<(&str, &str)> {
             let length = text.bytes().position(|byte| !is_name_byte(byte)).unwrap_or(text.len());
             let (name, rest) = text.split_at(length);
             let is_whole = rest.bytes().next().is_none_or(ends_name);
-            (is_whole && !matches!(name, "" | "let" | "in")).then_some((name, rest))
+            let may_be_keyword =
+                matches!(name, "" | "let" | "in") || is_binder_word(name.as_bytes());
+            (is_whole && !may_be_keyword).then_some((name, rest))
         }
     }
 }

@@ -15,7 +15,7 @@ impl Dialect {
     /// The pure calculus.
     pub const LAM: &'static Dialect = &Dialect { symbols: &[], keywords: &[], hash_names: false };
 
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         self.symbols.is_empty() && self.keywords.is_empty() && !self.hash_names
     }
 }

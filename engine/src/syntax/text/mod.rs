@@ -10,7 +10,9 @@ mod lexer;
 mod notice;
 mod splitter;
 
-pub(crate) use characters::{is_numeral, is_suffix, split_ascii_name, starts_with_open_or_lambda};
+pub(crate) use characters::{
+    is_binder_word, is_numeral, is_suffix, split_ascii_name, starts_with_open_or_lambda,
+};
 pub(crate) use combinators::{Combinators, Symbol};
 pub use decoder::Decoder;
 pub(crate) use diagnostic::quote;
@@ -18,7 +20,7 @@ pub use diagnostic::{Diagnostic, Position, Span, escape};
 pub use dialect::Dialect;
 pub(crate) use dialect::Role;
 pub(crate) use lexer::{Kind, Lexer, Token};
-pub use notice::{Notice, Suspicion};
+pub use notice::Notice;
 pub(crate) use notice::{Sign, Signs};
 pub use splitter::{Framing, Item, ItemKind, Splitter};
 

@@ -15,6 +15,7 @@ pub enum Notice {
     /// This name was free in an item, and a later item defines it.
     UsedBeforeDefinition(String),
     /// Any other likely mistake.
+    #[doc(hidden)]
     Suspicion(Suspicion),
 }
 
@@ -39,6 +40,7 @@ pub(crate) enum Sign {
     ForeignImport,
     DefinedKeyword,
     DefinedEquation,
+    SkippedDefinition,
     Indices,
     IndicesFromOne,
     Bits,
@@ -144,6 +146,9 @@ impl Sign {
             }
             Sign::DefinedEquation => {
                 "this defines {} anew, with the other names as parameters; an equation takes `==`"
+            }
+            Sign::SkippedDefinition => {
+                "{} is ignored: a definition is names and `=`, at the start of a line"
             }
             Sign::Indices => {
                 "{} is read as a binder's name; for de Bruijn indices, use --from debruijn"

@@ -6,12 +6,6 @@ use super::Reader;
 use crate::syntax::text::is_numeral;
 use crate::syntax::{Error, Kind, Result, Token};
 
-/// Whether this name can stand for `λ`.
-#[inline(always)]
-pub(super) fn is_binder_word(name: &[u8]) -> bool {
-    matches!(name, b"fun" | b"lambda")
-}
-
 impl Reader<'_, '_> {
     /// Enters the binders after a `λ`.
     #[inline(always)]

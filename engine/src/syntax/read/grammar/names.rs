@@ -2,10 +2,9 @@
 
 use kn_machine::{Name, Term};
 
-use super::binders::is_binder_word;
 use super::{Reader, Scratch};
 use crate::syntax::read::letters;
-use crate::syntax::text::quote;
+use crate::syntax::text::{is_binder_word, quote};
 use crate::syntax::{Error, InputFormat, Result, Sign, Span, Token};
 
 /// How many binders are searched for signs of textbook notation.

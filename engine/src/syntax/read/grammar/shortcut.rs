@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use kn_machine::{Name, Store, Term};
 
-use super::binders::is_binder_word;
 use super::{Opening, Reader, Scratch};
 use crate::syntax::text::split_ascii_name;
 use crate::syntax::{Result, Span};
@@ -163,9 +162,6 @@ impl Reader<'_, '_> {
             Some(index) => self.builder.store.variable(index.into())?,
             None => {
                 let span = Span::new(self.lexer.offset(rest.len()), self.lexer.offset(after.len()));
-                if is_binder_word(text.as_bytes()) {
-                    return Ok(None);
-                }
                 self.search(name, span, &stacks.binders[..depth.into()])?
             }
         };

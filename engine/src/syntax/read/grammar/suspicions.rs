@@ -45,7 +45,8 @@ impl Notices {
         name: &str,
         is_in_prelude: Option<fn(&str) -> bool>,
     ) {
-        if is_bits(name) {
+        // `00` starts bits that are set apart by spaces, and nobody writes zero so.
+        if is_bits(name) || name == "00" {
             self.add(Sign::Bits, name);
         } else if !is_numeral(name) && is_in_prelude.is_some_and(|is_in| is_in(name)) {
             self.add(Sign::InPrelude, name);

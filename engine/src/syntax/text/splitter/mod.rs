@@ -25,6 +25,7 @@ pub enum Framing {
     /// Every line with a token is a query.
     Records,
     /// Like `Indented`, with queries alone. One is not complete while a backquote lacks an operand.
+    #[doc(hidden)]
     Combinators,
 }
 
@@ -107,6 +108,12 @@ impl Splitter {
                     continue;
                 }
                 lets = current.lets;
+                if lets == 0
+                    && rest.starts_with("let ")
+                    && self.is_at_top_level_let(rest, at_end)?
+                {
+                    return self.take();
+                }
             }
             let (dialect, spans_lines) = (self.dialect, self.spans_lines());
             let lexer = || spans_lines.then(|| Lexer::within(dialect, lets));
@@ -187,6 +194,16 @@ impl Splitter {
         Some(())
     }
 
+    /// Whether `rest` starts with `let name =` that has no `in`, unless that takes more text to tell.
+    #[cold]
+    fn is_at_top_level_let(&mut self, rest: &str, at_end: bool) -> Option<bool> {
+        if !self.dialect.is_plain() || self.framing != Framing::Indented {
+            return Some(false);
+        }
+        let has_in = self.scout.finds_in(rest, self.released + self.at as u64, at_end, false)?;
+        Some(!has_in && Lexer::new(rest, self.dialect).defined_name().is_some())
+    }
+
     /// Whether `rest`, however it goes on, starts with a token.
     fn has_token_at_margin(&self, rest: &str, at_end: bool) -> bool {
         match rest.as_bytes() {
@@ -205,14 +222,16 @@ impl Splitter {
     }
 
     /// Outside a `let`, `name =` at the margin starts a definition, even in a calculus where `=`
-    /// also compares: a broken item ends before it. A `/*` at the margin counts as the token after it.
+    /// also compares: a broken item ends before it, and before an import. A `/*` at the margin counts
+    /// as the token after it.
     #[inline(never)]
     fn interrupts(&self, line: &str) -> bool {
         let Some(current) = self.current.as_ref().filter(|it| it.lets == 0) else { return false };
         let lexer = Lexer::new(line, self.dialect);
         let is_commented = line.starts_with("/*") && lexer.peek().kind != Kind::End;
         is_commented && current.is_complete()
-            || (is_commented || self.has_token_at_margin(line, true)) && lexer.is_at_definition()
+            || (is_commented || self.has_token_at_margin(line, true))
+                && (lexer.is_at_definition() || lexer.imported_path().is_some())
     }
 
     #[inline(always)]
@@ -252,7 +271,7 @@ impl Splitter {
         let Some(current) = &mut self.current else {
             let current = self.current.insert(Partial::new(item));
             if matches!(self.framing, Framing::Indented | Framing::Lines) {
-                current.classify(lexer);
+                current.classify(lexer, lexer);
             }
             if self.framing == Framing::Lines && current.start == Start::Let {
                 let has_in = Scout::default().finds_in(line, 0, true, false);
@@ -265,11 +284,7 @@ impl Splitter {
         current.indent = current.indent.min(layout::indent(line));
         current.item.range.end = item.range.end;
         if current.start == Start::Names {
-            current.start = Start::Settled;
-            let whole = lexer.over(&text[current.item.range.clone()], 0);
-            if first == Kind::Define && whole.is_at_definition() {
-                current.item.kind = ItemKind::Definition;
-            }
+            current.classify(lexer.over(&text[current.item.range.clone()], 0), lexer);
         }
         if is_swallowed {
             self.notice(Sign::Indented, line.trim());

@@ -2,7 +2,7 @@
 
 use super::lines::Line;
 use super::{Item, ItemKind};
-use crate::syntax::text::characters::is_name_byte;
+use crate::syntax::text::characters::{is_binder_word, is_name_byte};
 use crate::syntax::text::{Combinators, Dialect, Kind, Lexer, Role, Symbol};
 
 #[derive(Clone, Debug)]
@@ -22,9 +22,9 @@ pub(super) struct Partial {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Start {
     Settled,
-    /// It is only names so far, and `=` would make it a definition.
+    /// It is only names so far, after any `let`, and `=` could make it a definition.
     Names,
-    /// It starts with `let name =`, and is a definition unless an `in` comes.
+    /// It starts with `let … =`, and is a definition unless an `in` comes.
     Let,
 }
 
@@ -72,25 +72,41 @@ impl Partial {
         }
     }
 
-    /// Learns what the first line, at which `lexer` is, says about the item's kind.
-    pub fn classify(&mut self, mut lexer: Lexer) {
-        let (start, mut token) = (lexer, lexer.next());
-        let is_let = token.kind == Kind::Let && lexer.is_lam() && lexer.peek().kind == Kind::Name;
-        if !is_let && token.kind != Kind::Name {
+    /// Learns what a line says about the kind of an item that is only names before it. The lexers
+    /// are at the start of the `item` and of the `line`.
+    pub fn classify(&mut self, item: Lexer, mut line: Lexer) {
+        let (is_first_line, first) = (self.start != Start::Names, line.next());
+        let mut token = first;
+        if is_first_line && first.kind == Kind::Let && line.is_lam() {
+            token = line.next();
+        } else if is_first_line && first.kind != Kind::Name {
             return;
         }
-        token = lexer.next();
         while token.kind == Kind::Name {
-            token = lexer.next();
+            token = line.next();
         }
-        match token.kind {
-            Kind::Define if is_let => self.start = Start::Let,
-            Kind::End if !is_let => self.start = Start::Names,
-            Kind::Define if start.is_at_definition() => self.item.kind = ItemKind::Definition,
-            Kind::Invalid if start.imported_path().is_some() => {
-                self.item.kind = ItemKind::Definition;
+        if token.kind == Kind::End {
+            self.start = Start::Names;
+            return;
+        }
+        self.start = Start::Settled;
+        let keyword = item.peek();
+        if keyword.kind == Kind::Let {
+            // A faulty `let f(x) = e` must not wait for an `in` either.
+            while !matches!(token.kind, Kind::Define | Kind::End) {
+                token = line.next();
             }
-            _ => {}
+            if token.kind == Kind::Define {
+                self.start = Start::Let;
+            }
+            return;
+        }
+        // With no keyword, an indented `g = b` would turn the query above it into a definition.
+        let is_meant = is_first_line || token == first || item.bytes(keyword) == b"def";
+        if token.kind == Kind::Define && is_meant && item.is_at_definition()
+            || token.kind == Kind::Invalid && is_first_line && item.imported_path().is_some()
+        {
+            self.item.kind = ItemKind::Definition;
         }
     }
 
@@ -135,8 +151,12 @@ impl Partial {
     /// The rule, token by token.
     #[inline(never)]
     fn lex(&mut self, mut lexer: Lexer) {
+        // Whether the last tokens are `lambda` and names.
+        let mut is_binding = false;
         loop {
-            let kind = match lexer.next().kind {
+            let token = lexer.next();
+            let kind = match token.kind {
+                Kind::Invalid if is_binding && lexer.bytes(token) == b":" => Kind::Dot,
                 // It is two letters in textbook notation, and elsewhere spoils its own item alone.
                 Kind::In if self.lets == 0 => Kind::Name,
                 kind => kind,
@@ -149,6 +169,7 @@ impl Partial {
                 Kind::In => self.lets -= 1,
                 _ => {}
             }
+            is_binding = kind == Kind::Name && (is_binding || is_binder_word(lexer.bytes(token)));
             if self.lets == 0 && self.start == Start::Let {
                 self.start = Start::Settled;
             }
