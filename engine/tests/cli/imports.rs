@@ -42,6 +42,46 @@ fn a_fault_names_its_file_and_keeps_the_answers_before_it() {
 }
 
 #[test]
+fn a_mistyped_definition_is_not_dropped_in_silence() {
+    let folder = Folder::new();
+    folder.write("a.lam", "let x = a in x\nf 0 = a");
+    folder
+        .knorm("normalize", "import \"a.lam\"\nf")
+        .assert(0, &["f"])
+        .says("a.lam:2: `f 0 = a` is ignored");
+}
+
+#[test]
+fn no_output_replaces_an_imported_file() {
+    let folder = library();
+    let text = folder.write("one.lam", "import \"lib/more.lam\"\nfour").read("lib/base#1.lam");
+    for command in ["normalize main.lam", "normalize --load main.lam -e a", "draw one.lam"] {
+        folder.knorm(&format!("{command} -o lib/base#1.lam"), "").assert(2, &[]).says("overwrite");
+        assert_eq!(folder.read("lib/base#1.lam"), text, "{command}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn no_command_writes_to_a_file_that_it_reads() {
+    let folder = Folder::new();
+    for command in [
+        "draw -o a.lam <a.lam",
+        "trace --load a.lam -e b >>a.lam",
+        "listing --load a.lam -e b >>a.lam",
+        r"run --load a.lam -e '\i. i' >>a.lam",
+        r"run -e '\i. i' --fuel 1000 <a.lam >>a.lam",
+    ] {
+        folder
+            .write("a.lam", "a")
+            .shell(&format!("knorm {command}"))
+            .assert(2, &[])
+            .says("overwrite");
+        assert_eq!(folder.read("a.lam"), "a", "{command}");
+    }
+}
+
+#[test]
 fn a_file_is_read_again_only_if_one_of_its_names_was_shadowed() {
     let folder = Folder::new();
     for number in 0..40 {
@@ -64,7 +104,8 @@ fn every_command_reads_the_notations() {
         .write("k.lazy", "```s\nk\nk\nk\n")
         .write("k.debruijn1", "λλ2")
         .write("k.ulamb", "0000110");
-    for file in ["k.blc8", "k.Blc", "text.Blc", "k.lazy", "k.debruijn1", "k.ulamb"] {
+    folder.write("saved.Blc", "\u{feff}# K\r\n0000110");
+    for file in ["k.blc8", "k.Blc", "text.Blc", "saved.Blc", "k.lazy", "k.debruijn1", "k.ulamb"] {
         let run = folder.knorm(&format!("normalize {file} --to debruijn"), "");
         assert_eq!(run.assert(0, &["λ.λ.1"]).err, "");
         assert!(folder.knorm(&format!("trace {file} --to debruijn"), "").out.ends_with("λ.λ.1\n"));

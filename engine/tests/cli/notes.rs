@@ -25,6 +25,7 @@ fn a_likely_mistake_keeps_its_result_and_gets_one_note() {
         ("", "const i = \\x. x\ni", "i", "defines `const`"),
         ("--prelude", "not true = false\na", "a", "`==`"),
         ("--to size", "0010", "23", "--from blc"),
+        ("", "00 10", r"\z. z", "--from blc"),
         ("--to size", "λ 0 0", "2", "--from debruijn"),
         ("--to size --from debruijn", "0010", "1", "--from blc"),
         ("--to size --from debruijn", "λ λ 2 (2 1)", "7", "--from debruijn1"),
@@ -163,4 +164,27 @@ fn usual_names_are_understood() {
     knorm("normalize --calculus staged --strategy cbn", r"(\y. <40 + y>) (1 + 1)")
         .assert(0, &["<40 + (1 + 1)>"]);
     knorm("normalize --as nat", r"\x. x").assert(0, &["1"]);
+}
+
+#[test]
+fn an_indented_definition_does_not_turn_the_query_above_it_into_one() {
+    knorm("normalize", "f a\n  g = b\nf").assert(1, &["!syntax", "f"]).says("starts in column 0");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_note_comes_before_the_work() {
+    for command in ["knorm equal 'mul 2 2' 4", "echo 'mul 2 2' | knorm repl"] {
+        let both = Folder::new().shell(&format!("{command} 2>&1")).out;
+        assert!(both.starts_with("note: `mul`"), "{command}: {both}");
+    }
+}
+
+#[test]
+fn every_command_tells_of_a_name_that_is_defined_too_late() {
+    let folder = Folder::new();
+    for command in ["normalize", "trace", "draw", "listing", "run"] {
+        let run = folder.write("a.lam", "late\nlate = a").knorm(&format!("{command} a.lam"), "");
+        run.says("`late` is used before its definition");
+    }
 }

@@ -93,9 +93,22 @@ fn a_faulty_program_is_not_run() {
         ("a.blc8", b"\x18", "the bits end"),
         ("b.blc8", b"0010", "--from blc"),
         ("a.lazy", b"`s x", "`x`"),
+        ("b.lazy", b"K = S", "--load"),
     ] {
         folder.write(file, program).knorm(&format!("run {file}"), "abc").assert(2, &[]).says(words);
     }
+}
+
+#[test]
+fn no_part_of_a_program_is_lost_in_silence() {
+    let folder = Folder::new();
+    folder.knorm(r"run -e second=\x.\y.y -e \i.i(second)", "abc").assert(0, &["bc"]);
+    folder.write("a.lam", "test a\nf 0 = a\n\\i. i");
+    folder
+        .knorm("run a.lam --closed", "abc")
+        .assert(0, &["abc"])
+        .says("a.lam:2: this query is ignored");
+    folder.knorm("run -e a.lam", "").assert(2, &[]).says("a.lam is a file");
 }
 
 #[test]

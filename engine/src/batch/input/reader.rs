@@ -95,7 +95,7 @@ impl<'a, C: Calculus> Reader<'a, C> {
     }
 
     /// Says which names the items parsed so far have used before their definition.
-    pub(crate) fn report_notices(&mut self, note: &mut dyn FnMut(&str)) {
+    pub fn report_notices(&mut self, note: &mut dyn FnMut(&str)) {
         let notices = self.scope.take_notices();
         notices.iter().filter_map(|it| self.remarks.word(None, it)).for_each(|text| note(&text));
     }

@@ -1,12 +1,18 @@
 //! Standard error and the exit status.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::ops::ControlFlow;
 
-use knorm::calculus::Calculus;
-use knorm::syntax::escape;
+use knorm::batch::Items;
+use knorm::calculus::{Calculus, Failure, Request};
+use knorm::kn_machine::Limits;
+use knorm::syntax::{InputFormat, Scope, escape};
 
 /// The exit status for misuse and for errors of input or output.
 pub const TROUBLE: u8 = 2;
+
+/// What [`rehearse`] may take. A larger term is read only when it is answered.
+const REHEARSAL_BYTES: usize = 1 << 22;
 
 /// Writes whole lines to standard error. If that is closed or full, there is nobody to tell.
 ///
@@ -21,6 +27,27 @@ pub fn say_notices(calculus: &mut impl Calculus) {
     while let Some(notice) = calculus.take_notice() {
         say(&format!("note: {notice}\n"));
     }
+}
+
+/// Says what `items` has noticed in the text so far.
+pub fn say_layout_notices(items: &mut Items) {
+    for (place, notice) in items.take_notices() {
+        say(&format!("note: {place}: {notice}\n"));
+    }
+}
+
+/// Reads a term and takes no step, so that its notes need not wait for an answer that never comes.
+pub fn rehearse<C: Calculus>(
+    calculus: &mut C,
+    scope: &Scope<C::Definition>,
+    text: &str,
+    format: InputFormat,
+) -> Result<(), Failure> {
+    let limits = Limits::NONE.with_fuel(0).with_memory(REHEARSAL_BYTES);
+    let term = Request::new(text, &limits).with_format(format);
+    let outcome = calculus.trace(scope, term, &mut |_| ControlFlow::Break(()));
+    say_notices(calculus);
+    outcome
 }
 
 /// Whether a person sees both streams, so that what is on one need not be on the other.

@@ -1,17 +1,15 @@
 //! `knorm equal`.
 
 use std::io::{self, ErrorKind, Write};
-use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use clap::Args;
 use knorm::batch::SourceFormat;
 use knorm::calculus::{Calculus, Failure, FailureKind, Request};
-use knorm::kn_machine::Limits;
 use knorm::syntax::{Diagnostic, InputFormat, Scope, Span};
 
 use crate::calculi::{Job, Setup};
-use crate::console::{TROUBLE, misuse, say, say_notices, shows_both_streams};
+use crate::console::{TROUBLE, misuse, rehearse, say, say_notices, shows_both_streams};
 use crate::options::{Evaluation, From, Language, LimitOptions, Results, remark_if_file};
 use crate::status;
 
@@ -24,9 +22,6 @@ Examples:
 
 /// What stands between the two sides. The line break ends a comment in the first.
 const EQUALS: &str = "\n == ";
-
-/// What reading one side alone may take. A larger side is read only as part of the equation.
-const CHECK_BYTES: usize = 1 << 22;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
@@ -67,10 +62,8 @@ impl Equal {
         scope: &Scope<C::Definition>,
         format: InputFormat,
     ) -> Result<(), Failure> {
-        let limits = Limits::NONE.with_fuel(0).with_memory(CHECK_BYTES);
         for (name, side) in [("A", &self.left), ("B", &self.right)] {
-            let term = Request::new(side, &limits).with_format(format);
-            if let Err(failure) = calculus.trace(scope, term, &mut |_| ControlFlow::Break(()))
+            if let Err(failure) = rehearse(calculus, scope, side, format)
                 && failure.kind() == FailureKind::Syntax
             {
                 say(&failure.diagnostic().map(|it| it.render(name, side, 1)).unwrap_or_default());

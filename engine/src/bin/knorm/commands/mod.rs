@@ -11,6 +11,7 @@ mod repl;
 mod run;
 mod sole;
 mod split;
+mod stats;
 mod trace;
 
 use std::io;

@@ -1,6 +1,7 @@
 //! For the commands that work on one term of the pure calculus.
 
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use knorm::batch::{Block, Reader};
@@ -9,21 +10,22 @@ use knorm::kn_machine::{Constant, Limits, Store, Term};
 use knorm::syntax::Statement;
 
 use crate::console::{misuse, say, say_notices};
-use crate::files::Input;
-use crate::options::{Language, LimitOptions};
+use crate::options::{CalculusName, Queries};
 use crate::status;
 
-/// Lends the only query of `inputs` to `work`, and gives `deliver` the text that it makes.
+/// Lends the only query to `work`, and has `deliver` write its text to `output` or standard output.
 pub fn with_sole_term(
-    inputs: Vec<Input>,
-    language: &Language,
-    options: &LimitOptions,
+    queries: &Queries,
+    output: Option<&Path>,
     work: impl FnOnce(&mut Store, Term, &Limits) -> Result<String, Failure>,
     deliver: impl FnOnce(String) -> io::Result<()>,
 ) -> io::Result<ExitCode> {
-    let (mut pure, limits) = (Pure::new().with_closed(language.closed), options.limits());
-    let sources = inputs.into_iter().map(Input::into_source).collect();
-    let mut reader = Reader::new(&pure, language.scope(&pure)?, sources, &limits);
+    if queries.calculus()? != CalculusName::Pure {
+        return Err(misuse("this command takes only terms of the pure calculus"));
+    }
+    let (mut pure, limits) =
+        (Pure::new().with_closed(queries.language.closed), queries.limits.limits());
+    let mut reader = queries.reader(&pure, &limits, output)?;
     let block = sole_block(&mut reader)?;
     let query = block.queries().next().expect("a block has a query");
     let on_term = |store: &mut Store, statement| match statement {
@@ -34,11 +36,13 @@ pub fn with_sole_term(
         query.with_request(&limits, |scope, request| pure.inspect(scope, request, on_term))
     });
     say_notices(&mut pure);
+    reader.report_notices(&mut say);
     match outcome {
         Ok(text) => deliver(text).map(|()| u8::from(reader.failed_definitions() > 0).into()),
         Err(failure) => {
-            let plain =
-                || format!("error: {}: {}\n", failure.kind(), options.word(&failure, &limits));
+            let plain = || {
+                format!("error: {}: {}\n", failure.kind(), queries.limits.word(&failure, &limits))
+            };
             say(&query.explain(&failure).unwrap_or_else(plain));
             Ok(ExitCode::FAILURE)
         }

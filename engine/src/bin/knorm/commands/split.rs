@@ -11,7 +11,8 @@ use knorm::syntax::{Item, ItemKind};
 use serde::Serialize;
 
 use crate::calculi::{Job, Setup};
-use crate::console::{misuse, say};
+use crate::console::{misuse, say_layout_notices};
+use crate::files::Input;
 use crate::options::{CalculusName, Evaluation, Inputs, Language, Results};
 
 /// The text past which a part takes no more items.
@@ -61,7 +62,8 @@ impl Job for (&Split, CalculusName) {
         let (split, calculus) = (self.0, self.1.to_possible_value().unwrap_or_default());
         let mut part = Part { calculus: calculus.get_name().into(), ..Part::default() };
         let mut out = BufWriter::new(io::stdout().lock());
-        for (input, source) in split.inputs.sources()?.into_iter().enumerate() {
+        for (input, source) in split.inputs.open()?.into_iter().map(Input::into_source).enumerate()
+        {
             if source.format() == SourceFormat::Packed {
                 return Err(misuse(format!(
                     "{} is packed, and so one term: there is nothing to split",
@@ -89,9 +91,7 @@ impl Job for (&Split, CalculusName) {
                     }
                 }
             }
-            for (place, notice) in items.take_notices() {
-                say(&format!("note: {place}: {notice}\n"));
-            }
+            say_layout_notices(&mut items);
             part.send(&mut out)?;
         }
         Ok(ExitCode::SUCCESS)

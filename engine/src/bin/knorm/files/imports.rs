@@ -17,6 +17,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::checkpoints::Checkpoints;
 use super::compression::{Bytes, decompress};
 use super::digest::Digest;
+use super::guard::guard_import;
 use crate::console::misuse;
 
 const LABEL: &str = "import ";
@@ -54,6 +55,7 @@ fn line(path: &str, digest: &str) -> String {
 
 pub fn open(path: &Path) -> io::Result<Bytes> {
     let mut file = File::open(path)?;
+    guard_import(&file)?;
     if let Some(ledger) = &mut *ledger()
         && file.metadata()?.is_file()
     {

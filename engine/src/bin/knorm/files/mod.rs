@@ -4,11 +4,13 @@ mod answers;
 mod checkpoints;
 mod compression;
 mod digest;
+mod guard;
 mod imports;
 mod input;
 mod output;
 mod sidecar;
 
+pub use guard::{guard_imports, guard_output};
 pub use imports::watch_imports;
 pub use input::{Input, Origin, extension};
-pub use output::{Output, Recipe, guard_stdout};
+pub use output::{Output, Recipe};

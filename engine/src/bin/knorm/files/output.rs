@@ -9,6 +9,7 @@ use same_file::Handle;
 
 use super::answers::{Answers, Lines, sound_length};
 use super::checkpoints::{Checkpoints, Vouched};
+use super::guard::guard;
 use super::sidecar::Sidecar;
 use super::{Input, imports};
 use crate::console::{about, misuse, say};
@@ -47,7 +48,7 @@ pub struct Output {
 }
 
 impl Output {
-    /// Opens `path` for a run on `inputs`.
+    /// Opens `path` for a run on `inputs`, which has been [guarded](super::guard_output).
     ///
     /// Nothing is changed until it is sure that the run can go ahead.
     pub fn open(
@@ -65,8 +66,8 @@ impl Output {
             }
             return Ok(Output::new(file));
         }
-        for path in [path, &record].into_iter().filter(|path| path.is_file()) {
-            guard(&Handle::from_path(path).map_err(about(path.display()))?, inputs)?;
+        if record.is_file() {
+            guard(&Handle::from_path(&record).map_err(about(record.display()))?, &*inputs)?;
         }
         let mut sidecar = Sidecar::new(&recipe.options, recipe.has_prelude, inputs)?;
         let mut output = Output::new(open_locked(path).map_err(&named)?);
@@ -202,22 +203,6 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-/// Refuses a standard output that was redirected to one of `inputs`.
-pub fn guard_stdout(inputs: &[Input]) -> io::Result<()> {
-    match Handle::stdout() {
-        Ok(stdout) if stdout.as_file().metadata().is_ok_and(|it| it.is_file()) => {
-            guard(&stdout, inputs)
-        }
-        _ => Ok(()),
-    }
-}
-
-fn guard(output: &Handle, inputs: &[Input]) -> io::Result<()> {
-    inputs.iter().find(|input| input.is_file(output)).map_or(Ok(()), |input| {
-        Err(misuse(format!("{} is an input, and the output would overwrite it", input.name)))
-    })
 }
 
 fn open_locked(path: &Path) -> io::Result<File> {

@@ -1,12 +1,11 @@
 //! Where the queries come from, and in what notation.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueEnum, ValueHint};
-use knorm::batch::{Source, SourceFormat};
-use knorm::syntax::InputFormat;
+use knorm::batch::SourceFormat;
+use knorm::syntax::{Decoder, Dialect, Framing, InputFormat, Splitter};
 
 use crate::console::{misuse, say};
 use crate::files::{Input, Origin, extension};
@@ -42,7 +41,7 @@ impl Inputs {
         let open = |origin: &Origin| {
             let mut input = Input::open(origin.clone())?;
             if let Origin::Text(text) = origin {
-                remark_if_file(text, "-e takes a term, and a file goes without it");
+                remark_if_file(text, NO_FILE_AFTER_E);
             } else if let Origin::Stdin = origin {
                 input.name =
                     self.stdin_name.as_ref().map_or(input.name, |it| it.display().to_string());
@@ -53,11 +52,6 @@ impl Inputs {
             Ok(input)
         };
         origins.iter().map(open).collect()
-    }
-
-    /// [`open`](Self::open), for a command that needs nothing but the text.
-    pub fn sources(&self) -> io::Result<Vec<Source<'static>>> {
-        Ok(self.open()?.into_iter().map(Input::into_source).collect())
     }
 
     /// The names whose extensions may choose a calculus.
@@ -98,15 +92,8 @@ pub enum From {
 impl From {
     /// The format that a file's name stands for.
     pub fn of(path: &Path) -> From {
-        // No closed term starts with the byte of a `0` when it is packed.
-        let is_text = || {
-            let mut first = [0];
-            path.is_file()
-                && File::open(path).and_then(|mut it| it.read(&mut first)).is_ok()
-                && first == *b"0"
-        };
         match extension(path) {
-            Some("Blc") if !is_text() => From::Packed,
+            Some("Blc") if !has_bits_as_text(path) => From::Packed,
             name => name.and_then(|name| From::from_str(name, true).ok()).unwrap_or_default(),
         }
     }
@@ -124,6 +111,25 @@ impl From {
         })
     }
 }
+
+/// Whether a file starts with the character `0`, after any comments. No closed term does when it is
+/// packed, but for the identity, which is a space.
+fn has_bits_as_text(path: &Path) -> bool {
+    let (mut bytes, mut text) = (Vec::new(), String::new());
+    let mut read = || {
+        Input::open(Origin::File(path.into()))?.into_bytes()?.take(1 << 16).read_to_end(&mut bytes)
+    };
+    if !path.is_file() || read().is_err() || Decoder::new().decode(&bytes, true, &mut text).is_err()
+    {
+        return false;
+    }
+    let first = Splitter::new(Dialect::LAM, Framing::Records).items(&text).next();
+    !text.starts_with(' ')
+        && first.is_some_and(|item| text[item.range].trim_start().starts_with('0'))
+}
+
+/// What to say if the text of `-e` names a file.
+pub const NO_FILE_AFTER_E: &str = "-e takes a term, and a file goes without it";
 
 /// Gives the `advice` if a term on the command line is the name of a file, which no term can be.
 pub fn remark_if_file(term: &str, advice: &str) {

@@ -13,9 +13,8 @@ use knorm::draw::{Style, draw};
 use knorm::kn_machine::{Limits, Store, Term};
 
 use super::sole::with_sole_term;
-use crate::console::{about, misuse, say};
-use crate::files::guard_stdout;
-use crate::options::{CalculusName, Inputs, Language, LimitOptions};
+use crate::console::{about, say};
+use crate::options::Queries;
 
 const EXAMPLES: &str = r"Examples:
   knorm draw -e '\f. (\x. f (x x)) (\x. f (x x))' -o y.svg
@@ -37,11 +36,7 @@ pub struct Draw {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     #[command(flatten)]
-    inputs: Inputs,
-    #[command(flatten)]
-    language: Language,
-    #[command(flatten)]
-    limits: LimitOptions,
+    queries: Queries,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -54,32 +49,16 @@ enum StyleName {
 
 impl Draw {
     pub fn run(self) -> io::Result<ExitCode> {
-        if self.language.choose(self.inputs.paths())? != CalculusName::Pure {
-            return Err(misuse("only terms of the pure calculus can be drawn"));
-        }
-        let inputs = self.inputs.open()?;
         let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
-        path.map_or_else(|| guard_stdout(&inputs), |path| self.guard(path))?;
-
         with_sole_term(
-            inputs,
-            &self.language,
-            &self.limits,
+            &self.queries,
+            path,
             |store, term, limits| self.picture(store, term, limits),
             |svg| match path {
                 Some(path) => save(path, svg),
                 None => writeln!(io::stdout(), "{svg}"),
             },
         )
-    }
-
-    fn guard(&self, output: &Path) -> io::Result<()> {
-        let mut inputs = self.inputs.paths().chain(self.language.load.iter().map(PathBuf::as_path));
-        let is_output = |input| same_file::is_same_file(input, output).unwrap_or(false);
-        if output.is_file() && inputs.any(is_output) {
-            return Err(about(output.display())(misuse("the picture would overwrite this input")));
-        }
-        Ok(())
     }
 
     fn picture(&self, store: &mut Store, term: Term, limits: &Limits) -> Result<String, Failure> {

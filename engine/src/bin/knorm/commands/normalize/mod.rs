@@ -2,7 +2,6 @@
 
 mod fingerprint;
 mod progress;
-mod stats;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -15,10 +14,10 @@ use knorm::calculus::Calculus;
 
 use self::fingerprint::fingerprint;
 use self::progress::Progress;
-use super::NO_QUERY;
+use super::{NO_QUERY, stats};
 use crate::calculi::{Job, Setup};
 use crate::console::{about, fail, misuse, say, shows_both_streams};
-use crate::files::{Input, Output, Recipe, guard_stdout, watch_imports};
+use crate::files::{Input, Output, Recipe, guard_imports, guard_output, watch_imports};
 use crate::options::{
     CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
 };
@@ -99,7 +98,10 @@ impl Job for (&Normalize, CalculusName) {
         let mut inputs = command.language.libraries()?;
         let libraries = inputs.len();
         inputs.extend(command.inputs.open()?);
-        if command.run.output.is_some() {
+        let path = command.run.output.as_deref().filter(|path| path.as_os_str() != "-");
+        guard_output(path, &inputs)?;
+        if let Some(path) = path {
+            guard_imports(path, &inputs[libraries..], C::DIALECT)?;
             watch_imports();
         }
         // The libraries are loaded before the output is touched, and then go into its record.
@@ -108,7 +110,6 @@ impl Job for (&Normalize, CalculusName) {
 
         let (mut answered, mut failed) = (0, 0);
         let (mut output, mut destination) = (None, Destination::stdout());
-        let path = command.run.output.as_ref().filter(|path| path.as_os_str() != "-");
         match path {
             Some(path) => {
                 let mut skim = command.batch(0);
@@ -129,7 +130,7 @@ impl Job for (&Normalize, CalculusName) {
                     (path.display().to_string(), Box::new(output));
             }
             None if command.run.resume => return Err(misuse("standard output cannot be resumed")),
-            None => guard_stdout(&inputs)?,
+            None => {}
         }
 
         let mut queries = inputs.split_off(libraries);
@@ -148,7 +149,7 @@ impl Job for (&Normalize, CalculusName) {
             say(NO_QUERY);
         }
         if command.run.stats {
-            say(&stats::report(&totals, answered, start.elapsed()));
+            stats::say_totals(&totals, answered, start.elapsed());
         }
         Ok(u8::from(failed + totals.failed() + totals.failed_definitions > 0).into())
     }

@@ -17,7 +17,7 @@ use super::session::Session;
 use super::settings::Settings;
 use crate::calculi::{Job, strategy_names};
 use crate::commands::trace::Outcome;
-use crate::console::{misuse, say, say_notices, shows_both_streams};
+use crate::console::{misuse, rehearse, say, say_layout_notices, say_notices, shows_both_streams};
 use crate::files::{Input, Origin};
 use crate::options::Language;
 use crate::status;
@@ -189,6 +189,8 @@ impl<C: Calculus> Desk<'_, C> {
         let (Desk { session, calculus, scope }, mut line) = (self, Vec::new());
         session.long_result = None;
         let query = Request::new(text, &session.limits);
+        // The query itself will fail as its rehearsal does.
+        let _ = rehearse(calculus, scope, query.text, query.format);
         if let Err(failure) =
             status::watch(query.limits, || calculus.answer(scope, query, &mut line, &mut 0))
         {
@@ -271,11 +273,5 @@ impl<C: Calculus> Desk<'_, C> {
 
     fn names(&self) -> BTreeSet<String> {
         self.scope.entries().into_iter().map(|(name, _)| name.to_string()).collect()
-    }
-}
-
-fn say_layout_notices(items: &mut Items) {
-    for (place, notice) in items.take_notices() {
-        say(&format!("note: {place}: {notice}\n"));
     }
 }

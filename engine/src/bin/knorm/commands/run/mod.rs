@@ -8,12 +8,12 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use knorm::batch::peak_memory;
 use knorm::calculus::Failure;
 use knorm::kn_machine::{Convention, Ending, Machine, Options};
 
 use self::port::Streams;
 use self::program::Program;
+use super::stats;
 use crate::console::say;
 use crate::options::{LimitOptions, MachineName};
 
@@ -112,15 +112,7 @@ impl Run {
             say(&format!("{}error: {message}\n", streams.line_break()));
         }
         if self.stats {
-            let (steps, seconds) = (machine.stats().steps, start.elapsed().as_secs_f64());
-            say(&format!("{:<20}{steps}\n{:<20}{seconds:.3} s\n", "steps", "time"));
-            if let Some(bytes) = peak_memory() {
-                say(&format!(
-                    "{:<20}{:.1} MiB\n",
-                    "peak memory",
-                    bytes as f64 / f64::from(1 << 20)
-                ));
-            }
+            stats::say_cost(machine.stats().steps, start.elapsed(), &[]);
         }
         std::mem::forget(machine);
         Ok(verdict.unwrap_or(1).into())

@@ -4,24 +4,24 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use knorm::batch::{Reader, SourceFormat};
-use knorm::calculus::{Failure, FailureKind, Pure, Request};
-use knorm::kn_machine::{Limits, Meter, Store, Term};
+use knorm::batch::{Block, Query, Reader, SourceFormat};
+use knorm::calculus::{Calculus, Failure, FailureKind, Pure, Request};
+use knorm::kn_machine::{Constant, Limits, Meter, Store, Term};
 use knorm::syntax::{Decoder, InputFormat, MAX_ITEM_BYTES, Parser, Scope, Statement};
 
 use super::port::{BUFFER_BYTES, Feed};
 use crate::console::{about, misuse, say, say_notices};
-use crate::files::{Input, Origin, extension, guard_stdout};
-use crate::options::{CalculusName, From, Language};
+use crate::files::{Input, Origin, extension, guard_output};
+use crate::options::{CalculusName, From, Language, NO_FILE_AFTER_E, remark_if_file};
 
 #[derive(Args)]
 pub struct Program {
     /// The program's file, or - for packed bits at the start of standard input
     #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath, required_unless_present = "expression")]
     path: Option<PathBuf>,
-    /// Run this text in place of a file
+    /// Run this text in place of a file; each further one adds a line
     #[arg(short, long, value_name = "TEXT", conflicts_with = "path", allow_hyphen_values = true)]
-    expression: Option<String>,
+    expression: Vec<String>,
     /// The notation of the program [default: by the file's extension, else lam]
     #[arg(long, value_name = "FORMAT")]
     from: Option<From>,
@@ -46,12 +46,13 @@ impl Program {
 
     /// Reads the program. That may take bytes from the front of `feed`, or put some there.
     pub fn load(&self, feed: &mut Feed, limits: &Limits) -> io::Result<Loaded> {
-        let text = || Origin::Text(self.expression.clone().unwrap_or_default());
+        let text = || Origin::Text(self.expression.join("\n"));
+        self.expression.iter().for_each(|text| remark_if_file(text, NO_FILE_AFTER_E));
         let mut input = Input::open(self.path.clone().map_or_else(text, Origin::from_path))?;
         let (name, is_stdin) = (input.name.clone(), matches!(input.origin, Origin::Stdin));
         let by_name = || if is_stdin { From::Packed } else { From::of(name.as_ref()) };
         input.format = self.from.unwrap_or_else(by_name).format();
-        guard_stdout(std::slice::from_ref(&input))?;
+        guard_output(None, [&input, &Input::open(Origin::Stdin)?])?;
         match input.format {
             SourceFormat::Packed if is_stdin => packed(&name, feed, limits),
             SourceFormat::Packed => {
@@ -82,7 +83,9 @@ impl Program {
             return Err(misuse("only programs of the pure calculus can be run"));
         }
         let pure = Pure::new();
-        let scope = language.scope(&pure)?;
+        let libraries = language.libraries()?;
+        guard_output(None, &libraries)?;
+        let scope = Language::scope_of(libraries, &pure)?;
         Ok((pure.with_closed(closed), scope))
     }
 
@@ -105,24 +108,31 @@ impl Program {
 
     fn last_query(&self, input: Input, limits: &Limits) -> io::Result<Loaded> {
         let ((mut pure, scope), name) = (self.start(self.closed)?, input.name.clone());
-        let (mut reader, mut last) =
-            (Reader::new(&pure, scope, vec![input.into_source()], limits), None);
+        let mut reader = Reader::new(&pure, scope, vec![input.into_source()], limits);
+        let mut checker = pure.fork().with_closed(false);
+        let (mut last, mut fault) = (None::<Block<Constant>>, None);
         while let Some(block) = reader.next_block(&mut say)? {
+            let previous = last.as_ref().and_then(|block| block.queries().last());
+            for earlier in
+                previous.into_iter().chain(block.queries().take(block.queries().len() - 1))
+            {
+                fault = fault.or_else(|| fault_in(&earlier, &mut checker, limits));
+            }
             last = Some(block);
         }
+        fault.inspect(|note| say(note));
         if reader.failed_definitions() > 0 {
             return Err(misuse(format!("{name} has errors, and is not run")));
         }
+        if let Some(query) = last.as_ref().and_then(|block| block.queries().last()) {
+            let loaded = query.with_request(limits, |scope, it| take(&mut pure, scope, it));
+            say_notices(&mut pure);
+            reader.report_notices(&mut say);
+            return refuse_faulty(&name, loaded, |failure| query.explain(failure));
+        }
         let scope = reader.into_scope();
-        match last.as_ref().and_then(|block| block.queries().last()) {
-            Some(query) => {
-                let loaded = query.with_request(limits, |scope, it| take(&mut pure, scope, it));
-                say_notices(&mut pure);
-                refuse_faulty(&name, loaded, |failure| query.explain(failure))
-            }
-            None if scope.get("main").is_some() => {
-                Ok(take(&mut pure, &scope, Request::new("main", limits)))
-            }
+        match scope.get("main") {
+            Some(_) => Ok(take(&mut pure, &scope, Request::new("main", limits))),
             None => Err(misuse(format!("{name} has no query, and does not define `main`"))),
         }
     }
@@ -135,6 +145,15 @@ fn take(pure: &mut Pure, scope: &Scope, query: Request) -> Loaded {
         _ => {
             Err(Failure::new(FailureKind::Syntax, "its last query is an equation, and no program"))
         }
+    })
+}
+
+/// The note for a syntax error in a query that is not run, which may be a mistyped definition.
+fn fault_in(query: &Query<Constant>, pure: &mut Pure, limits: &Limits) -> Option<String> {
+    let failure =
+        query.with_request(limits, |scope, it| pure.inspect(scope, it, |_, _| Ok(()))).err()?;
+    failure.diagnostic().map(|fault| {
+        format!("note: {}: this query is ignored, and has an error: {fault}\n", query.place())
     })
 }
 

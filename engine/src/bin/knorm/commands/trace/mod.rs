@@ -6,7 +6,6 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Args, ColorChoice, ValueEnum};
-use knorm::batch::Reader;
 use knorm::calculus::Calculus;
 use knorm::trace::Semantics;
 
@@ -14,8 +13,7 @@ pub use self::transcript::{Look, Outcome, Transcript};
 use super::NO_QUERY;
 use crate::calculi::{Job, Setup};
 use crate::console::{misuse, say, say_notices, shows_both_streams};
-use crate::files::{Input, guard_stdout};
-use crate::options::{CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, To};
+use crate::options::{CalculusName, Evaluation, Queries, Results, To};
 
 const EXAMPLES: &str = r"Examples:
   knorm trace -e '(\x. x x) ((\y. y) a)' --strategy ao
@@ -45,11 +43,7 @@ pub struct Trace {
     #[arg(long, alias = "colour", value_name = "WHEN", default_value = "auto")]
     color: ColorChoice,
     #[command(flatten)]
-    inputs: Inputs,
-    #[command(flatten)]
-    language: Language,
-    #[command(flatten)]
-    limits: LimitOptions,
+    queries: Queries,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -61,8 +55,8 @@ enum TracedMachine {
 impl Trace {
     pub fn run(self) -> io::Result<ExitCode> {
         let setup = Setup {
-            name: self.language.choose(self.inputs.paths())?,
-            language: &self.language,
+            name: self.queries.calculus()?,
+            language: &self.queries.language,
             evaluation: &Evaluation { strategy: self.strategy.clone(), ..Evaluation::default() },
             results: &Results { to: self.to, ..Results::default() },
         };
@@ -89,11 +83,8 @@ pub fn dispatch(setup: Setup, semantics: Option<Semantics>, job: impl Job) -> io
 impl Job for (&Trace, CalculusName) {
     fn run<C: Calculus>(self, mut calculus: C) -> io::Result<ExitCode> {
         let (command, name) = self;
-        let (inputs, limits) = (command.inputs.open()?, command.limits.limits());
-        guard_stdout(&inputs)?;
-        let sources = inputs.into_iter().map(Input::into_source).collect();
-        let mut reader =
-            Reader::new(&calculus, command.language.scope(&calculus)?, sources, &limits);
+        let limits = command.queries.limits.limits();
+        let mut reader = command.queries.reader(&calculus, &limits, None)?;
         let look = if command.json { Look::Json } else { Look::of(command.color) };
         let (mut transcript, mut has_failed) = (Transcript::new(look, name), false);
         while let Some(block) = reader.next_block(&mut say)? {
@@ -110,8 +101,10 @@ impl Job for (&Trace, CalculusName) {
                     has_failed = true;
                     let place = query.explain(&failure).inspect(|place| say(place));
                     if place.is_none() || command.json || !shows_both_streams() {
-                        transcript
-                            .failure(failure.kind(), &command.limits.word(&failure, &limits))?;
+                        transcript.failure(
+                            failure.kind(),
+                            &command.queries.limits.word(&failure, &limits),
+                        )?;
                     }
                 }
             }
