@@ -33,8 +33,12 @@ fn the_manual_shows_what_its_commands_print() {
     let (mut count, mut faults) = (0, String::new());
     for page in pages.filter(|path| path.is_file() && path.extension().is_some_and(|it| it == "md"))
     {
+        // The README's readers make files of their own.
+        let folder = page.ends_with("README.md").then(Folder::new);
         for (command, shown) in examples(&fs::read_to_string(&page).unwrap()) {
-            let run = shell(repository(), &command);
+            let run = folder
+                .as_ref()
+                .map_or_else(|| shell(repository(), &command), |it| it.shell(&command));
             // An example that shows no output would pass with any failure.
             if run.out != shown || shown.is_empty() && run.status != Some(0) {
                 let (page, out, err) = (page.display(), run.out, run.err);
@@ -65,10 +69,13 @@ fn the_examples_in_help_run() {
 }
 
 #[test]
-fn every_option_of_normalize_is_in_the_manual() {
+fn every_option_is_on_one_page() {
     let manual = fs::read_to_string(repository().join("docs/command-line.md")).unwrap();
-    let help = knorm("normalize --help", "").out;
-    for option in help.split([' ', '\n']).filter(|word| word.starts_with("--")) {
-        assert!(manual.contains(option), "{option}");
+    let commands = "normalize,equal,run,trace,repl,draw,listing,split,generate all,generate random";
+    for command in commands.split(',') {
+        let help = knorm(&format!("{command} --help"), "").out;
+        for option in help.split_whitespace().filter(|word| word.starts_with("--")) {
+            assert!(manual.contains(option), "{command} {option}");
+        }
     }
 }
