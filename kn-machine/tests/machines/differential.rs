@@ -127,6 +127,8 @@ impl Bench {
         };
         self.checked += 1;
         let locals: Vec<_> = local.iter().map(|value| Some(choices.build(store, value))).collect();
+        let is_slow = choices.one_in(8);
+        let [left, right] = [left, right].map(|it| if is_slow { choices.delay(&it) } else { it });
         let (a, b) = (choices.build(store, &left), choices.build(store, &right));
         let mut first = None;
         for options in self.settings() {

@@ -127,6 +127,28 @@ impl<F: FnMut() -> u32> Choices<F> {
         })
     }
 
+    /// `tree`, with a few subterms behind an identity that takes up to 1,300 steps. Conversion settles
+    /// small equations at its first attempt, and these need its other means.
+    pub fn delay(&mut self, tree: &Tree) -> Tree {
+        let mut rest = tree.clone();
+        for _ in 0..self.below(4) {
+            rest = self.delay_once(&rest);
+        }
+        rest
+    }
+
+    fn delay_once(&mut self, tree: &Tree) -> Tree {
+        match (self.below(5), tree) {
+            (1.., Tree::Lambda(body)) => lambda(self.delay_once(body)),
+            (1 | 2, Tree::Apply(f, a)) => apply(self.delay_once(f), Tree::clone(a)),
+            (3.., Tree::Apply(f, a)) => apply(Tree::clone(f), self.delay_once(a)),
+            _ => {
+                let power = apply(numeral(4), numeral(2 + self.below(5)));
+                apply(apply(power, lambda(Tree::Index(0))), tree.clone())
+            }
+        }
+    }
+
     /// A term that is often convertible with `tree`, and often very nearly.
     pub fn relative(&mut self, tree: &Tree) -> Tree {
         match (self.below(12), tree) {

@@ -2,7 +2,7 @@
 
 use kn_machine::{Constant, Limits, Machine, Options, Point, Store, Term};
 
-use super::random::Choices;
+use super::random::{Choices, seeded};
 use super::reference::{Tree, apply, lambda, map_leaves};
 
 /// Definitions, which trees mention as the free names from `A` on.
@@ -100,12 +100,17 @@ pub fn session(choices: &mut Choices<impl FnMut() -> u32>, base: &Options) -> u6
         let stays = library.0.iter().zip(0..).filter(|(_, at)| folded >> at & 1 == 1);
         let stays: Vec<_> = stays.map(|(definition, _)| definition.1).collect();
         let is_folded = |constant| stays.contains(&constant);
-        let fuel = if choices.one_in(4) { choices.below(200).into() } else { 3000 };
+        let enough = if base.remember && !base.stress { 12_000 } else { 3000 };
+        let fuel = if choices.one_in(4) { choices.below(200).into() } else { enough };
         let repeats = if base.stress || !choices.one_in(3) { 1 } else { 45 };
         store.scope(|store| {
             let locals: Vec<_> =
                 local.iter().map(|value| Some(library.build(store, value))).collect();
-            let [left, right] = sides.each_ref().map(|side| library.build(store, side));
+            let [left, right] = sides.each_ref().map(|side| match base.remember {
+                // Only what is costly is remembered. A side is delayed in the same way each time.
+                true => library.build(store, &seeded(side.size()).delay(side)),
+                false => library.build(store, side),
+            });
             let limits = Limits::default().with_fuel(fuel).with_memory(8 << 20);
             let options =
                 base.clone().with_limits(limits).with_folded(&is_folded).with_locals(&locals);

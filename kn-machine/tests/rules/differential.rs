@@ -143,6 +143,7 @@ impl Bench {
         if rewriter.has_missed_eta {
             return;
         }
+        let other = if choices.one_in(64) { choices.delay(&other) } else { other };
         let (sides, variant) = ([term, self.build(choices, &other, &base)], choices.below(8));
         for options in self.settings(&base) {
             let context = (rules, tree, &other, variant, &options);
