@@ -117,11 +117,11 @@ fn is_only_reading(query: &mut Query, term: Term) -> Result<bool> {
 fn on_compiled<T>(
     machine: &mut Option<Box<Compiled>>,
     query: &mut Query,
-    ties_knots: bool,
+    rearranges: bool,
     work: impl FnOnce(&mut Compiled, &mut Query) -> Run<T>,
 ) -> Run<Option<T>> {
     let machine = machine.get_or_insert_default();
-    machine.reset(query, ties_knots)?;
+    machine.reset(query, rearranges)?;
     let outcome = work(machine, query);
     query.parked = 0;
     machine.finish(query)?;

@@ -65,6 +65,7 @@ impl Bench {
                         .machine
                         .whnf(store, term, &options)
                         .unwrap_or_else(|error| panic!("{error} for {context:?}"));
+                    assert!(tree_size(store, result) < 1 << 20, "{context:?}");
                     check_weak_head(&Tree::from_store(store, result), &normal, &context);
                     continue;
                 }
@@ -160,6 +161,13 @@ fn random_limits(choices: &mut Choices<impl FnMut() -> u32>, steps: u64) -> Limi
         let scale = 1 << (4 + choices.below(13));
         Limits::default().with_memory(scale + choices.below(scale as u32) as usize)
     }
+}
+
+fn tree_size(store: &Store, term: Term) -> u64 {
+    let size = |_, _, parts: &[u64]| {
+        Ok::<_, Error>(parts.iter().fold(1, |a: u64, &b| a.saturating_add(b)))
+    };
+    store.fold(term, size).unwrap()
 }
 
 fn check_weak_head(result: &Tree, normal: &Tree, context: &impl std::fmt::Debug) {

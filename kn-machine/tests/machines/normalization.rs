@@ -206,3 +206,21 @@ fn steps_depend_on_neither_the_back_end_nor_memory_nor_earlier_queries() {
     }
     assert!(counts[0] > 10_000 && counts.iter().all(|&count| count == counts[0]), "{counts:?}");
 }
+
+#[test]
+fn a_weak_head_normal_form_leaves_the_redexes_that_it_does_not_need() {
+    let tower = |base: &str| (0..40).fold(base.to_owned(), |inner, _| format!("3 ({inner})"));
+    let (function, value) = (format!(r"(\x.{})", tower("x")), format!("({})", tower("c")));
+    let cases = [
+        (format!(r"(\a.\b.b a) {function}"), format!(r"\b.b {function}")),
+        (format!(r"(\a.\b.b a) {value}"), format!(r"\b.b {value}")),
+        (format!(r"(\f.f c) (\a.\b.{})", tower("a")), format!(r"\b.{value}")),
+    ];
+    for ((text, expected), options) in cases.iter().flat_map(|it| settings().map(move |o| (it, o)))
+    {
+        let store = &mut Store::new();
+        let [term, expected] = [text, expected].map(|text| parse(text).to_store(store));
+        let weak = Machine::new().whnf(store, term, &options).unwrap();
+        assert!(store.alpha_equal(weak, expected).unwrap(), "{text} {options:?}");
+    }
+}

@@ -50,7 +50,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
 
     /// A term of the query.
     pub fn load(&mut self, term: Term) -> Run<Root> {
-        self.root(Subterm { term, scope: self.program.query_scope })
+        self.root(Subterm { term, scope: self.program.query_scope }, true)
     }
 
     /// Lowers a body that has not been.
@@ -106,13 +106,16 @@ impl<'a, 'q> Lowerer<'a, 'q> {
     /// What a cell stands for, unless that is itself.
     fn meaning(&mut self, Cell { term, scope, .. }: Cell) -> Run<Option<Root>> {
         if let Some(scope) = scope {
-            return self.root(Subterm { term, scope }).map(Some);
+            // It may only be read back, and must then be as it is written.
+            return self.root(Subterm { term, scope }, self.program.rearranges).map(Some);
         }
         Ok(Some(match (self.symbol(term)?, self.query.store.view(term)?) {
-            (Symbol::Unfolds(term, 0), _) => self.root(Subterm { term, scope: Scopes::EMPTY })?,
+            (Symbol::Unfolds(term, 0), _) => {
+                self.root(Subterm { term, scope: Scopes::EMPTY }, true)?
+            }
             (Symbol::Unfolds(term, offset), _) => {
                 let scope = self.program.scopes.root(offset)?;
-                self.root(Subterm { term, scope })?
+                self.root(Subterm { term, scope }, true)?
             }
             (Symbol::Recurs(body), _) => self.recursive(body)?,
             (_, View::Constant(constant)) if self.program.has_calls => self.callee(constant)?,
@@ -142,9 +145,9 @@ impl<'a, 'q> Lowerer<'a, 'q> {
     }
 
     /// Lowers a term that runs once in a query, and has no variables around it.
-    fn root(&mut self, it: Subterm) -> Run<Root> {
+    fn root(&mut self, it: Subterm, takes_lets: bool) -> Run<Root> {
         let mut draft = Draft::new(self.arena, 0);
-        let head = self.spine(&mut draft, it, true)?;
+        let head = self.spine(&mut draft, it, takes_lets)?;
         if let Some(object) = head.as_object().filter(|_| draft.is_empty()) {
             return Ok(Root::Static(object));
         }
@@ -153,7 +156,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
     }
 
     /// Gives the draft the operands of a term, and returns its head. A `let` takes no step: its variable
-    /// stands for what would have been pushed.
+    /// stands for what would have been pushed. But that is a step ahead, unless it is in a root that runs.
     fn spine(&mut self, draft: &mut Draft<'a>, mut it: Subterm, is_root: bool) -> Run<Atom> {
         let mut operands = List::new_in(self.arena);
         loop {
@@ -163,7 +166,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
                     operands.try_push(Subterm { term: operand, ..it })?;
                     it.term = operator;
                 }
-                (View::Lambda(_, body), Some(&operand)) => {
+                (View::Lambda(_, body), Some(&operand)) if is_root || self.program.rearranges => {
                     operands.pop();
                     it = Subterm {
                         term: body,
