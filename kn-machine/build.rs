@@ -7,7 +7,9 @@ fn main() {
     println!("cargo::rustc-check-cfg=cfg(native)");
     let is = |name, value| var(name).is_ok_and(|actual| actual == value);
     // arm64e calls only signed pointers, and Apple's other systems kill a process that runs code it wrote.
+    // OpenBSD kills one that jumps through a table to code with no landing pad.
     let is_forbidden = var("TARGET").is_ok_and(|target| target.starts_with("arm64e"))
+        || is("CARGO_CFG_TARGET_OS", "openbsd")
         || is("CARGO_CFG_TARGET_VENDOR", "apple") && !is("CARGO_CFG_TARGET_OS", "macos");
     if var("CARGO_FEATURE_NATIVE").is_ok()
         && var("CARGO_CFG_UNIX").is_ok()

@@ -24,6 +24,8 @@ pub struct Machine {
     compiled: Option<Box<Compiled>>,
     converter: Converter,
     stats: Stats,
+    /// Still set at the next query if the client's callback has panicked in this one.
+    is_answering: bool,
 }
 
 /// Figures about the last query, whether it succeeded or not.
@@ -204,6 +206,10 @@ impl Machine {
         options: &Options,
         work: impl FnOnce(&mut Self, &mut Query) -> Run<T>,
     ) -> Result<T> {
+        if self.is_answering {
+            self.start_afresh();
+        }
+        self.is_answering = true;
         let nodes = store.node_count();
         let query = &mut Query::new(store, options);
         let ready = if options.backend.is_available() {
@@ -224,7 +230,14 @@ impl Machine {
         }
         self.stats = Stats { steps: query.meter.steps(), size: None };
         self.kn.shrink(query);
+        self.is_answering = false;
         outcome
+    }
+
+    /// A panic leaves evaluations half done, and compiled code must not go on with one.
+    #[cold]
+    fn start_afresh(&mut self) {
+        *self = Machine::new();
     }
 }
 

@@ -1,9 +1,12 @@
 //! Each limit ends a query with its own error, and leaves the machine and the store fit for more.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use kn_machine::{Backend, Cancel, Error, Limits, Machine, Options, Store};
 
+use crate::library::{Library, Recursion};
 use crate::normalization::Y;
 use crate::reference::{Tree, numeral, parse};
 use crate::settings::backends;
@@ -67,5 +70,28 @@ fn compiled_code_notices_a_loop_that_changes_nothing() {
     for backend in backends().filter(|&backend| backend != Backend::Kn) {
         let options = Options::default().with_backend(backend);
         assert_eq!(Machine::new().normalize(store, omega, &options), Err(Error::Diverges));
+    }
+}
+
+#[test]
+fn a_panic_in_a_callback_leaves_nothing_for_the_next_query() {
+    for backend in backends() {
+        // Gives the verdict, its steps and the calls of `folded`, unless that panics at the `last` call.
+        let decide = |machine: &mut Machine, last: u64| {
+            let (mut library, calls) = (Library::new(Recursion::Direct), AtomicU64::new(0));
+            let folded = |_| calls.fetch_add(1, Relaxed) == last && resume_unwind(Box::new(()));
+            let options = Options::default().with_backend(backend).with_folded(&folded);
+            let [left, right] = library.sides("$(M300 200) == $(M200 300)");
+            let ask = || machine.is_convertible(&mut library.store, left, right, &options);
+            let verdict = catch_unwind(AssertUnwindSafe(ask)).ok()?;
+            Some((verdict, machine.stats().steps, calls.load(Relaxed)))
+        };
+        let expected = decide(&mut Machine::new(), u64::MAX);
+        let Some((Ok(true), _, calls)) = expected else { panic!("{expected:?} on {backend:?}") };
+        for last in (1..=8).map(|part| calls * part / 8 - 1) {
+            let machine = &mut Machine::new();
+            assert_eq!(decide(machine, last), None);
+            assert_eq!(decide(machine, u64::MAX), expected, "call {last} on {backend:?}");
+        }
     }
 }

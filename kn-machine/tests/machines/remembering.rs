@@ -1,8 +1,9 @@
 //! What a machine keeps between queries saves work, and never changes an answer.
 
-use kn_machine::{Error, Limits, Options, Rewrite, Store};
+use kn_machine::{Backend, Error, Limits, Machine, Options, Rewrite, Store};
 
 use crate::library::{Library, Recursion};
+use crate::reference::{Tree, numeral, parse};
 use crate::settings::backends;
 
 /// Takes `t`, and some thousands of steps to give it back.
@@ -125,6 +126,31 @@ fn a_rule_that_is_out_of_sight_shows_nothing() -> Result<(), Error> {
         store.definitions().roll_back(before)?;
         let options = options.with_limits(Limits::NONE);
         assert_eq!(machine.is_convertible(store, left, a, &options), Ok(false));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_collection_does_not_mind_that_the_terms_of_earlier_queries_are_freed() -> Result<(), Error> {
+    for backend in backends().filter(|&it| matches!(it, Backend::Bytecode | Backend::Native)) {
+        let (store, mut machine) = (&mut Store::new(), Machine::new());
+        let limits = Limits::NONE.with_memory(16 << 20);
+        let options =
+            Options::default().with_backend(backend).with_remember(true).with_limits(limits);
+        let count = parse("8 5").to_store(store);
+        let count = store.constant(store.define("count", count)?);
+        // It leaves a value with an abstraction that has never been entered.
+        store.scope(|store| {
+            numeral(200).to_store(store);
+            let term = parse(r"(\x.x(\k.c))(2(\y.\w.w(\u.u(uy)(yu)))a)").to_store(store);
+            machine.normalize(store, term, &options)
+        })?;
+        // It walks twice along a chain that takes over a quarter of the memory.
+        let walks = parse(r"\n.(\w.n(\p.p(\x.x))w(n(\p.p(\x.x))w))(n(\rk.kr)(\x.x))");
+        let walks = walks.to_store(store);
+        let term = store.apply(walks, count)?;
+        let normal = machine.normalize(store, term, &options)?;
+        assert_eq!(Tree::from_store(store, normal), parse(r"\x.x"));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::body::{Form, Label};
 use super::scope::{Binding, ScopeId, Scopes};
 use super::{BodyId, Header, Program, Ref, Root, WORD, is_ref};
-use crate::error::{Result, TryPush, try_extend_to};
+use crate::error::{Error, Result, TryPush, try_extend_to};
 use crate::query::{Query, Symbol};
 use crate::rules::{Condition, Node};
 use crate::store::{Term, View};
@@ -61,7 +61,12 @@ impl<'a> Mentions<'a> {
                 None if nodes == 0 => return Ok(None),
                 None => {
                     nodes -= 1;
-                    self.visit_term(query)?;
+                    match self.visit_term(query) {
+                        // Code of an earlier query may seem to be live, and its terms may be gone.
+                        // What cannot be read cannot run either.
+                        Err(Error::InvalidId | Error::OutOfSight) => {}
+                        outcome => outcome?,
+                    }
                 }
             }
         }

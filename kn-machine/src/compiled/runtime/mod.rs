@@ -48,7 +48,7 @@ pub(crate) struct Compiled {
     application: Option<Header>,
     /// Whether the heap is whole, and holds values for the next query.
     remembers: bool,
-    /// Whether a collection has been cut short.
+    /// Whether a collection, or the beginning of a query, has been cut short.
     is_torn: bool,
 }
 
@@ -81,6 +81,9 @@ impl Compiled {
     }
 
     fn begin(&mut self, query: &Query, rearranges: bool, keeps: bool) -> Result<()> {
+        // Until the heap is known to belong to the program, a failure must not leave it remembered.
+        let remembered = std::mem::take(&mut self.remembers);
+        self.is_torn = true;
         if !keeps {
             self.library.clear(query, rearranges)?;
         }
@@ -89,18 +92,14 @@ impl Compiled {
         self.application = None;
         self.forget_focus();
         (self.budget, self.granted) = (Budget::new(0), 0);
-        let remembered = std::mem::take(&mut self.remembers);
-        if keeps
-            && remembered
-            && query.options.remember
-            && self.heap.bytes() < query.memory_left() / 4
-        {
-            return Ok(());
+        let is_wanted = query.options.remember && self.heap.bytes() < query.memory_left() / 4;
+        if !(keeps && remembered && is_wanted) {
+            self.fresh = 0;
+            let statics = &self.library.program.statics;
+            self.heap.reset(query, (Budget::LARGEST + SLACK, statics.len()))?;
+            self.heap.add_statics(statics);
         }
-        (self.fresh, self.is_torn) = (0, false);
-        let statics = &self.library.program.statics;
-        self.heap.reset(query, (Budget::LARGEST + SLACK, statics.len()))?;
-        self.heap.add_statics(statics);
+        self.is_torn = false;
         Ok(())
     }
 
