@@ -5,7 +5,7 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::Rewrite;
-use super::reuse::{Aliases, Wholes};
+use super::reuse::{Aliases, Subterms, Wholes};
 use crate::error::{Error, Result, TryPush};
 use crate::store::{Constant, Store, Term, View};
 
@@ -186,8 +186,8 @@ fn grow(size: &mut usize, by: usize) -> Result<()> {
     if *size > LARGEST { Err(Error::RuleSize) } else { Ok(()) }
 }
 
-/// The free indices of `root`, and its nodes, each with every number of binders that it lies under.
-fn survey(store: &Store, root: Term) -> Result<(HashSet<u32>, HashSet<(Term, u32)>)> {
+/// The free indices of `root`, and its subterms.
+fn survey(store: &Store, root: Term) -> Result<(HashSet<u32>, Subterms)> {
     let (mut free, mut seen) = (HashSet::new(), HashSet::new());
     let mut pending = vec![(store.check(root)?, 0)];
     while let Some((term, depth)) = pending.pop() {

@@ -11,6 +11,9 @@ use crate::store::{Constant, Store, Term, View};
 /// The most operands that are looked at, which keeps the search linear.
 const WIDEST: usize = 32;
 
+/// The nodes of a term, each with every number of binders that it lies under.
+pub(super) type Subterms = HashSet<(Term, u32)>;
+
 /// Subterms of a right side, and the variable that takes the place of each.
 pub(crate) type Aliases = HashMap<Term, Term>;
 
@@ -32,7 +35,7 @@ impl Wholes {
     pub fn aliases(
         &self,
         store: &Store,
-        subterms: &HashSet<(Term, u32)>,
+        subterms: &Subterms,
         variables: &mut Vec<Option<PatternId>>,
     ) -> Result<Aliases> {
         let (mut found, mut depths) = (Vec::new(), HashMap::<Term, u32>::new());
