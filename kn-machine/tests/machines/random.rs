@@ -127,24 +127,24 @@ impl<F: FnMut() -> u32> Choices<F> {
         })
     }
 
-    /// `tree`, with a few subterms behind an identity that takes up to 1,300 steps. Conversion settles
+    /// `tree`, with a few subterms behind up to 1,296 identities. Conversion settles
     /// small equations at its first attempt, and these need its other means.
     pub fn delay(&mut self, tree: &Tree) -> Tree {
-        let mut rest = tree.clone();
-        for _ in 0..self.below(4) {
-            rest = self.delay_once(&rest);
-        }
-        rest
+        let count = self.below(4);
+        self.delay_parts(tree, count)
     }
 
-    fn delay_once(&mut self, tree: &Tree) -> Tree {
+    fn delay_parts(&mut self, tree: &Tree, count: u32) -> Tree {
         match (self.below(5), tree) {
-            (1.., Tree::Lambda(body)) => lambda(self.delay_once(body)),
-            (1 | 2, Tree::Apply(f, a)) => apply(self.delay_once(f), Tree::clone(a)),
-            (3.., Tree::Apply(f, a)) => apply(Tree::clone(f), self.delay_once(a)),
+            _ if count == 0 => tree.clone(),
+            (1.., Tree::Lambda(body)) => lambda(self.delay_parts(body, count)),
+            (1.., Tree::Apply(f, a)) => {
+                let share = self.below(count + 1);
+                apply(self.delay_parts(f, share), self.delay_parts(a, count - share))
+            }
             _ => {
                 let power = apply(numeral(4), numeral(2 + self.below(5)));
-                apply(apply(power, lambda(Tree::Index(0))), tree.clone())
+                apply(apply(power, lambda(Tree::Index(0))), self.delay_parts(tree, count - 1))
             }
         }
     }

@@ -107,7 +107,7 @@ impl Bench {
         let on_base = |setting: Options| {
             let mut options = base.clone().with_backend(setting.backend);
             options.stress = setting.stress;
-            options.with_limits(Limits::default().with_fuel(1 << 20).with_memory(1 << 26))
+            options.with_limits(Limits::default().with_fuel(1 << 24).with_memory(1 << 26))
         };
         settings.map(on_base).collect()
     }
