@@ -152,6 +152,7 @@ impl Store {
     /// Frees imported nodes.
     pub(super) fn release(&mut self, nodes: Range<usize>) {
         if !nodes.is_empty() {
+            self.imports.releases += 1;
             let top = self.imports.holes.give(nodes.clone(), self.imported.len());
             self.imported.truncate(top);
             if self.imported.capacity() / 4 >= top {

@@ -41,6 +41,8 @@ pub(super) struct Imports {
     hidden: Vec<Point>,
     hiding: u64,
     pub holes: Holes,
+    /// How many times imported nodes have been freed.
+    pub releases: u64,
 }
 
 /// What a constant means to the queries that see up to a time in `from..until`.

@@ -17,7 +17,8 @@ const BYTES_PER_ENTRY: usize = 34;
 /// Builds each distinct term of one [`Store`] once, so that `==` on ids compares whole terms.
 ///
 /// Hints count as part of a term. Give every binder [`Name::ANONYMOUS`] to identify terms that
-/// differ only in those. An interner is of no use once a scope has freed terms that it has seen.
+/// differ only in those. Drop an interner when a scope frees terms that it has seen, or the store is
+/// cleared: it would go on to give their stale ids. It outlives a rollback.
 ///
 /// ```
 /// use kn_machine::{Interner, Limits, Meter, Store};
@@ -37,6 +38,8 @@ pub struct Interner {
     nodes: HashMap<Key, Term>,
     /// What is known of each node of the store, and of each that it has imported.
     slots: [Vec<Slot>; 2],
+    /// The store's count of releases when the imported nodes were seen.
+    releases: u64,
     /// The path of the running substitution, kept for its room.
     path: Vec<Pending>,
 }
@@ -111,12 +114,6 @@ impl Interner {
         })
     }
 
-    /// Whether the interned `term` has no index past its binders.
-    #[inline]
-    pub fn is_closed(&self, term: Term) -> bool {
-        self.summary(term).is_some_and(|summary| summary.loose.bound() == 0)
-    }
-
     /// The body of as many abstractions as there are `operands`, with those in place of its bound
     /// variables, the last for index 0.
     ///
@@ -136,7 +133,8 @@ impl Interner {
                 return store.variable(leaf.payload() - operands.len() as u32);
             };
             let operand = interner.intern(store, operand)?;
-            if interner.is_closed(operand) { Ok(operand) } else { Err(Error::OpenDefinition) }
+            let is_closed = interner.summary(operand).is_some_and(|it| it.loose.bound() == 0);
+            if is_closed { Ok(operand) } else { Err(Error::OpenDefinition) }
         })
     }
 
@@ -237,6 +235,10 @@ impl Interner {
 
     #[inline(never)]
     fn copy(&mut self, store: &mut Store, root: Term) -> Result<Term> {
+        // After a rollback, other definitions take the places of those that were freed.
+        if std::mem::replace(&mut self.releases, store.imports.releases) != self.releases {
+            self.slots[1].clear();
+        }
         let (mut path, mut term) = (SmallVec::<[Term; 32]>::new(), root);
         loop {
             let twin = |term: Term| match if term.is_leaf() {

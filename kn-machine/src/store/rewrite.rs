@@ -36,13 +36,6 @@ impl Closures for Operands<'_> {
 }
 
 impl Store {
-    /// How many binders `term` needs around it: 0 if it is closed, or else its greatest loose index
-    /// plus 1. A node is looked at once in its life.
-    #[inline]
-    pub fn loose_bound(&mut self, term: Term) -> Result<u32> {
-        Ok(self.loose(term, || Ok(()))?.bound())
-    }
-
     /// `term` as it reads under `by` more binders. Closed subterms cost nothing.
     #[inline]
     pub fn shift(&mut self, term: Term, by: u32) -> Result<Term> {

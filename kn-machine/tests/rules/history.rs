@@ -1,6 +1,8 @@
 //! Points in the history of the definitions, types, and recursive definitions.
 
-use kn_machine::{Cancel, Definitions, Error, Limits, Machine, Name, Options, Result, Store, Term};
+use kn_machine::{
+    Cancel, Definitions, Error, Interner, Limits, Machine, Name, Options, Result, Store, Term,
+};
 
 use crate::reference::parse;
 use crate::settings::settings;
@@ -37,6 +39,21 @@ fn a_rollback_reaches_every_store_and_spares_what_is_older() -> Result<()> {
         assert_eq!(other.unfold(new), Err(Error::InvalidId));
         assert!(other.alpha_equal(body, expected)?);
         assert!(other.bytes() < 10_000);
+    }
+    Ok(())
+}
+
+#[test]
+fn an_interner_does_not_take_a_new_definition_for_one_that_was_rolled_back() -> Result<()> {
+    let (store, interner) = (&mut Store::new(), &mut Interner::default());
+    let point = store.definitions().point();
+    for name in ["first", "second"] {
+        let head = store.constant(store.declare("head")?);
+        let operand = store.name(name).and_then(|name| store.free(name))?;
+        let call = interner.apply(store, head, operand)?;
+        let body = store.unfold(store.define(name, call)?)?.unwrap();
+        assert_eq!(interner.intern(store, body)?, call);
+        store.definitions().roll_back(point)?;
     }
     Ok(())
 }
