@@ -13,6 +13,7 @@ pub enum Flaw {
     OpenPragma,
     OpenName,
     NestedModule,
+    DamagedName,
 }
 
 impl Flaw {
@@ -24,6 +25,7 @@ impl Flaw {
             Flaw::OpenPragma => "this pragma has no closing `.`",
             Flaw::OpenName => "this name has no closing `|}` on its line",
             Flaw::NestedModule => "a module cannot lie in another",
+            Flaw::DamagedName => "this name has bytes that are invalid in the file's encoding",
         }
     }
 }
@@ -204,17 +206,20 @@ fn close_quote(lexer: Scan) -> Result<Option<usize>, Flaw> {
 }
 
 fn quoted_name(lexer: Scan) -> Result<Token, Flaw> {
-    let Some(length) = close_quote(lexer)? else { return Ok(Token::Name) };
+    let Some(length) = close_quote(lexer)? else { return intact(lexer).map(|()| Token::Name) };
     let is_quoted = lexer.remainder().starts_with(".{|");
     lexer.bump(length);
-    if is_quoted {
-        last_quoted_name(lexer)?;
-    }
-    Ok(Token::QualifiedName)
+    if is_quoted { last_quoted_name(lexer) } else { intact(lexer) }.map(|()| Token::QualifiedName)
 }
 
 fn last_quoted_name(lexer: Scan) -> Result<(), Flaw> {
-    let Some(length) = close_quote(lexer)? else { return Ok(()) };
+    let Some(length) = close_quote(lexer)? else { return intact(lexer) };
     lexer.bump(length);
     Err(Flaw::NestedModule)
+}
+
+/// Decoding makes all invalid bytes one character, so two names with it might have differed.
+fn intact(lexer: Scan) -> Result<(), Flaw> {
+    let is_damaged = lexer.slice().contains(char::REPLACEMENT_CHARACTER);
+    if is_damaged { Err(Flaw::DamagedName) } else { Ok(()) }
 }

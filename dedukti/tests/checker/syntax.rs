@@ -25,6 +25,9 @@ fn names_take_symbols_and_quotes() {
     run("a : Type. b : {|a|}.").rejects("{|a|}", "not declared");
     run("é : Type.").rejects("é", "quoted");
     run("a : m.{|b|}.c.").rejects("m.{|b|}.c", "cannot lie in another");
+    for name in ["{|\u{fffd}|}", "m.{|\u{fffd}|}", "{|\u{fffd}|}.a", "{|\u{fffd}|}.{|a|}"] {
+        run(&format!("(; \u{fffd} ;) a : {name}.")).rejects(name, "invalid");
+    }
 }
 
 #[test]

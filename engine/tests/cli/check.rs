@@ -45,8 +45,17 @@ fn encodings_and_line_endings_read_alike() {
 }
 
 #[test]
+fn names_that_differ_in_invalid_bytes_are_not_taken_for_one() {
+    let text = b"(; \xc3\xa9 ;) A : Type. {|\xe9|} : A.\ndef a := {|\xe8|}.";
+    let run = Folder::new().write("m.dk", text).knorm("check m.dk", "");
+    run.assert(1, &[]).says("m.dk:2:10: rejected a: this name has bytes that are invalid");
+}
+
+#[test]
 fn a_file_s_text_stays_text() {
     let folder = Folder::new();
+    folder.write("m.dk", "#PRINT \"a\t\u{202e}\".");
+    folder.knorm("check m.dk", "").assert(0, &["a\t\\u{202e}"]);
     folder.write("m.dk", "#PRINT \"a\n\x1b\".\nA : Type. def {|\x1b\"|} : A := A.");
     let run = folder.knorm("check m.dk", "");
     assert!(!run.assert(1, &["a\\n\\u{1b}"]).err.contains('\x1b'));

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 use kn_dedukti::{Event, Files, Finding, Kind, Settings, Text, Totals};
-use knorm::syntax::{Decoder, Diagnostic, Span};
+use knorm::syntax::{Decoder, Diagnostic, Span, escape};
 use serde_json::json;
 
 use crate::console::{TROUBLE, about, misuse, say};
@@ -116,9 +116,7 @@ impl Check {
         settings.backend = self.machine.unwrap_or_default().available()?;
         settings.limits = self.limits.limits();
         match self.include.iter().find(|folder| !folder.is_dir()) {
-            Some(folder) => {
-                Err(misuse(format!("-I {}: no such folder", printable(&folder.to_string_lossy()))))
-            }
+            Some(folder) => Err(misuse(format!("-I {}: no such folder", folder.display()))),
             None => Ok(settings),
         }
     }
@@ -130,7 +128,7 @@ impl Check {
                 files.push(path.clone());
                 continue;
             }
-            let name = printable(&path.to_string_lossy());
+            let name = path.display();
             let listing =
                 fs::read_dir(path).and_then(|entries| entries.map(|it| Ok(it?.path())).collect());
             let mut inside: Vec<PathBuf> = listing.map_err(about(&name))?;
@@ -148,7 +146,10 @@ impl Check {
         match finding.kind {
             Kind::Note if self.quiet => {}
             _ if self.json => writeln!(io::stdout(), "{}", as_json(finding))?,
-            Kind::Answer => writeln!(io::stdout(), "{}", printable(&finding.message))?,
+            Kind::Answer => {
+                let line = Vec::from_iter(finding.message.split('\t').map(escape)).join("\t");
+                writeln!(io::stdout(), "{line}")?
+            }
             _ => say(&as_text(finding)),
         }
         Ok(())
@@ -156,16 +157,16 @@ impl Check {
 }
 
 fn as_text(Finding { kind, path, place, name, message, details, .. }: &Finding) -> String {
-    let (file, message) = (printable(&path.to_string_lossy()), printable(message));
+    let (file, message) = (escape(&path.to_string_lossy()), escape(message));
     let Some(place) = place else { return format!("knorm: {file}: {message}\n") };
-    let subject = name.as_ref().map(|name| format!(" {}", printable(name))).unwrap_or_default();
+    let subject = name.as_ref().map(|name| format!(" {}", escape(name))).unwrap_or_default();
     let mut text =
         format!("{file}:{}:{}: {}{subject}: {message}\n", place.line, place.column, kind.as_str());
     let mark = Diagnostic::new(Span::new(place.mark.start, place.mark.end), "");
     text.extend(mark.render("", &place.excerpt, place.line).split_inclusive('\n').skip(1));
     let width = details.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
     text.extend(
-        details.iter().map(|(label, term)| format!("  {label:>width$}: {}\n", printable(term))),
+        details.iter().map(|(label, term)| format!("  {label:>width$}: {}\n", escape(term))),
     );
     text
 }
@@ -186,15 +187,6 @@ fn as_json(
         object[label.replace(' ', "_")] = json!(text);
     }
     object
-}
-
-/// `text` on one line, with nothing that would act on a terminal.
-fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() && c != '\t' { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
 }
 
 fn statistics(totals: &Totals, time: Duration) -> String {
