@@ -13,76 +13,114 @@ pub struct Equation {
     pub right: Term,
 }
 
+/// What a variable equals wherever it has `arity` operands.
+#[derive(Clone, Copy)]
+pub struct Solution {
+    pub arity: usize,
+    pub term: Term,
+}
+
+/// A term after substitution, and the solution for its head if that waits for more operands.
+type Replacement = (Term, Option<Solution>);
+
 #[derive(Default)]
 pub struct Assumptions {
-    /// For a variable, a number of operands and what it equals wherever it has that many.
-    pub solved: HashMap<Name, (usize, Term)>,
+    /// A solution may name variables that were solved after it.
+    solved: HashMap<Name, Solution>,
+    /// The terms that have been substituted in since the last solution.
+    replaced: HashMap<Term, Replacement>,
     /// In normal form.
     pub unsolved: Vec<Equation>,
     pub contradiction: Option<Equation>,
 }
 
 impl Assumptions {
-    /// `term` with the solved variables replaced.
-    pub fn substitute(&self, terms: &mut Terms, mut term: Term) -> Result<Term> {
-        let names: Vec<_> = self.solved.keys().copied().collect();
-        // A solution may name variables that were solved after it.
-        for _ in &names {
-            if !terms.mentions(term, &names)? {
-                break;
-            }
-            term = self.substitute_once(terms, term)?;
-        }
-        Ok(term)
+    /// Whether `solution` applies to more occurrences of `name` than the one it has.
+    pub fn is_better(&self, name: Name, solution: Solution) -> bool {
+        self.solved.get(&name).is_none_or(|known| solution.arity < known.arity)
     }
 
-    fn substitute_once(&self, terms: &mut Terms, root: Term) -> Result<Term> {
-        let mut subterms = Vec::new();
-        terms.store.fold(root, |term, view, _: &[()]| -> Result<()> {
-            subterms.push((term, view));
-            Ok(())
-        })?;
-        // For each subterm its replacement, and the solution that waits for more operands.
-        let mut done = HashMap::<Term, (Term, Option<(usize, Term)>)>::new();
-        for (term, view) in subterms {
-            terms.tick()?;
-            let (kept, waiting) = match view {
-                View::Free(name) => (term, self.solved.get(&name).copied()),
-                View::Lambda(hint, body) => (terms.lambda(hint, done[&body].0)?, None),
-                View::Apply(operator, operand) => {
-                    let ((operator, waiting), operand) = (done[&operator], done[&operand].0);
-                    let waiting =
-                        waiting.map(|(n, it)| terms.apply(it, operand).map(|it| (n - 1, it)));
-                    (terms.apply(operator, operand)?, waiting.transpose()?)
-                }
-                _ => (term, None),
-            };
-            done.insert(
-                term,
-                if let Some((0, it)) = waiting { (it, None) } else { (kept, waiting) },
-            );
-        }
-        Ok(done[&root].0)
+    /// Adds a solution, and gives the one that it takes the place of.
+    pub fn assume(&mut self, name: Name, solution: Solution) -> Option<Solution> {
+        self.replaced = HashMap::new();
+        self.solved.insert(name, solution)
     }
+
+    /// `root` with the solved variables replaced, in their solutions too.
+    pub fn substitute(&mut self, terms: &mut Terms, root: Term) -> Result<Term> {
+        if self.solved.is_empty() {
+            return Ok(root);
+        }
+        let (Assumptions { solved, replaced, .. }, mut pending) = (self, vec![(root, false)]);
+        while let Some((term, has_parts)) = pending.pop() {
+            terms.tick()?;
+            let view = terms.store.view(term)?;
+            if has_parts {
+                let replacement = rebuild(terms, term, view, solved, replaced)?;
+                replaced.insert(term, replacement);
+            } else if replaced.try_insert(term, (term, None)).is_ok() {
+                // It stands for itself until then, in case a solution leads back to it.
+                let parts = match view {
+                    View::Free(name) => [solved.get(&name).map(|it| it.term), None],
+                    View::Lambda(_, body) => [Some(body), None],
+                    View::Apply(operator, operand) => [Some(operator), Some(operand)],
+                    View::Variable(_) | View::Constant(_) => continue,
+                };
+                pending.push((term, true));
+                pending.extend(parts.into_iter().flatten().map(|part| (part, false)));
+            }
+        }
+        Ok(replaced[&root].0)
+    }
+}
+
+/// The replacement of `term`, from those of its parts.
+fn rebuild(
+    terms: &mut Terms,
+    term: Term,
+    view: View,
+    solved: &HashMap<Name, Solution>,
+    replaced: &HashMap<Term, Replacement>,
+) -> Result<Replacement> {
+    Ok(match view {
+        View::Free(name) => match solved.get(&name) {
+            Some(&Solution { arity: 0, term }) => replaced[&term],
+            known => (term, known.map(|it| Solution { term: replaced[&it.term].0, ..*it })),
+        },
+        View::Lambda(hint, body) => (terms.lambda(hint, replaced[&body].0)?, None),
+        View::Apply(operator, operand) => {
+            let ((operator, waiting), operand) = (replaced[&operator], replaced[&operand].0);
+            match waiting {
+                None => (terms.apply(operator, operand)?, None),
+                Some(Solution { arity: 1, term }) => (terms.apply(term, operand)?, None),
+                Some(Solution { arity, term }) => {
+                    let rest = Solution { arity: arity - 1, term: terms.apply(term, operand)? };
+                    (terms.apply(operator, operand)?, Some(rest))
+                }
+            }
+        }
+        View::Variable(_) | View::Constant(_) => (term, None),
+    })
 }
 
 impl Kernel<'_> {
     /// Whether the assumptions in force make two terms equal.
     #[inline(never)]
     pub(super) fn is_assumed(&mut self, left: Term, right: Term) -> Result<bool> {
-        let Some(assumptions) = self.assumptions.take() else { return Ok(false) };
-        let follows = self.follows(&assumptions, left, right);
+        let Some(mut assumptions) = self.assumptions.take() else { return Ok(false) };
+        let follows = self.follows(&mut assumptions, left, right);
         self.assumptions = Some(assumptions);
         follows
     }
 
-    fn follows(&mut self, assumptions: &Assumptions, left: Term, right: Term) -> Result<bool> {
+    fn follows(&mut self, assumptions: &mut Assumptions, left: Term, right: Term) -> Result<bool> {
         let terms = &mut self.terms;
         let (left, right) =
             (assumptions.substitute(terms, left)?, assumptions.substitute(terms, right)?);
         if self.oracle.are_equal(terms, left, right)? {
             return Ok(true);
-        } else if assumptions.unsolved.is_empty() && assumptions.solved.values().all(|it| it.0 == 0)
+        } else if assumptions.unsolved.is_empty()
+            && assumptions.solved.values().all(|it| it.arity == 0)
         {
             return Ok(false);
         }
@@ -135,7 +173,7 @@ impl Kernel<'_> {
     /// Reduction can give a variable the operands that its solution waits for, hence two rounds.
     pub(super) fn reduce(
         &mut self,
-        assumptions: &Assumptions,
+        assumptions: &mut Assumptions,
         term: Term,
         reduce: fn(&mut Self, Term) -> Result<Term>,
     ) -> Result<Term> {

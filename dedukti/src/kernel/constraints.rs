@@ -8,11 +8,12 @@ use hashbrown::{HashMap, HashSet};
 use kn_machine::{Name, Result, Term, View};
 
 use super::Kernel;
-use super::assumptions::{Assumptions, Equation};
+use super::assumptions::{Assumptions, Equation, Solution};
+use crate::syntax::Rigidity;
 
 enum Outcome {
     Parts(Vec<Equation>),
-    Solved(Name, usize, Term),
+    Solved(Name, Solution),
     Unsolved,
     /// Also a variable against a normal form that holds it, which Dedukti takes for impossible.
     Impossible,
@@ -45,19 +46,15 @@ impl Kernel<'_> {
             if left == right {
                 continue;
             }
-            let left = self.reduce(&assumptions, left, Kernel::whnf)?;
-            let right = self.reduce(&assumptions, right, Kernel::whnf)?;
+            let left = self.reduce(&mut assumptions, left, Kernel::whnf)?;
+            let right = self.reduce(&mut assumptions, right, Kernel::whnf)?;
             let equation = Equation { depth, left, right };
             match self.simplify(equation, &unknowns)? {
                 Outcome::Parts(parts) => equations.extend(parts.into_iter().rev()),
                 // Each solution lowers an arity, so this ends.
-                Outcome::Solved(name, arity, solution)
-                    if assumptions.solved.get(&name).is_none_or(|known| arity < known.0) =>
-                {
-                    if let Some((operands, earlier)) =
-                        assumptions.solved.insert(name, (arity, solution))
-                    {
-                        stuck.push(self.applied(operands as u32, earlier, solution)?);
+                Outcome::Solved(name, solution) if assumptions.is_better(name, solution) => {
+                    if let Some(Solution { arity, term }) = assumptions.assume(name, solution) {
+                        stuck.push(self.applied(arity as u32, term, solution.term)?);
                     }
                     equations.splice(..0, stuck.drain(..));
                 }
@@ -66,8 +63,8 @@ impl Kernel<'_> {
             }
         }
         for Equation { depth, left, right } in stuck {
-            let left = self.reduce(&assumptions, left, Kernel::normalize)?;
-            let right = self.reduce(&assumptions, right, Kernel::normalize)?;
+            let left = self.reduce(&mut assumptions, left, Kernel::normalize)?;
+            let right = self.reduce(&mut assumptions, right, Kernel::normalize)?;
             assumptions.unsolved.push(Equation { depth, left, right });
         }
         Ok(assumptions)
@@ -100,7 +97,7 @@ impl Kernel<'_> {
             (Head::Flexible(_, first), Head::Flexible(name, second), [true, true])
                 if first < second =>
             {
-                Outcome::Solved(name, 0, left)
+                Outcome::Solved(name, Solution { arity: 0, term: left })
             }
             (Head::Flexible(name, _), _, [true, _]) => {
                 self.assign(name, &[], right, depth, unknowns)?
@@ -116,8 +113,14 @@ impl Kernel<'_> {
             }
             (Head::Definable, ..) => self.stuck(&left_operands, right, unknowns)?,
             (_, Head::Definable, _) => self.stuck(&right_operands, left, unknowns)?,
-            _ if left_head == right_head && left_operands.len() == right_operands.len() => {
-                let pairs = left_operands.into_iter().zip(right_operands);
+            // Calls of two static heads are never equal, so anything follows from them. Dedukti goes on
+            // to their operands, and finds the contradiction in the heads.
+            (Head::Rigid(f), Head::Rigid(g), [false, false])
+                if left_operands.len() == right_operands.len()
+                    && (f == g || self.is_static(f)? && self.is_static(g)?) =>
+            {
+                let pairs =
+                    [(f, g)].into_iter().chain(left_operands.into_iter().zip(right_operands));
                 Outcome::Parts(pairs.map(|(left, right)| Equation { depth, left, right }).collect())
             }
             _ => Outcome::Impossible,
@@ -159,7 +162,10 @@ impl Kernel<'_> {
             let solution =
                 parameters.iter().try_fold(body, |it, _| self.terms.lambda(Name::ANONYMOUS, it))?;
             if !self.terms.mentions(solution, &[&names[..], &[name]].concat())? {
-                return Ok(Outcome::Solved(name, operands.len(), solution));
+                return Ok(Outcome::Solved(
+                    name,
+                    Solution { arity: operands.len(), term: solution },
+                ));
             } else if is_normalized
                 && operands.is_empty()
                 && !self.terms.mentions(solution, &names)?
@@ -216,10 +222,23 @@ impl Kernel<'_> {
             View::Free(name) => {
                 unknowns.get(&name).map_or(Head::Definable, |&rank| Head::Flexible(name, rank))
             }
-            View::Constant(constant) if !self.signature.is_injective(constant) => Head::Definable,
+            View::Constant(it) if self.signature.rigidity(it) == Rigidity::Definable => {
+                Head::Definable
+            }
             _ => Head::Rigid(head),
         };
         Ok((head, operands))
+    }
+
+    /// Whether a rigid head is a bound variable, or a constant of a file that can have no rules.
+    fn is_static(&self, head: Term) -> Result<bool> {
+        Ok(match self.terms.store.view(head)? {
+            View::Constant(constant) => {
+                head != self.terms.sorts.product
+                    && self.signature.rigidity(constant) == Rigidity::Static
+            }
+            _ => true,
+        })
     }
 
     /// The equation between two closed terms when each is applied to `count` bound variables.

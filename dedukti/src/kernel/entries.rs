@@ -71,7 +71,10 @@ impl Kernel<'_> {
         })))
     }
 
-    fn test(&mut self, Test { claim, is_negated, is_asserted }: Test) -> Judged<Option<Answer>> {
+    fn test(
+        &mut self,
+        Test { claim, is_negated, is_asserted, .. }: Test,
+    ) -> Judged<Option<Answer>> {
         let (Claim::HasType(subject, _) | Claim::Equal(subject, _)) = claim;
         let refutation = match claim {
             Claim::HasType(term, ty) => {

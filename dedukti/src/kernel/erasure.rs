@@ -161,8 +161,10 @@ impl<'a> Eraser<'a> {
                         Node::Lambda(x, body) => {
                             self.tasks.extend([Task::Visit(body), Task::Enter(Some(x))])
                         }
-                        Node::Guard(_, term) => self.tasks.push(Task::Visit(term)),
-                        Node::Type | Node::Global(_) | Node::Variable(_) => {}
+                        Node::Guard(x, term) if self.levels[x.index()].is_none() => {
+                            self.tasks.push(Task::Visit(term))
+                        }
+                        Node::Type | Node::Global(_) | Node::Variable(_) | Node::Guard(..) => {}
                     }
                 }
             }
@@ -175,19 +177,13 @@ impl<'a> Eraser<'a> {
         match self.source.syntax[expr] {
             Node::Type => Ok(terms.sorts.ty),
             Node::Global(symbol) => Ok(terms.store.constant(self.constant(symbol)?)),
-            Node::Variable(variable) | Node::Guard(variable, _)
-                if self.levels[variable.index()].is_some() =>
-            {
-                if let Node::Guard(..) = self.source.syntax[expr] {
-                    self.pop()?;
+            Node::Guard(variable, _) if self.levels[variable.index()].is_none() => self.pop(),
+            Node::Variable(variable) | Node::Guard(variable, _) => {
+                match self.levels[variable.index()] {
+                    Some(level) => terms.store.variable(self.scopes.len() as u32 - 1 - level),
+                    None => self.name(terms, variable).and_then(|name| terms.store.free(name)),
                 }
-                let level = self.levels[variable.index()].unwrap_or_default();
-                terms.store.variable(self.scopes.len() as u32 - 1 - level)
             }
-            Node::Variable(variable) => {
-                self.name(terms, variable).and_then(|name| terms.store.free(name))
-            }
-            Node::Guard(..) => self.pop(),
             Node::Apply(start, end) => {
                 let head = self.results.len() - (end - start) as usize;
                 let operands = &self.results[head + 1..];

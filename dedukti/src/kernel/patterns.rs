@@ -50,7 +50,7 @@ impl Kernel<'_> {
             self.check_arities(rule.right, &arities)?;
         }
 
-        let assumptions = self.solve(equations, &names)?;
+        let mut assumptions = self.solve(equations, &names)?;
         if let Some(Equation { left, right, .. }) =
             assumptions.contradiction.filter(|_| self.settings.type_lhs)
         {

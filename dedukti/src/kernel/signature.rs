@@ -2,8 +2,10 @@
 
 use std::sync::{PoisonError, RwLock};
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use kn_machine::{Constant, Definitions, Result, Store, Term};
+
+use crate::syntax::Rigidity;
 
 /// The constants that the calculus itself needs. No file can name them, and so none gives them rules.
 #[derive(Clone, Copy)]
@@ -18,8 +20,8 @@ pub struct Signature {
     /// Each constant's type, and its definition or rules.
     pub definitions: Definitions,
     pub sorts: Sorts,
-    /// The constants whose calls may be equal though their operands are not.
-    definable: RwLock<HashSet<Constant>>,
+    /// Of the constants that are not static.
+    rigidities: RwLock<HashMap<Constant, Rigidity>>,
 }
 
 impl Signature {
@@ -30,15 +32,21 @@ impl Signature {
         Ok(Signature {
             definitions: store.definitions().clone(),
             sorts,
-            definable: RwLock::default(),
+            rigidities: RwLock::default(),
         })
     }
 
-    pub fn mark_definable(&self, constant: Constant) {
-        self.definable.write().unwrap_or_else(PoisonError::into_inner).insert(constant);
+    pub fn set_rigidity(&self, constant: Constant, rigidity: Rigidity) {
+        if rigidity != Rigidity::Static {
+            self.rigidities
+                .write()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(constant, rigidity);
+        }
     }
 
-    pub fn is_injective(&self, constant: Constant) -> bool {
-        !self.definable.read().unwrap_or_else(PoisonError::into_inner).contains(&constant)
+    pub fn rigidity(&self, constant: Constant) -> Rigidity {
+        let rigidities = self.rigidities.read().unwrap_or_else(PoisonError::into_inner);
+        rigidities.get(&constant).copied().unwrap_or(Rigidity::Static)
     }
 }

@@ -38,7 +38,7 @@ impl Kernel<'_> {
             None => {
                 let mut whole = self.finish(ty)?;
                 let mut product = self.oracle.product(&mut self.terms, whole)?;
-                if let (None, Some(assumptions)) = (product, &self.assumptions) {
+                if let (None, Some(assumptions)) = (product, &mut self.assumptions) {
                     whole = assumptions.substitute(&mut self.terms, whole)?;
                     product = self.oracle.product(&mut self.terms, whole)?;
                 }

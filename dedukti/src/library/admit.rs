@@ -152,16 +152,26 @@ impl Admission<'_, '_> {
         Ok(Some(sight))
     }
 
-    /// Resolves every global that can be, and gives the first that cannot.
+    /// Resolves the globals in the order of the text, up to the first that cannot be.
     fn resolve(&mut self, entry: &Entry) -> Result<(), (Miss, Span)> {
+        // The type that a command asks about is only compared, so it may name what is private.
+        let typed_until = match entry.statement {
+            Statement::Test(Test { claim: Claim::HasType(..), subject_end, .. }) => subject_end,
+            _ => entry.span.end,
+        };
         for &(symbol, span) in self.chunk.syntax.mentions_of(entry) {
-            if self.globals[symbol.index()].is_none() {
-                let global = self
-                    .modules
-                    .resolve(self.module, self.chunk.text(span))
-                    .map_err(|miss| (miss, span))?;
-                self.globals[symbol.index()] = Some(global);
-                self.chunk.constants[symbol.index()].get_or_init(|| global.constant);
+            let global = match self.globals[symbol.index()] {
+                Some(global) => global,
+                None => {
+                    let found = self.modules.resolve(self.module, self.chunk.text(span));
+                    let global = found.map_err(|miss| (miss, span))?;
+                    self.chunk.constants[symbol.index()].get_or_init(|| global.constant);
+                    *self.globals[symbol.index()].insert(global)
+                }
+            };
+            if global.is_private && global.module != self.module && span.start < typed_until {
+                let message = format!("{} is private to its module", quote(self.chunk.text(span)));
+                return Err((Miss::Unknown(message), span));
             }
         }
         Ok(())
@@ -171,7 +181,9 @@ impl Admission<'_, '_> {
         match (&entry.statement, &miss) {
             // What has no meaning has no type.
             (
-                &Statement::Test(Test { claim: Claim::HasType(..), is_negated, is_asserted }),
+                &Statement::Test(Test {
+                    claim: Claim::HasType(..), is_negated, is_asserted, ..
+                }),
                 Miss::Unknown(_),
             ) if is_negated || !is_asserted => {
                 self.modules.forget_refusal(self.module, self.chunk.text(span));
@@ -232,10 +244,8 @@ impl Admission<'_, '_> {
             Statement::Define { is_theorem: true, .. } => (Rigidity::Static, false),
             _ => (Rigidity::Definable, false),
         };
-        if rigidity == Rigidity::Definable {
-            self.court.signature.mark_definable(constant);
-        }
-        let global = Global { constant, module: self.module, rigidity, is_private };
+        self.court.signature.set_rigidity(constant, rigidity);
+        let global = Global { constant, module: self.module, is_private };
         self.modules.all[self.module]
             .names
             .insert(self.chunk.text(entry.heading()).into(), Some(global));
@@ -254,7 +264,7 @@ impl Admission<'_, '_> {
                 rule,
                 "this rule is for another constant, so the one before it needs a `.`",
             );
-        } else if head.rigidity == Rigidity::Static {
+        } else if self.court.signature.rigidity(head.constant) == Rigidity::Static {
             return reject(
                 &rules[0],
                 "only a constant declared with `def` or `injective` can have rules",

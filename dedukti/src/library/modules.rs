@@ -8,7 +8,7 @@ use kn_machine::{Constant, Point};
 
 use super::Files;
 use crate::report::quote;
-use crate::syntax::{Rigidity, split_name};
+use crate::syntax::split_name;
 
 pub type ModuleId = usize;
 
@@ -45,7 +45,6 @@ pub struct Module {
 pub struct Global {
     pub constant: Constant,
     pub module: ModuleId,
-    pub rigidity: Rigidity,
     pub is_private: bool,
 }
 
@@ -135,14 +134,11 @@ impl<'a> Modules<'a> {
         split_name(written).0.map(|name| self.all[from].refused.remove(name));
     }
 
-    /// What a global, as it is written, means in `from` at present.
+    /// What a global, as it is written, means in `from` at present, be it private or not.
     pub fn resolve(&mut self, from: ModuleId, written: &str) -> Result<Global, Miss> {
         let (qualifier, name) = split_name(written);
         let id = qualifier.map_or(Ok(from), |module| self.import(from, module))?;
         match self.all[id].names.get(name) {
-            Some(Some(global)) if global.is_private && id != from => {
-                Err(Miss::Unknown(format!("{} is private to its module", quote(written))))
-            }
             Some(&global) => global.ok_or(Miss::Broken),
             None if self.all[id].stage == Stage::Unreadable => Err(Miss::Broken),
             None => Err(Miss::Unknown(format!("{} is not declared", quote(written)))),

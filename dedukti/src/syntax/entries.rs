@@ -157,13 +157,13 @@ impl Parser<'_> {
         let is_negated = matches!(self.token, Token::CheckNot | Token::AssertNot);
         let is_asserted = matches!(self.token, Token::Assert | Token::AssertNot);
         self.advance();
-        let subject = self.read(Goal::Spine)?;
+        let (subject, subject_end) = (self.read(Goal::Spine)?, self.last_end);
         let claim = if self.take(Token::Colon) {
             Claim::HasType(subject, self.read(Goal::Term)?)
         } else {
             self.expect(Token::Equals, "`:` or `==`")?;
             Claim::Equal(subject, self.read(Goal::Term)?)
         };
-        Ok(Statement::Test(Test { claim, is_negated, is_asserted }))
+        Ok(Statement::Test(Test { claim, subject_end, is_negated, is_asserted }))
     }
 }

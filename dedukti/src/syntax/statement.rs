@@ -62,6 +62,8 @@ pub enum Form {
 #[derive(Clone, Copy)]
 pub struct Test {
     pub claim: Claim,
+    /// Where the claim's first term ends.
+    pub subject_end: u32,
     pub is_negated: bool,
     /// A false claim is a fault, and not the answer `NO`.
     pub is_asserted: bool,

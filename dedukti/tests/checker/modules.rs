@@ -52,6 +52,20 @@ fn faults_of_modules_are_reported_once() {
 }
 
 #[test]
+fn a_private_name_may_stand_only_in_the_type_of_a_claim() {
+    let base = ("base.dk", "private P : Type. a : P.");
+    let claims = "#CHECK base.a : base.P. #CHECK base.P : Type.";
+    assert_eq!(run(&[base, ("x.dk", claims)], &["x.dk"]).passes().answers(), ["YES", "NO"]);
+    for (text, marked, words) in [
+        ("#ASSERTNOT base.a : base.P.", "base.a", "asserted not"),
+        ("#ASSERT base.a : base.P. b : base.P.", "base.P", "private"),
+        ("#ASSERT base.a : base.P. #ASSERT base.P == base.P.", "base.P", "private"),
+    ] {
+        run(&[base, ("x.dk", text)], &["x.dk"]).rejects(marked, words);
+    }
+}
+
+#[test]
 fn a_rule_for_another_module_is_seen_only_through_an_import() {
     let proof = "def b : base.B := base.a.";
     let (direct, late) = (

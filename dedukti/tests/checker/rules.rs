@@ -30,6 +30,39 @@ fn only_injective_heads_are_taken_apart() {
 }
 
 #[test]
+fn calls_of_two_heads_are_taken_apart_only_if_they_can_never_be_equal() {
+    let text = |keyword| {
+        format!(
+            "{NUMBERS}{keyword} r : N -> N. w : n : N -> V (r n). v : n : N -> V n.
+            def f : n : N -> V (s n) -> V n. [n, m] f n (w m) --> v m."
+        )
+    };
+    run_with(&text(""), |_| {}).passes();
+    run_with(&text(""), |it| it.type_lhs = true).rejects("f n (w m)", "never");
+    // After `[n] r n --> s (s n)`, `f (s z) (w z)` would have type `V (s z)` and give `v z`.
+    run_with(&text("injective"), |_| {}).rejects("v m", "wrong type");
+}
+
+#[test]
+fn solutions_may_lead_back_to_each_other() {
+    let theory = "P : (N -> N) -> Type. p : f : (N -> N) -> P f. v : n : N -> V n.
+        g : x : N -> f : (N -> N) -> V (f x).";
+    let (pointwise, whole) = ("(x : N -> V (f x))", "P f");
+    for (domains, patterns) in
+        [([pointwise, whole], "(x => g x k) (p k)"), ([whole, pointwise], "(p k) (x => g x k)")]
+    {
+        let rule = |right| {
+            numbers(&format!(
+                "{theory} def h : f : (N -> N) -> {} -> V (f z). [f, k] h f {patterns} --> {right}.",
+                domains.join(" -> ")
+            ))
+        };
+        rule("v (k z)").passes();
+        rule("v (k (s z))").rejects("v (k (s z))", "wrong type");
+    }
+}
+
+#[test]
 fn an_unsolved_equation_holds_in_its_rule_alone() {
     let theory = "def c : N. w : V c. def f : V z -> V (s z). def g : V z -> V (s z). [] f w --> cons z t w.";
     numbers(theory).passes();

@@ -41,6 +41,17 @@ fn terms_nest_to_any_depth() {
 }
 
 #[test]
+fn a_left_side_may_give_a_long_chain_of_equations() {
+    const LENGTH: usize = 5000;
+    let variables: String = (0..LENGTH).map(|n| format!("n{n}, ")).collect();
+    let conses: String = (0..LENGTH).map(|n| format!("(cons n{n} t ")).collect();
+    let vector = format!("{conses} v{}", ")".repeat(LENGTH));
+    let rule = format!("def f : n : N -> V n -> V n. [{variables} v] f _ {vector} -->");
+    numbers(&format!("{rule} {vector}.")).passes();
+    numbers(&format!("{rule} v.")).rejects("v", "wrong type");
+}
+
+#[test]
 fn a_limit_leaves_one_entry_undecided() {
     let text = format!(
         "{NUMBERS}def up : N -> N. [n] up n --> up (s n).\n#ASSERT up z == z.\n#ASSERTNOT up z == z.
