@@ -1,7 +1,8 @@
-//! The developments in `corpora/dedukti`.
+//! The developments in `corpora/dedukti`, and the one in the manual.
 
 use std::path::Path;
 
+use kn_dedukti::Kind;
 use kn_machine::Backend;
 
 use crate::support::{run_files, run_with, settings};
@@ -33,4 +34,15 @@ fn proofs_by_computation_pass_and_fail_with_another_number() {
     }
     let wrong = file("reflection/derivative.dk").replace("(plus z (times", "(plus n1 (times");
     run_with(&wrong, |_| {}).rejects("trivial", "wrong type");
+}
+
+#[test]
+fn the_manual_s_examples_are_rejected_where_it_says() {
+    let page = file("../../docs/dedukti.md");
+    let blocks = page.split("```dedukti\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let text: String = blocks.collect();
+    let marked = text.lines().zip(1..).filter(|(line, _)| line.ends_with("(; rejected ;)"));
+    let expected: Vec<_> = marked.map(|(_, line)| (line, Kind::Rejected)).collect();
+    assert!(!expected.is_empty());
+    assert_eq!(run_with(&text, |_| {}).lines(), expected);
 }
