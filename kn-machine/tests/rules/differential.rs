@@ -97,7 +97,7 @@ impl Bench {
         case(self);
         self.theory.store.definitions().roll_back(start).unwrap();
         self.theory.constants.clear();
-        if self.theory.store.node_count() > 1 << 16 {
+        if self.theory.store.node_count() > 1 << 13 {
             self.theory.store.clear();
         }
     }

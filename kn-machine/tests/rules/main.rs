@@ -15,6 +15,7 @@ mod scale;
 mod settings;
 mod systems;
 mod theory;
+mod widths;
 
 use differential::Bench;
 

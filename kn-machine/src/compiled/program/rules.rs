@@ -30,7 +30,9 @@ impl Program {
             return Err(Halt::TooWide);
         }
         let body = Body::new(Role::Lambda, Name::ANONYMOUS, operands, Form::Call);
-        let id = self.add_body(Body { label: Label::Call(constant), ..body })?;
+        // The widest call becomes the operator of a neutral value.
+        let has_self = operands == MOST_OPERANDS;
+        let id = self.add_body(Body { label: Label::Call(constant), has_self, ..body })?;
         let call = match operands {
             0 => Lowered::Static(self.add_static(id.value(), std::iter::empty())?),
             _ => Lowered::Closure(id.value(), 0),
@@ -98,7 +100,6 @@ impl Lowerer<'_, '_> {
             draft.add_parameter();
             self.stuck(&mut draft, constant, captures + 1)?
         } else {
-            self.program.bodies[id.index()].has_self = true;
             let fields = [draft.add_slot(), draft.add_parameter()];
             draft.allocate(Header::NEUTRAL, &fields)?
         };
