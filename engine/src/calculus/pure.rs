@@ -27,12 +27,12 @@ const BYTES_PER_NODE: usize = 4;
 #[derive(Default)]
 pub struct Pure {
     store: Store,
-    engine: Engine,
+    tools: Tools,
 }
 
 /// All but the store, which is lent out one scope at a time.
 #[derive(Default)]
-struct Engine {
+struct Tools {
     options: Options<'static>,
     strategy: Option<Strategy>,
     traced: Option<Semantics>,
@@ -55,31 +55,31 @@ impl Pure {
 
     /// This calculus with the machine's options set. Their limits give way to each request's.
     pub fn with_options(mut self, options: Options<'static>) -> Self {
-        self.engine.options = options;
+        self.tools.options = options;
         self
     }
 
     /// This calculus, reducing terms by `strategy`. A machine still decides the equations.
     pub fn with_strategy(mut self, strategy: Option<Strategy>) -> Self {
-        self.engine.strategy = strategy;
+        self.tools.strategy = strategy;
         self
     }
 
     /// This calculus, whose traces follow `semantics` in place of its strategy or normal order.
     pub fn with_traced(mut self, semantics: Option<Semantics>) -> Self {
-        self.engine.traced = semantics;
+        self.tools.traced = semantics;
         self
     }
 
     /// This calculus, printing results in `output`.
     pub fn with_output(mut self, output: OutputFormat) -> Self {
-        (self.engine.output, self.engine.printer) = (output, Printer::new(output));
+        (self.tools.output, self.tools.printer) = (output, Printer::new(output));
         self
     }
 
     /// This calculus, in which a free variable is an error or not.
     pub fn with_closed(mut self, closed: bool) -> Self {
-        (self.engine.closed, self.engine.parser) = (closed, None);
+        (self.tools.closed, self.tools.parser) = (closed, None);
         self
     }
 
@@ -98,20 +98,20 @@ impl Pure {
         &mut self,
         scope: &Scope,
         item: Request,
-        work: impl FnOnce(&mut Engine, &mut Store, Statement) -> Result<T, Failure>,
+        work: impl FnOnce(&mut Tools, &mut Store, Statement) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let Pure { store, engine } = self;
-        engine.start_clock(item.limits);
+        let Pure { store, tools } = self;
+        tools.start_clock(item.limits);
         let outcome = store.scope(|store| {
-            let statement = engine.parse(store, scope, item)?;
-            work(engine, store, statement)
+            let statement = tools.parse(store, scope, item)?;
+            work(tools, store, statement)
         });
         // Definitions bring names of their own, and must not be unfolded anew for every query.
-        if engine.settled_names == 0 {
-            engine.settled_names = store.name_count();
-        } else if store.name_count() > engine.settled_names + KEPT_NAMES {
+        if tools.settled_names == 0 {
+            tools.settled_names = store.name_count();
+        } else if store.name_count() > tools.settled_names + KEPT_NAMES {
             store.clear();
-            engine.settled_names = 0;
+            tools.settled_names = 0;
         }
         outcome
     }
@@ -123,9 +123,9 @@ impl Calculus for Pure {
     const DIALECT: &'static Dialect = Dialect::LAM;
 
     fn fork(&self) -> Self {
-        let Engine { options, strategy, traced, output, closed, broken, .. } = &self.engine;
-        let engine = Engine { broken: broken.clone(), ..Engine::default() };
-        Pure { store: Store::with_definitions(self.store.definitions()), engine }
+        let Tools { options, strategy, traced, output, closed, broken, .. } = &self.tools;
+        let tools = Tools { broken: broken.clone(), ..Tools::default() };
+        Pure { store: Store::with_definitions(self.store.definitions()), tools }
             .with_options(options.clone())
             .with_strategy(*strategy)
             .with_traced(*traced)
@@ -143,7 +143,7 @@ impl Calculus for Pure {
             (&Ok(constant), Some(name)) => scope.define(&name, constant),
             (Err(_), Some(name)) => {
                 let constant = self.store.declare(&name)?;
-                let broken = self.engine.broken.get_or_init(RwLock::default);
+                let broken = self.tools.broken.get_or_init(RwLock::default);
                 broken.write().unwrap_or_else(PoisonError::into_inner).insert(constant);
                 scope.define(&name, constant);
             }
@@ -161,12 +161,12 @@ impl Calculus for Pure {
         steps: &mut u64,
     ) -> Result<(), Failure> {
         *steps = 0;
-        self.read(scope, query, |engine, store, statement| match statement {
-            Statement::Term(term) => (engine.normalize(store, term, out, steps))
-                .map_err(|failure| engine.advise(failure, store, term, *steps)),
+        self.read(scope, query, |tools, store, statement| match statement {
+            Statement::Term(term) => (tools.normalize(store, term, out, steps))
+                .map_err(|failure| tools.advise(failure, store, term, *steps)),
             Statement::Equation(left, right) => {
-                let verdict = engine.machine.is_convertible(store, left, right, &engine.options);
-                *steps = engine.machine.stats().steps;
+                let verdict = tools.machine.is_convertible(store, left, right, &tools.options);
+                *steps = tools.machine.stats().steps;
                 out.extend_from_slice(if verdict? { b"true" } else { b"false" });
                 Ok(())
             }
@@ -180,8 +180,8 @@ impl Calculus for Pure {
         query: Request,
         show: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Result<(), Failure> {
-        self.read(scope, query, |engine, store, statement| match statement {
-            Statement::Term(term) => engine.trace(store, term, show),
+        self.read(scope, query, |tools, store, statement| match statement {
+            Statement::Term(term) => tools.trace(store, term, show),
             _ => Err(Failure::misplaced(
                 query.text,
                 "expected a term, and no equation or definition",
@@ -190,11 +190,11 @@ impl Calculus for Pure {
     }
 
     fn take_notice(&mut self) -> Option<Notice> {
-        self.engine.parser.as_mut()?.1.take_notice()
+        self.tools.parser.as_mut()?.1.take_notice()
     }
 }
 
-impl Engine {
+impl Tools {
     /// Parsing, reducing and printing each make a meter, so they share the time as a deadline.
     #[inline]
     fn start_clock(&mut self, limits: &Limits) {
@@ -269,7 +269,7 @@ impl Engine {
 
     #[cold]
     fn advise(&mut self, failure: Failure, store: &mut Store, term: Term, steps: u64) -> Failure {
-        let Engine { machine, options, output, strategy: None, .. } = self else { return failure };
+        let Tools { machine, options, output, strategy: None, .. } = self else { return failure };
         failure.with_remedy(|error| {
             remedy::find(machine, store, term, (options, *output), (error, steps))
         })
