@@ -184,7 +184,14 @@ def version_of(knorm: str) -> str:
     return run.stdout.strip()
 
 
-def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
+def guard(path: Path, output: Path) -> None:
+    """Refuse to read a file that the run writes."""
+    written = (own for own in (output, path_for(output)) if own.exists())
+    if path.exists() and any(map(path.samefile, written)):
+        raise TroubleError(f"{path} is an input, and the output would overwrite it")
+
+
+def split(knorm: str, options: list[str], output: Path) -> Generator[Part, None, None]:
     """The parts of the corpus. knorm cuts it, because it knows where items end."""
     definitions: dict[int, File] = {}
     text_so_far = hashlib.sha256()
@@ -194,6 +201,8 @@ def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
         stack.callback(process.kill)
         for line in process.stdout:
             fields = json.loads(line)
+            # An imported file is known only when its first part comes.
+            guard(Path(fields["name"]), output)
             number, new = fields.pop("input"), fields.pop("definitions")
             text_so_far.update(fields["text"].encode())
             source = text_so_far.hexdigest()
@@ -205,9 +214,9 @@ def split(knorm: str, options: list[str]) -> Generator[Part, None, None]:
             raise InputError("the input could not be read to its end")
 
 
-def library(knorm: str, path: Path, calculus: str) -> list[File]:
+def library(knorm: str, path: Path, calculus: str, output: Path) -> list[File]:
     """A file to load, as files that import nothing. Each item stays on its line."""
-    parts = split(knorm, [f"--calculus={calculus}", "--", str(path)])
+    parts = split(knorm, [f"--calculus={calculus}", "--", str(path)], output)
     return [File(path.name, ("\n" * (it.line - 1) + it.text).encode("utf-8-sig")) for it in parts]
 
 
@@ -339,8 +348,7 @@ def run(arguments: argparse.Namespace) -> int:
     for path in paths:
         if not path.is_file():
             raise TroubleError(f"{path} is no regular file")
-        if any(own.exists() and path.samefile(own) for own in (output, path_for(output))):
-            raise TroubleError(f"{path} is an input, and the output would overwrite it")
+        guard(path, output)
     reading = [f"--from={arguments.notation}"] * bool(arguments.notation)
     reading += ["--lines"] * arguments.lines
     cutting = [*reading, f"--queries={arguments.queries}"]
@@ -351,11 +359,11 @@ def run(arguments: argparse.Namespace) -> int:
     cutting += [*(f"--load={path}" for path in arguments.load), "--", *map(str, arguments.inputs)]
 
     with ExitStack() as stack:
-        parts = stack.enter_context(closing(split(knorm, cutting)))
+        parts = stack.enter_context(closing(split(knorm, cutting, output)))
         first = list(islice(parts, 1))
         for part in first:
-            files = (it for path in arguments.load for it in library(knorm, path, part.calculus))
-            normalize = replace(normalize, libraries=tuple(files))
+            files = (library(knorm, path, part.calculus, output) for path in arguments.load)
+            normalize = replace(normalize, libraries=tuple(chain.from_iterable(files)))
             # knorm finds a mistyped option here, before there is a cluster to wait for.
             normalize(replace(part, text="", queries=0))
         file = stack.enter_context(output.open("a+b"))

@@ -193,6 +193,13 @@ def test_a_truncated_input_keeps_the_answers_before_the_cut(corpus: Corpus) -> N
     assert (run.returncode, corpus.output.read_bytes()) == (2, single.stdout)
 
 
+def test_an_imported_file_is_never_the_output(corpus: Corpus) -> None:
+    corpus.output = corpus.folder / "base.lam"
+    run = corpus.start()
+    assert b"would overwrite it" in run.communicate(timeout=PATIENCE)[1]
+    assert (run.returncode, corpus.output.read_text()) == (2, "twice = 2\n")
+
+
 def test_an_input_is_never_the_output(corpus: Corpus) -> None:
     corpus.output.symlink_to(corpus.folder / "lib.lam")
     run = corpus.start()
