@@ -58,3 +58,28 @@ fn heavy_queries_take_the_same_steps_in_any_order_and_after_eviction() {
         }
     }
 }
+
+/// Code makes a partial application early, where the interpreter leaves a thunk.
+#[test]
+fn a_call_counts_each_of_its_binders_whether_or_not_it_is_compiled() {
+    let store = &mut Store::new();
+    for unused in ["", "bcdefg", "bcdefgh", "bcdefghlmnopqrtuvw"] {
+        // Each link gives the step all of its operands but the last.
+        let mut chain = |links: usize| {
+            let ends = format!("{})", "s".repeat(unused.len())).repeat(links);
+            let chain = format!(r"\s.{}j{ends}x", "(s".repeat(links));
+            parse(&format!(r"(\y.y)({chain})(\k{unused}z.k(az))")).to_store(store)
+        };
+        let (short, long) = (chain(100), chain(200));
+        for options in settings().filter(|options| options.backend != Backend::Auto) {
+            let mut machine = Machine::new();
+            let mut steps = |term| {
+                machine.normalize(store, term, &options).unwrap();
+                machine.stats().steps
+            };
+            let first = steps(short);
+            assert_eq!(steps(long) - first, 100 * (2 + unused.len() as u64), "{options:?}");
+            assert!((0..50).all(|_| steps(short) == first), "{options:?}");
+        }
+    }
+}

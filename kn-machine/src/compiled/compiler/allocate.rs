@@ -69,7 +69,7 @@ impl Tracer<'_, '_> {
         Ok(())
     }
 
-    /// Replaces a virtual thunk by its value, if its head is known to be neutral.
+    /// Replaces a virtual thunk by its value, if that is neutral or a partial application.
     ///
     /// That takes no step. Anything more would make the count of steps depend on what has been compiled.
     fn evaluate_early(&mut self, id: Id) -> Id {
@@ -93,14 +93,40 @@ impl Tracer<'_, '_> {
                 _ => return id,
             },
         };
-        if header.is_thunk() || header.has_body() {
+        if !self.only_keeps(header, self.program.parts(body).operands.len()) {
             return id;
         }
         let (operands, head) = self.instantiate(body, self.path.copy(fields));
         let head = self.path.resolve(head);
-        let value =
-            operands.into_iter().rfold(head, |operator, operand| self.neutral(operator, operand));
+        let value = operands.into_iter().rfold(head, |value, operand| self.keep(value, operand));
         self.path[id] = Value::Same(value);
         value
+    }
+
+    /// Whether an object takes so many operands without a step.
+    fn only_keeps(&self, mut header: Header, operands: usize) -> bool {
+        if header.is_thunk() || !header.has_body() {
+            return !header.is_thunk();
+        }
+        (0..operands).all(|_| {
+            let body = self.program.body(header.body());
+            let is_free = body.is_free() && !is_large(body);
+            if is_free {
+                header = self.program.after_operand(header.body());
+            }
+            is_free
+        })
+    }
+
+    /// Applies a value that [only keeps](Self::only_keeps) its operand.
+    fn keep(&mut self, value: Id, operand: Id) -> Id {
+        match self.path[value] {
+            Value::Known(header, ..) | Value::Virtual(header, _) if header.has_body() => {
+                let (body, mut env) = (self.program.body(header.body()), self.fields(value));
+                env.extend(body.bindings(value, operand));
+                self.instantiate(body, env).1
+            }
+            _ => self.neutral(value, operand),
+        }
     }
 }

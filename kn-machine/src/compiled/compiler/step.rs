@@ -58,7 +58,7 @@ impl<'b> Tracer<'_, 'b> {
                         self.path.focus = self.neutral(focus, operand);
                         continue;
                     }
-                    self.path.history.steps += body.betas();
+                    self.path.history.steps += u32::from(body.betas);
                     let mut env = self.fields(focus);
                     env.extend(body.bindings(focus, operand));
                     (header.body(), env)

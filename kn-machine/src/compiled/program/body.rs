@@ -77,6 +77,9 @@ pub(crate) struct Body {
     pub has_parameter: bool,
     /// Whether running it takes a step: it is the right side of a rule, or a recursive definition.
     pub fires: bool,
+    /// The β-steps that are counted when it takes an operand: its own, and those that outer binders have
+    /// left to it. A call has none.
+    pub betas: u8,
     pub role: Role,
     pub label: Label,
     /// A bound on the words that one run reads, allocates and pushes.
@@ -138,6 +141,7 @@ impl Body {
             has_self: false,
             has_parameter: false,
             fires: false,
+            betas: 1,
             role,
             label,
             weight,
@@ -155,10 +159,9 @@ impl Body {
         !matches!(self.form, Form::Pending { .. } | Form::Call)
     }
 
-    /// The β-steps of giving it an operand.
-    #[inline(always)]
-    pub fn betas(&self) -> u32 {
-        matches!(self.label, Label::Hint(_)).into()
+    /// Whether it only keeps an operand, and counts no step for that.
+    pub fn is_free(&self) -> bool {
+        self.betas == 0 && matches!(self.role, Role::Curried | Role::Prefix)
     }
 
     /// What follows the captures in the environment of the abstraction `this`.

@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a, '_> {
         for &part in &parts {
             let is_own =
                 matches!(self.query.store.view(part)?, View::Variable(index) if index < own);
-            if is_own || self.query.store.loose(part, || self.query.meter.tick())?.bound() == 0 {
+            if is_own || self.is_closed(part)? {
                 continue;
             }
             is_closed = false;

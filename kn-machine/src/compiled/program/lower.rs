@@ -76,8 +76,13 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             let slot = draft.add_parameter();
             draft.name(level, slot)?;
         }
-        let head = self.spine(&mut draft, Subterm { term, scope }, false)?;
-        draft.finish(self.program, id, head)
+        let (head, betas) = match body.role {
+            Role::Curried => self.inner(&mut draft, Subterm { term, scope }, body.betas)?,
+            _ => (self.spine(&mut draft, Subterm { term, scope }, false)?, body.betas),
+        };
+        draft.finish(self.program, id, head)?;
+        self.program.bodies[id.index()].betas = betas;
+        Ok(())
     }
 
     /// Finds out what a cell stands for. Aliases all come to refer to what the last one does.
@@ -233,7 +238,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
         if it.term.is_leaf() {
             return self.atom(draft, it, 0);
         }
-        let is_closed = self.query.store.loose(it.term, || self.query.meter.tick())?.bound() == 0;
+        let is_closed = self.is_closed(it.term)?;
         let scope = match (is_closed, self.program.scopes.is_lasting(it.scope)) {
             (true, true) => Scopes::EMPTY,
             (true, false) => self.program.query_scope,
@@ -253,6 +258,15 @@ impl<'a, 'q> Lowerer<'a, 'q> {
         if is_shared && known.is_none() {
             self.program.by_id.insert((it.term, scope), lowered)?;
         }
+        self.capture(draft, lowered)
+    }
+
+    pub(super) fn is_closed(&mut self, term: Term) -> Result<bool> {
+        Ok(self.query.store.loose(term, || self.query.meter.tick())?.bound() == 0)
+    }
+
+    /// Allocates a closure, with the draft's variables for its captures.
+    pub(super) fn capture(&mut self, draft: &mut Draft<'a>, lowered: Lowered) -> Run<Atom> {
         match lowered {
             Lowered::Static(object) => Ok(Atom::object(object)),
             Lowered::Closure(header, first) => {
@@ -311,7 +325,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
     }
 
     /// Names a body for an abstraction or an application.
-    fn closure(&mut self, it: Subterm) -> Run<Lowered> {
+    pub(super) fn closure(&mut self, it: Subterm) -> Run<Lowered> {
         let (role, hint, term) = match (self.query.store.view(it.term)?, self.knot(it)?) {
             (_, Some((hint, body))) => (Role::Knot, hint, body),
             (View::Lambda(hint, body), _) => match self.query.store.view(body)? {

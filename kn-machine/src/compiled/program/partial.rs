@@ -5,14 +5,47 @@ use super::data::{Few, MOST_BINDERS};
 use super::draft::Draft;
 use super::lower::{Lowerer, Subterm};
 use super::sharing::Lowered;
-use super::{Header, Ref};
+use super::{BodyId, Header, Program, Ref};
 use crate::query::{Run, Symbol};
 use crate::store::View;
 
 /// How deep partial applications are made inside each other. Those below stay thunks, and so lazy.
 pub(super) const MOST_NESTING: u32 = 3;
 
+/// The most steps that are counted at once. It keeps those of a whole path within one charge.
+const MOST_DEFERRED: u8 = 8;
+
+impl Program {
+    /// The header of what a curried body makes of an operand.
+    pub fn after_operand(&self, id: BodyId) -> Header {
+        let Parts { mut objects, head, .. } = self.parts(self.body(id));
+        objects.next().map_or_else(|| self.resolve(head.0).1, |(header, _)| header)
+    }
+}
+
 impl<'a> Lowerer<'a, '_> {
+    /// The abstraction inside a curried one that counts `betas` steps, and how many that must still count.
+    ///
+    /// An inner body that no other term shares takes them all over. Code may then make a partial
+    /// application early, and yet count just what the interpreter counts.
+    pub(super) fn inner(
+        &mut self,
+        draft: &mut Draft<'a>,
+        it: Subterm,
+        betas: u8,
+    ) -> Run<(Atom, u8)> {
+        if !self.program.rearranges || betas == MOST_DEFERRED || self.is_closed(it.term)? {
+            return Ok((self.operand(draft, it)?, betas));
+        }
+        if let Some(data) = self.data(draft, it)? {
+            return Ok((data, betas));
+        }
+        let closure = self.closure(it)?;
+        let id = self.program.header_of(closure).body();
+        self.program.bodies[id.index()].betas += betas;
+        Ok((self.capture(draft, closure)?, 0))
+    }
+
     /// The value of a static function with too few operands to do any work: `succ n` is an abstraction.
     pub(super) fn partial_application(
         &mut self,
@@ -36,7 +69,7 @@ impl<'a> Lowerer<'a, '_> {
                 return Ok(None);
             }
             self.lower(header.body())?;
-            header = self.inner_header(header);
+            header = self.program.after_operand(header.body());
         }
 
         let (mut object, mut header) = self.program.resolve(function);
@@ -72,11 +105,6 @@ impl<'a> Lowerer<'a, '_> {
         let is_known = self.program.resolve(object).1 == header && env.is_empty();
         let value = if is_known { Lowered::Static(object) } else { Lowered::Closure(header, 0) };
         self.construct(draft, value, &env).map(Some)
-    }
-
-    fn inner_header(&self, outer: Header) -> Header {
-        let Parts { mut objects, head, .. } = self.program.parts(self.program.body(outer.body()));
-        objects.next().map_or_else(|| self.program.resolve(head.0).1, |(header, _)| header)
     }
 
     /// The static object of a variable or constant that is written as an abstraction. A cell that has

@@ -32,7 +32,8 @@ impl Program {
         let body = Body::new(Role::Lambda, Name::ANONYMOUS, operands, Form::Call);
         // The widest call becomes the operator of a neutral value.
         let has_self = operands == MOST_OPERANDS;
-        let id = self.add_body(Body { label: Label::Call(constant), has_self, ..body })?;
+        let id =
+            self.add_body(Body { label: Label::Call(constant), has_self, betas: 0, ..body })?;
         let call = match operands {
             0 => Lowered::Static(self.add_static(id.value(), std::iter::empty())?),
             _ => Lowered::Closure(id.value(), 0),

@@ -142,7 +142,7 @@ impl Compiled {
     #[inline(always)]
     fn take_more_operands(&mut self, mut id: BodyId) -> (BodyId, u32) {
         let program = &self.library.program;
-        let (mut body, mut steps) = (program.body(id), program.body(id).betas());
+        let (mut body, mut steps) = (program.body(id), u32::from(program.body(id).betas));
         while let Some(next) = program.inner(body)
             && is_ref(self.heap.stack.peek(0))
             && program.body(next).weight + steps < Charge::LARGEST as u32 / 2
@@ -150,7 +150,7 @@ impl Compiled {
             (id, body) = (next, program.body(next));
             self.env.truncate(body.captures as usize);
             self.env.extend(Some(self.heap.stack.pop()).filter(|_| body.has_parameter));
-            steps += body.betas();
+            steps += u32::from(body.betas);
         }
         (id, steps)
     }
