@@ -61,6 +61,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             Form::Call => return self.lower_call(id),
             Form::Lowered { .. } | Form::Step(_) => return Ok(()),
         };
+        self.tick()?;
         let mut draft = Draft::new(self.arena, body.captures);
         for slot in 0..body.captures {
             draft.name(self.program.levels[(levels + slot) as usize], Atom::slot(slot))?;
