@@ -42,7 +42,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&choice, mut bytes)) = bytes.split_first() else { return };
     let conventions =
         [Convention::Bytes, Convention::Bits, Convention::Numerals, Convention::LazyK];
-    let limits = Limits::default().with_fuel(5000).with_memory(1 << 24);
+    // A step under stress costs a collection, so more fuel would leave time for few inputs.
+    let stress = choice & 4 != 0;
+    let limits = Limits::default().with_fuel(if stress { 300 } else { 5000 }).with_memory(1 << 24);
     let (store, meter) = (&mut Store::new(), &mut Meter::new(&limits));
     let Ok(Ok(body)) = Parser::new(InputFormat::Blc).parse_packed(store, &mut bytes, meter) else {
         return;
@@ -54,7 +56,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
     let mut run = |backend| -> (Option<Ending>, Vec<u8>) {
         let mut options = Options::default().with_backend(backend).with_limits(limits.clone());
-        options.stress = choice & 4 != 0;
+        options.stress = stress;
         let mut tape = Tape { input: bytes.iter(), output: Vec::new() };
         let convention = conventions[usize::from(choice % 4)];
         (Machine::new().run(store, program, convention, &mut tape, &options).ok(), tape.output)
