@@ -9,7 +9,7 @@ use crate::support::{run_files, run_with, settings};
 
 fn file(name: &str) -> String {
     std::fs::read_to_string(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora/dedukti").join(name),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../corpora/dedukti").join(name),
     )
     .unwrap()
 }
