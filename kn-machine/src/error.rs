@@ -94,7 +94,6 @@ impl<T> TryPush<T> for Vec<T> {
 }
 
 /// Fails unless the system would grant `bytes` now. It goes before work that cannot report a refusal.
-#[cfg(native)]
 pub(crate) fn ensure_headroom(bytes: usize) -> Result<()> {
     let mut probe = Vec::<u8>::new();
     probe.try_reserve_exact(bytes)?;

@@ -22,30 +22,35 @@
 //! | [`Store`] | Holds [`Term`]s, for one thread. [`View`] takes them apart. |
 //! | [`Definitions`] | Top-level definitions and [`Rewrite`] rules, shared by all threads. |
 //! | [`Machine`] | Normalises, and gives a [`Verdict`] on equations. |
+//! | [`Values`] | Evaluates and compares for a [`Host`] such as an elaborator, and shares work between calls. |
 //! | [`Options`] | Chooses the [`Backend`], η, what stays folded, and the [`Limits`]. |
 
 mod compiled;
 mod convert;
 mod error;
+mod evaluator;
 mod kn;
 mod machine;
+mod numbers;
 mod platform;
 mod query;
 mod readback;
 mod rules;
 mod store;
 mod stream;
-mod value;
+mod values;
 
 pub use error::{Error, Result};
 pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
+pub use numbers::{Natural, ParseNaturalError, Primitive};
 pub use query::{
     Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
 };
 pub use rules::Rewrite;
-pub use store::{Constant, Definitions, Interner, Name, Point, Store, Term, View};
+pub use store::{Constant, Deferral, Definitions, Interner, Name, Point, Store, Term, View};
 pub use stream::{Convention, Ending, Port};
+pub use values::{Closure, Env, Form, Host, Mark, Unfolding, Unified, Value, Values};
 
 // `cargo package` copies the page into the package, and changes this variable to match.
 #[cfg(doctest)]

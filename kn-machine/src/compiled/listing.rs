@@ -214,6 +214,10 @@ fn describe(step: &Step) -> String {
         Step::Abstract { slot: on, over, .. } => (format!("abstract {}", slot(*on)), slots(over)),
         Step::Suspend { .. } => ("suspend".into(), String::new()),
         Step::Substitute => return "substitute".into(),
+        Step::Predecessor { slot: on, .. } => (format!("predecessor {}", slot(*on)), String::new()),
+        Step::Operands { .. } => ("operands".into(), String::new()),
+        Step::Count { slot: on, .. } => (format!("count {}", slot(*on)), String::new()),
+        Step::Compute(primitive) => return format!("compute {primitive:?}"),
         Step::Violated => return "fail".into(),
     };
     format!("{what}{cases} ->{}", spaced(step.successors().iter().map(|it| it.0.to_string())))

@@ -104,10 +104,8 @@ impl Marker {
     pub const UPDATE: Marker = Marker::new(1);
     /// A step of a decision tree is waiting: its header lies beneath, and its environment beneath that.
     pub const MATCH: Marker = Marker::new(2);
-    /// A comparison is waiting, on behalf of such a step.
-    pub const COMPARE: Marker = Marker::new(3);
     /// Later markers stand for compiled code that is waiting.
-    pub const RESERVED: usize = 4;
+    pub const RESERVED: usize = 3;
 
     pub const fn new(index: usize) -> Marker {
         Marker(word_for(index as u32))

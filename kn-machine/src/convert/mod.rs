@@ -1,280 +1,163 @@
-//! Conversion: β or βη equality, decided on machine values.
+//! Conversion: β or βη equality on [`Values`], for hosts, for queries and for the conditions of rules.
 //!
-//! No one way of comparing suits every equation. The [`careful`] way settles `f a == f b` without
-//! unfolding `f`, and `Ω == Ω` without reducing; the [`eager`] way is far faster when the work has
-//! to be done. So they take turns on growing budgets, and the first verdict stands. Both go from
-//! left to right, and so find the same difference. One that is found further right waits its turn.
+//! | file | job |
+//! |---|---|
+//! | [`equal`] | The rules. Soundness rests on this file, and on the machines' steps. |
+//! | [`order`], [`rounds`], [`budgets`] | Choose among the rules, and share out the work. |
+//! | [`handover`], [`runner`] | Give what runs long to a machine. |
+//! | [`places`], [`report`] | Say where values differ. |
+//! | [`terms`], [`conditions`] | Bring in the equations of queries, and of rules on other machines. |
 
 #![forbid(unsafe_code)]
 
-mod agenda;
-mod careful;
-mod eager;
-mod goal;
-mod host;
-mod memory;
-mod referee;
+mod budgets;
+mod conditions;
+mod equal;
+mod handover;
+mod order;
+mod places;
+mod report;
+mod rounds;
+mod runner;
+mod terms;
 
-use careful::{Appeals, Careful, Order};
-use eager::Eager;
-pub(crate) use eager::Machines;
-pub(crate) use goal::{Equation, Finding, Goal};
-use memory::Memory;
-use referee::Referee;
+use hashbrown::HashMap;
 
-use crate::error::Error;
-use crate::query::{Backend, Halt, Query, Run, Turn};
+use budgets::Budgets;
+pub(crate) use conditions::Conditions;
+use equal::{Goal, Pair, Pending};
+use handover::Handed;
+use order::Order;
+use places::{Place, Places, variables};
+use runner::Runner;
+pub(crate) use terms::Converter;
 
-/// The budget of the first careful attempt. Each later one has four times that of the last.
-const FIRST_BUDGET: u64 = 1 << 10;
-/// The largest budget that is tried before the eager comparison starts, if it is to wait at all.
-const OPENING_BUDGET: u64 = 1 << 14;
-/// How much shorter the eager comparison's turns are if it starts before that.
-const EARLY_DIVISOR: u64 = 64;
-/// The budget up to which the careful comparison always goes on once the eager one has failed.
-const LAST_CHANCE: u64 = 1 << 20;
-/// The steps for which the leftmost difference is sought while another is known.
-const LEFTMOST_STEPS: u64 = 10_000_000;
-/// The longest turn of the eager comparison between two looks at its steps.
-const LEFTMOST_SLICE: u64 = 1 << 14;
+use crate::error::Result;
+use crate::query::{Finding, Report};
+use crate::values::{Host, Value, Values};
 
+/// The state of the comparisons that are under way.
 #[derive(Default)]
-pub(crate) struct Converter {
-    careful: Careful,
-    referee: Option<Box<Referee>>,
+pub(crate) struct Comparison {
+    pending: Vec<Pending>,
+    /// How many pairs the host has postponed.
+    postponed: u64,
+    /// The order of the attempt, and whether one is under way.
+    order: Order,
+    is_busy: bool,
+    /// How many guesses are open, and the work that lost ones may still waste.
+    guesses: u64,
+    to_waste: u64,
+    /// The pairs on which a guess was lost, each with the heap's epoch then.
+    lost: HashMap<Pair, u32>,
+    /// While the condition of a rule is tested, a hole that it has met, if any.
+    matching: Option<Option<Value>>,
+    places: Places,
+    /// The pair at which the attempt has failed, or the pairs that it has not reached.
+    difference: Option<Goal>,
+    waiting: Vec<Goal>,
+    /// One for the whole equation, and one for its parts.
+    runners: [Runner; 2],
+    handed: HashMap<Pair, Handed>,
 }
 
-/// How far a query has got.
-struct Progress {
-    equation: Equation,
-    budget: u64,
-    /// A difference that may not be the leftmost.
-    aside: Option<Finding>,
-    /// Why the last careful attempt failed, if it has, and its steps.
-    failure: Option<Error>,
-    steps: u64,
-}
+impl Comparison {
+    pub fn bytes(&self) -> usize {
+        self.places.bytes()
+            + size_of_val(&self.pending[..])
+            + 2 * self.lost.len() * size_of::<(Pair, u32)>()
+    }
 
-impl Converter {
+    /// Forgets what names values.
     #[inline]
-    pub fn decide(
-        &mut self,
-        mut machines: Machines,
-        query: &mut Query,
-        equation: Equation,
-    ) -> Run<Finding> {
-        let ([left, right], first_node) = (equation.sides, query.store.node_count());
-        if query.store.alpha_equal_while(left, right, || query.meter.tick())? {
-            return Ok(Finding::Equal);
-        }
-        let progress =
-            &mut Progress { equation, budget: FIRST_BUDGET, aside: None, failure: None, steps: 0 };
-        let outcome = if Memory::is_allowed(query) {
-            self.recall_or_compare(&mut machines, query, progress)
-        } else {
-            self.compare(&mut machines, query, progress)
-        };
-        self.careful.shrink(query);
-        if equation.goal != Goal::Subterms && query.store.node_count() > first_node {
-            query.store.truncate(first_node);
-        }
-        match outcome {
-            Err(Halt::Failed(error)) if is_limit(error) => {
-                progress.aside.take().ok_or(error.into())
-            }
-            outcome => outcome,
+    pub fn forget(&mut self) {
+        if !self.lost.is_empty() {
+            self.lost = HashMap::new();
         }
     }
 
-    #[inline]
-    fn compare(
-        &mut self,
-        machines: &mut Machines,
-        query: &mut Query,
-        progress: &mut Progress,
-    ) -> Run<Finding> {
-        match self.open(query, progress, OPENING_BUDGET)? {
-            Some(finding) => Ok(finding),
-            None => self.race(machines, query, progress),
+    #[inline(always)]
+    fn begin_attempt(&mut self, order: Order, to_waste: u64) {
+        (self.order, self.to_waste, self.is_busy, self.difference) = (order, to_waste, true, None);
+        self.waiting.clear();
+    }
+
+    #[inline(always)]
+    fn end_attempt(&mut self) {
+        (self.order, self.is_busy) = (Order::default(), false);
+    }
+
+    #[inline(always)]
+    fn end_equation(&mut self) {
+        self.places.clear();
+        if !self.handed.is_empty() {
+            self.handed.clear();
         }
     }
 
-    /// The opening is short, since the compiled machine may hold values that save all the work.
-    fn recall_or_compare(
-        &mut self,
-        machines: &mut Machines,
-        query: &mut Query,
-        progress: &mut Progress,
-    ) -> Run<Finding> {
-        let sides = progress.equation.sides;
-        self.careful.memory.revise(query);
-        let finding = match self.open(query, progress, FIRST_BUDGET)? {
-            Some(finding) => finding,
-            None if self.careful.memory.has(query, sides)? => return Ok(Finding::Equal),
-            None => self.race(machines, query, progress)?,
-        };
-        if let Finding::Equal = finding {
-            self.careful.memory.keep(query, sides)?;
-        }
-        Ok(finding)
+    #[inline(always)]
+    fn is_guessing(&self) -> bool {
+        self.guesses > 0
     }
 
-    /// Takes the rounds up to the `last` budget before any other machine starts, unless one was asked for
-    /// by name.
-    #[inline]
-    fn open(
-        &mut self,
-        query: &mut Query,
-        progress: &mut Progress,
-        last: u64,
-    ) -> Run<Option<Finding>> {
-        let backend = query.options.backend;
-        while matches!(backend, Backend::Auto | Backend::Kn) && progress.budget <= last {
-            match self.round(query, progress, None) {
-                Ok(None) => {}
-                // Call by need may finish on fuel that call by name has not.
-                Err(Halt::Failed(Error::Fuel)) if backend == Backend::Auto => {
-                    query.meter.refuel();
-                    break;
-                }
-                outcome => return outcome,
-            }
-        }
-        Ok(None)
+    #[inline(always)]
+    fn is_matching(&self) -> bool {
+        self.matching.is_some()
     }
 
-    #[inline(never)]
-    fn race(
-        &mut self,
-        machines: &mut Machines,
-        query: &mut Query,
-        progress: &mut Progress,
-    ) -> Run<Finding> {
-        let mut eager = Eager::new(query, progress.equation);
-        let outcome = self.take_turns(&mut eager, machines, query, progress);
-        query.parked = 0;
-        let referee = self.referee.as_mut().map_or(Ok(()), |referee| referee.stop(query));
-        eager.stop(machines, query).and(referee)?;
-        outcome
+    /// A rule must not fire by a solution that it has made itself. It waits for the hole instead.
+    fn may_solve(&mut self, hole: Value) -> bool {
+        self.matching.as_mut().map(|met| met.get_or_insert(hole)).is_none()
     }
 
-    fn take_turns(
-        &mut self,
-        eager: &mut Eager,
-        machines: &mut Machines,
-        query: &mut Query,
-        progress: &mut Progress,
-    ) -> Run<Finding> {
-        loop {
-            let (referee, had_failed) =
-                (self.referee.get_or_insert_default(), eager.failure.is_some());
-            query.parked = referee.bytes();
-            let is_early = progress.budget <= OPENING_BUDGET;
-            let mut left = if is_early { progress.budget / EARLY_DIVISOR } else { progress.budget };
-            while left > 0 {
-                let mut slice =
-                    if progress.aside.is_some() { left.min(LEFTMOST_SLICE) } else { left };
-                left -= slice;
-                if let Some(finding) = eager.turn(machines, query, &mut slice)? {
-                    return Ok(finding);
-                }
-                if let Some(aside) = progress.aside.take_if(|_| eager.steps > LEFTMOST_STEPS) {
-                    return Ok(aside);
-                }
-            }
-            if !had_failed && eager.failure.is_some() {
-                referee.forget_failures();
-            }
-            query.parked = eager.bytes(machines);
-            let rival = Rival { path: &eager.path, has_failed: eager.failure.is_some() };
-            if let Some(finding) = self.round(query, progress, Some(rival))? {
-                return Ok(finding);
-            }
-            self.careful.shrink(query);
-            if let Some(error) = eager.failure
-                && !self.has_hope(progress, error, eager.steps)
-            {
-                return Err(error.into());
-            }
+    #[inline(always)]
+    fn note_difference(&mut self, goal: Goal) {
+        if goal.place.is_tracked() {
+            self.difference = Some(goal);
         }
     }
 
-    /// Whether the careful comparison may yet decide what the eager one has failed to in `steps`.
-    fn has_hope(&self, progress: &Progress, error: Error, steps: u64) -> bool {
-        // The loop may lie in a part that both sides share, or in an operand that a guess skips.
-        let is_short_of_the_loop =
-            error == Error::Diverges && progress.steps < 4 * steps && progress.budget / 128 < steps;
-        progress.failure.is_none()
-            && (progress.budget <= LAST_CHANCE
-                || is_short_of_the_loop
-                || self.referee.as_ref().is_some_and(|referee| referee.has_hope))
-    }
-
-    /// The careful comparison's turn.
-    #[inline]
-    fn round(
-        &mut self,
-        query: &mut Query,
-        progress: &mut Progress,
-        rival: Option<Rival>,
-    ) -> Run<Option<Finding>> {
-        let outcome = self.attempts(query, progress, rival);
-        progress.budget = progress.budget.saturating_mul(4);
-        progress.failure = match outcome {
-            Err(Halt::Failed(error)) => Some(error.if_local()?),
-            Ok(None) => None,
-            outcome => return outcome,
-        };
-        Ok(None)
-    }
-
-    #[inline]
-    fn attempts(
-        &mut self,
-        query: &mut Query,
-        progress: &mut Progress,
-        rival: Option<Rival>,
-    ) -> Run<Option<Finding>> {
-        let (Converter { careful, referee }, &mut Progress { equation, budget, .. }) =
-            (self, &mut *progress);
-        let mut appeals = rival.zip(referee.as_deref_mut()).map(|(rival, referee)| {
-            referee.begin_round(budget);
-            Appeals::new(query, referee, rival.path)
-        });
-        let steps = query.meter.steps();
-        let finding = careful.attempt(query, equation, Order::Later, budget, appeals.as_mut())?;
-        if finding.is_some() || budget == FIRST_BUDGET {
-            return Ok(finding);
+    /// Whether a machine has found a difference in this pair, whose report serves at this place.
+    #[inline(always)]
+    fn is_refuted(&mut self, goal: Goal) -> bool {
+        if self.handed.is_empty() {
+            return false;
         }
-        progress.steps = query.meter.steps() - steps;
-        let (has_chosen, is_alone) = (careful.has_chosen, rival.is_some_and(|it| it.has_failed));
-        if progress.aside.is_none() {
-            // While the eager comparison runs, it will come to these pairs at full speed itself.
-            let appeals = appeals.as_mut().filter(|_| is_alone);
-            progress.aside = careful.search(query, budget / 4, appeals)?;
-            if let Some(aside) = progress.aside.take_if(|_| equation.goal == Goal::Verdict) {
-                return Ok(Some(aside));
-            }
+        let Some(&Handed::Differs(_, binders)) = self.handed.get(&goal.pair) else { return false };
+        let serves = self.is_guessing()
+            || !goal.place.is_tracked()
+            || variables(&self.places.path(goal.place)).len() == binders;
+        if serves {
+            self.note_difference(goal);
         }
-        let budget = if is_alone { budget } else { budget / 8 };
-        for order in [Order::Left, Order::Right].into_iter().filter(|_| has_chosen) {
-            let finding = careful.attempt(query, equation, order, budget, appeals.as_mut())?;
-            if finding.is_some() {
-                return Ok(finding);
-            }
-        }
-        Ok(None)
+        serves
     }
 }
 
-/// The eager comparison, as the careful one sees it.
-#[derive(Clone, Copy)]
-struct Rival<'a> {
-    path: &'a [Turn],
-    has_failed: bool,
-}
+impl Values<'_> {
+    #[inline(always)]
+    fn budgets(&self) -> &'static Budgets {
+        if self.query.options.stress { &budgets::STRESS } else { &budgets::USUAL }
+    }
 
-/// Whether `error` only says that a query could not go on.
-fn is_limit(error: Error) -> bool {
-    matches!(error, Error::Fuel | Error::Timeout) || error.if_local().is_ok()
+    /// Inside another comparison it takes that one's order and budget, or rounds would nest without end.
+    #[inline]
+    pub(crate) fn decide_verdict(&mut self, host: &mut dyn Host, pair: Pair) -> Result<bool> {
+        if self.comparison.is_busy {
+            return self.compare(host, Goal { pair, place: Place::UNTRACKED, call: None });
+        }
+        Ok(matches!(self.decide(host, pair, None, Report::Verdict)?, Finding::Equal))
+    }
+
+    /// The verdict on the condition of a rule, and a hole that may yet change it.
+    pub(crate) fn compare_without_solving(
+        &mut self,
+        host: &mut dyn Host,
+        pair: Pair,
+    ) -> Result<(bool, Option<Value>)> {
+        let outer = self.comparison.matching.replace(None);
+        let verdict = self.decide_verdict(host, pair);
+        let hole = std::mem::replace(&mut self.comparison.matching, outer).flatten();
+        verdict.map(|are_equal| (are_equal, hole))
+    }
 }

@@ -73,12 +73,6 @@ impl Closure {
         }
     }
 
-    /// The term of both, if they differ at most in their environments.
-    #[inline(always)]
-    pub(super) fn common_term(self, other: Closure) -> Option<Term> {
-        (self.code == other.code && self.code.tag() != tag::SPARE).then_some(self.code)
-    }
-
     pub(super) const fn words(self) -> [u32; 2] {
         [self.code.bits(), self.env.0]
     }

@@ -10,10 +10,9 @@ use crate::store::Term;
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u32)]
 pub(super) enum Progress {
-    Pending = MOVED - 3,
+    Pending = MOVED - 2,
     /// It holds an abstraction, or a head whose operands are thunks or variables.
     Value,
-    Normal,
 }
 
 /// The `jump`s form a skew-binary ladder, so that a look-up takes logarithmic time.
@@ -229,10 +228,10 @@ impl Cells {
 
     #[inline(always)]
     pub fn progress(&self, thunk: Thunk) -> Progress {
-        match self.cell(thunk.0).span {
-            span if span == Progress::Pending as u32 => Progress::Pending,
-            span if span == Progress::Value as u32 => Progress::Value,
-            _ => Progress::Normal,
+        if self.cell(thunk.0).span == Progress::Pending as u32 {
+            Progress::Pending
+        } else {
+            Progress::Value
         }
     }
 

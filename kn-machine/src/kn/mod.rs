@@ -6,8 +6,6 @@
 
 mod closure;
 mod env;
-mod fixpoint;
-mod identical;
 mod observe;
 mod quote;
 mod rules;
@@ -16,16 +14,16 @@ mod strong;
 mod weak;
 
 pub(crate) use closure::Closure;
-pub(crate) use fixpoint::Knot;
 pub use observe::{Environment, Item, Rule, Transition};
 
 use closure::{Env, Form, Thunk};
 use env::Cells;
-use rules::{Goal, Waiting};
+use rules::Waiting;
 
+use crate::convert::Conditions;
+use crate::evaluator::Roots;
 use crate::query::{Query, Run};
 use crate::store::{Name, Term, release, tag};
-use crate::value::Roots;
 
 /// An entry of the stack `S`.
 #[derive(Clone, Copy)]
@@ -55,10 +53,9 @@ pub(crate) struct Kn {
     cells: Cells,
     stack: Vec<Frame>,
     roots: Roots<Closure>,
-    /// The thunks and calls that are under way, and the goals of the conditions that those test.
+    /// The thunks and calls that are under way.
     waiting: Vec<Waiting>,
-    goals: Vec<Goal>,
-    is_stuck: bool,
+    conditions: Conditions,
     /// Nodes that matching has added to the store. Closures may refer to them.
     scratch: usize,
     /// The focus, between two runs.
@@ -79,8 +76,7 @@ impl Default for Kn {
             stack: Vec::new(),
             roots: Roots::default(),
             waiting: Vec::new(),
-            goals: Vec::new(),
-            is_stuck: false,
+            conditions: Conditions::default(),
             scratch: 0,
             focus: Focus::Closure(Closure::NOTHING),
             level: 0,
@@ -98,16 +94,9 @@ impl Kn {
         self.cells.reset();
         self.stack.clear();
         self.roots.clear();
-        self.drop_evaluation();
+        self.waiting.clear();
         (self.level, self.applications, self.scratch) = (0, 0, 0);
         self.room = Self::least_room(query);
-    }
-
-    /// Forgets what an evaluation that did not end has left waiting.
-    #[inline]
-    fn drop_evaluation(&mut self) {
-        self.waiting.clear();
-        self.goals.clear();
     }
 
     /// Gives back what a large query made it take.
@@ -129,7 +118,6 @@ impl Kn {
             + size_of_val(&self.stack[..])
             + self.roots.bytes()
             + size_of_val(&self.waiting[..])
-            + size_of_val(&self.goals[..])
     }
 
     /// The closure of an operand. A bound variable is looked up at once, or chains of variables

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::env::Cells;
 use super::{Closure, Env, Form, Kn};
 use crate::error::{Error, Result};
+use crate::evaluator::Shape;
 use crate::query::Query;
 use crate::store::{Closures, Exposed, Substituter, Term};
-use crate::value::Shape;
 
 impl Closures for Cells {
     type Closure = Closure;

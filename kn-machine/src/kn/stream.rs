@@ -2,9 +2,9 @@
 
 use super::{Closure, Env, Focus, Form, Kn};
 use crate::error::TryPush;
+use crate::evaluator::{Item, Operand, Streaming};
 use crate::query::{Query, Run};
 use crate::store::{Name, Term};
-use crate::value::{Item, Operand, Streaming};
 
 impl Kn {
     fn unread(&mut self) -> Run<Closure> {

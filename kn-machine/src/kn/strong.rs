@@ -2,9 +2,9 @@
 
 use super::{Closure, Env, Focus, Form, Frame, Kn, Rule, Transition};
 use crate::error::{Result, TryPush};
+use crate::evaluator::next_level;
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Store, Term, View, tag};
-use crate::value::next_level;
 
 impl Kn {
     /// `T → (T[ε], ε, 0)`.

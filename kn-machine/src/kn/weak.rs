@@ -5,40 +5,15 @@ use std::ops::Range;
 use super::rules::Next;
 use super::{Closure, Env, Focus, Form, Kn};
 use crate::error::{Error, Result, TryPush};
+use crate::evaluator::{Evaluator, Head, Roots, Shape};
 use crate::query::{Halt, Query, Run, Symbol};
 use crate::store::{Term, View};
-use crate::value::{Evaluator, Head, Roots, Shape};
 
 impl Kn {
-    /// Reduces `closure` until its head is a definition, has rules or is a fixed-point combinator, once
-    /// `unfoldings` of the first two have been passed. An evaluation that has paused is dropped.
-    pub fn reduce(&mut self, query: &mut Query, closure: Closure, unfoldings: u64) -> Run<Shape> {
-        self.begin();
-        self.run(query, closure, Some(unfoldings))
-    }
-
-    /// Begins an evaluation above the roots.
-    #[inline(always)]
-    fn begin(&mut self) {
-        self.drop_evaluation();
-        self.base = self.roots.stack.len();
-    }
-
-    /// [`run`](Self::run), with no count to keep.
-    fn run_to_value(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        self.run(query, closure, None)
-    }
-
     /// Goes on with the current evaluation, for which nothing waits.
-    #[inline(always)]
-    fn run(
-        &mut self,
-        query: &mut Query,
-        mut closure: Closure,
-        mut unfoldings: Option<u64>,
-    ) -> Run<Shape> {
+    pub(super) fn run(&mut self, query: &mut Query, mut closure: Closure) -> Run<Shape> {
         loop {
-            let next = match self.descend(query, closure, &mut unfoldings)? {
+            let next = match self.descend(query, closure)? {
                 Next::Return(shape) => return Ok(shape),
                 next => self.settle(query, next)?,
             };
@@ -50,15 +25,9 @@ impl Kn {
         }
     }
 
-    /// The transitions of the Krivine machine, up to a value, a thunk or a call with rules. With a
-    /// count of `unfoldings` it is by name throughout, so that it can stop at any definition.
+    /// The transitions of the Krivine machine, up to a value, a thunk or a call with rules.
     #[inline(always)]
-    pub(super) fn descend(
-        &mut self,
-        query: &mut Query,
-        mut closure: Closure,
-        unfoldings: &mut Option<u64>,
-    ) -> Run<Next> {
+    pub(super) fn descend(&mut self, query: &mut Query, mut closure: Closure) -> Run<Next> {
         loop {
             if query.advance(1) {
                 closure = self.pause_on(query, closure)?;
@@ -76,15 +45,9 @@ impl Kn {
                     closure = self.unpack(list)?;
                     continue;
                 }
-                Form::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk, *unfoldings)?),
+                Form::Thunk(thunk) => return Ok(self.enter_thunk(query, thunk)?),
             };
-            let stays_folded = *unfoldings == Some(0) && operands > 0;
             let symbol = match query.store.view(term)? {
-                view @ View::Apply(..)
-                    if stays_folded && query.store.is_combinator(term, view)? =>
-                {
-                    term
-                }
                 View::Apply(operator, operand) => {
                     self.roots.stack.try_push(self.operand(operand, env))?;
                     closure = Closure::proper(operator, env);
@@ -93,11 +56,6 @@ impl Kn {
                 View::Lambda(hint, _) if operands == 0 => {
                     self.roots.stack.try_push(closure)?;
                     return Ok(Next::Return(Shape::Lambda(hint)));
-                }
-                view @ View::Lambda(..)
-                    if stays_folded && query.store.is_combinator(term, view)? =>
-                {
-                    term
                 }
                 View::Lambda(_, body) => {
                     query.meter.spend(1)?;
@@ -113,17 +71,11 @@ impl Kn {
                 },
                 View::Free(_) | View::Constant(_) => term,
             };
-            let meaning =
-                if *unfoldings == Some(0) { Symbol::Rigid } else { query.enter(symbol)? };
-            *unfoldings = unfoldings.map(|left| left.saturating_sub(1));
-            closure = match meaning {
+            closure = match query.enter(symbol)? {
                 Symbol::Unfolds(body, offset) => self.cells.close(body, offset)?,
                 Symbol::Recurs(body) => Closure::proper(body, Env::EMPTY),
                 Symbol::Rewrites(rules) => return Ok(self.call(query, symbol, rules, 0)?),
-                Symbol::Rigid => {
-                    self.is_stuck = false;
-                    return Ok(neutral(Head::Symbol(symbol)));
-                }
+                Symbol::Rigid => return Ok(neutral(Head::Symbol(symbol))),
             };
         }
     }
@@ -137,7 +89,7 @@ impl Kn {
 
     /// `head` applied to the closures at `operands` of the roots, where the first is on top.
     #[inline]
-    pub fn pack(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
+    pub(super) fn pack(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
         let head = match head {
             Head::Level(level) => Closure::level(level),
             Head::Symbol(symbol) => Closure::proper(symbol, Env::EMPTY),
@@ -177,28 +129,91 @@ impl Evaluator for Kn {
     }
 
     fn evaluate(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        self.begin();
-        self.run_to_value(query, closure)
+        self.waiting.clear();
+        self.base = self.roots.stack.len();
+        self.run(query, closure)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
         match self.settle(query, self.interrupted())? {
-            Next::Enter(closure) => self.run_to_value(query, closure),
+            Next::Enter(closure) => self.run(query, closure),
             Next::Return(shape) => Ok(shape),
             Next::Match => unreachable!("no call waits"),
         }
     }
 
-    fn expose(&mut self, query: &mut Query, closure: Closure) -> Run<Shape> {
-        if let Form::Proper(term, env) = self.cells.follow(closure).form()
-            && let View::Apply(operator, operand) = query.store.view(term)?
-        {
-            for part in [operand, operator] {
-                self.roots.stack.try_push(self.operand(part, env))?;
-            }
-            return Ok(Shape::Application(1));
+    fn expose(&mut self, query: &mut Query, mut closure: Closure) -> Run<Shape> {
+        loop {
+            closure = self.cells.follow(closure);
+            let start = self.roots.stack.len();
+            let (term, env) = match closure.form() {
+                Form::Proper(term, env) => (term, env),
+                Form::Level(level) => return Ok(Shape::Neutral(Head::Level(level), 0)),
+                Form::Spine(list) => {
+                    closure = self.unpack(list)?;
+                    let operands = self.roots.stack.len() - start;
+                    if operands == 0 {
+                        continue;
+                    }
+                    self.roots.stack.push(closure);
+                    return Ok(Shape::Application(operands));
+                }
+                Form::Thunk(_) => unreachable!("it has been followed"),
+            };
+            let symbol = match query.store.view(term)? {
+                View::Apply(operator, operand) => {
+                    for part in [operand, operator] {
+                        self.roots.stack.try_push(self.operand(part, env))?;
+                    }
+                    return Ok(Shape::Application(1));
+                }
+                View::Lambda(hint, _) => {
+                    return Ok(self.roots.stack.try_push(closure).map(|()| Shape::Lambda(hint))?);
+                }
+                View::Variable(index) => match self.cells.look_up(index, env) {
+                    Ok(bound) => {
+                        closure = bound;
+                        continue;
+                    }
+                    Err(free) => query.store.variable(free)?,
+                },
+                View::Free(_) | View::Constant(_) => term,
+            };
+            return Ok(Shape::Neutral(Head::Symbol(symbol), 0));
         }
-        self.reduce(query, closure, 0)
+    }
+
+    #[inline]
+    fn is_evaluated(&self, closure: Closure) -> bool {
+        match closure.form() {
+            Form::Thunk(_) => self.cells.value(closure).is_ok(),
+            form => matches!(form, Form::Level(_)),
+        }
+    }
+
+    #[inline]
+    fn is_thunk(&self, closure: Closure) -> bool {
+        self.cells.value(closure).is_err()
+    }
+
+    #[inline]
+    fn shape_of(&mut self, query: &mut Query, closure: Closure) -> Result<Shape> {
+        self.spread(query, self.cells.follow(closure))
+    }
+
+    fn evaluate_root(&mut self, query: &mut Query, position: usize) -> Run<()> {
+        let (closure, height) = (self.roots.stack[position], self.roots.stack.len());
+        let outer = (std::mem::take(&mut self.waiting), self.base);
+        let outcome = self.evaluate(query, closure);
+        (self.waiting, self.base) = outer;
+        self.roots.stack.truncate(height);
+        outcome.map(drop)
+    }
+
+    fn take_term(&mut self, query: &mut Query, shape: Shape, binders: u32) -> Run<Term> {
+        let term = self.quote_shape(query, shape, binders)?;
+        self.roots.stack.truncate(self.roots.stack.len() - shape.parts());
+        Ok(term)
     }
 
     #[inline]

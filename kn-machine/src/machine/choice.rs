@@ -4,10 +4,10 @@ use super::Machine;
 use super::kept::with_kept_code;
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
+use crate::evaluator::Evaluator;
 use crate::query::{Backend, Halt, Query, Run};
 use crate::readback::{Reach, read_graph};
 use crate::store::{Term, View};
-use crate::value::Evaluator;
 
 /// The transitions after which `auto` leaves KN.
 const LIGHT_WORK: u64 = 1 << 14;
@@ -123,7 +123,6 @@ fn on_compiled<T>(
     let machine = machine.get_or_insert_default();
     machine.reset(query, rearranges)?;
     let outcome = work(machine, query);
-    query.parked = 0;
     machine.finish(query)?;
     if let Err(Halt::TooWide) = outcome {
         query.restart();

@@ -16,10 +16,8 @@ pub(super) fn with_kept_code<T>(
     if query.options.remember || !machine.reset_with_code(query)? {
         return Ok(None);
     }
-    query.parked = query.meter.memory_limit() / 2;
-    let outcome = work(machine, query);
+    let outcome = query.beside(query.meter.memory_limit() / 2, |query| work(machine, query));
     let is_reproducible = machine.is_reproducible();
-    query.parked = 0;
     match machine.finish(query).map_err(Halt::from).and(outcome) {
         Ok(answer) if is_reproducible => Ok(Some(answer)),
         Err(Halt::Failed(error @ (Error::Timeout | Error::Cancelled))) => Err(error.into()),

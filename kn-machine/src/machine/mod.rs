@@ -7,12 +7,14 @@ mod programs;
 use std::ops::ControlFlow;
 
 use crate::compiled::{Compiled, is_native_available};
-use crate::convert::{Converter, Equation, Finding, Goal, Machines};
+use crate::convert::Converter;
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
-use crate::query::{Backend, Halt, Mismatch, Options, Query, Run, Verdict};
-use crate::readback::{Reach, eta_reduce};
-use crate::store::{Store, Term, View};
+use crate::query::{
+    Backend, Equation, Finding, Halt, Mismatch, Options, Query, Report, Run, Symbol, Verdict,
+};
+use crate::readback::{Reach, eta_reduce, fold_literals};
+use crate::store::{Feature, Store, Term, View};
 
 /// Runs queries. Keep one for each thread: it reuses its buffers, and up to 16 MiB of code made for
 /// definitions. No result or count of steps depends on that, unless [`Options::remember`] is set.
@@ -61,7 +63,11 @@ impl Machine {
     pub fn normalize(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
         let reach = options.depth.map_or(Reach::Everything, Reach::Levels);
         let (normal, size) = self.answer(store, options, |machine, query| {
-            let (normal, size) = machine.reduce(query, term, reach)?;
+            let (mut normal, mut size) = machine.reduce(query, term, reach)?;
+            if query.store.definitions().has(Feature::Numbers) {
+                let folded = fold_literals(query, normal)?;
+                (normal, size) = (folded, size.filter(|_| folded == normal));
+            }
             if options.eta && !(options.share && reach == Reach::Everything) {
                 return Ok((eta_reduce(query, normal)?, None));
             }
@@ -96,7 +102,12 @@ impl Machine {
         right: Term,
         options: &Options,
     ) -> Result<Verdict> {
-        Ok(self.decide(store, [left, right], Goal::Place, options)?.into())
+        match self.decide(store, [left, right], Report::Place, options)? {
+            Finding::Equal => Ok(Verdict::Equal),
+            Finding::Different(found) => {
+                Ok(Verdict::Different(found.expect("the place was asked for").0))
+            }
+        }
     }
 
     /// [`convert`](Self::convert), for a client that has no use for the place of a difference.
@@ -109,7 +120,7 @@ impl Machine {
         right: Term,
         options: &Options,
     ) -> Result<bool> {
-        Ok(matches!(self.decide(store, [left, right], Goal::Verdict, options)?, Finding::Equal))
+        Ok(matches!(self.decide(store, [left, right], Report::Verdict, options)?, Finding::Equal))
     }
 
     /// [`convert`](Self::convert), with the two subterms that differ. `None` means that the terms are equal.
@@ -120,8 +131,8 @@ impl Machine {
         right: Term,
         options: &Options,
     ) -> Result<Option<Mismatch>> {
-        let Finding::Different(found) =
-            self.decide(store, [left, right], Goal::Subterms, options)?
+        let Finding::Different(Some(found)) =
+            self.decide(store, [left, right], Report::Subterms, options)?
         else {
             return Ok(None);
         };
@@ -134,11 +145,11 @@ impl Machine {
         &mut self,
         store: &mut Store,
         sides: [Term; 2],
-        goal: Goal,
+        report: Report,
         options: &Options,
     ) -> Result<Finding> {
-        self.answer(store, options, |Machine { kn, compiled, converter, .. }, query| {
-            converter.decide(Machines { kn, compiled }, query, Equation { sides, goal })
+        self.answer(store, options, |Machine { compiled, converter, .. }, query| {
+            Ok(converter.decide(compiled, query, Equation { sides, report })?)
         })
     }
 
@@ -248,7 +259,7 @@ fn is_weak_head_normal(query: &mut Query, term: Term) -> Result<bool> {
         match query.store.view(head)? {
             View::Apply(operator, _) => head = operator,
             View::Lambda(..) => return Ok(head == term),
-            _ => return Ok(query.rank(query.store.check(head)?)?.is_none()),
+            _ => return Ok(query.symbol(query.store.check(head)?)? == Symbol::Rigid),
         }
         query.meter.tick()?;
     }

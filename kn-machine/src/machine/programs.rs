@@ -2,10 +2,10 @@
 
 use super::Machine;
 use crate::error::{Error, Result};
+use crate::evaluator::Evaluator;
 use crate::query::{Backend, Halt, Options};
 use crate::store::{Store, Term};
 use crate::stream::{Convention, Ending, Port, drive};
-use crate::value::Evaluator;
 
 impl Machine {
     /// Applies `program` to the port's input, as a lazy list, and writes the list that it returns as that
@@ -48,7 +48,6 @@ impl Machine {
             let outcome =
                 machine.load(query, term).and_then(|value| machine.read_tree(query, value));
             let listing = machine.listing(query.store);
-            query.parked = 0;
             machine.finish(query).ok();
             query.discard();
             match outcome {

@@ -2,7 +2,10 @@
 
 use super::{Meter, Options};
 use crate::error::{Error, Result};
-use crate::store::{Constant, Meaning, Node, Revision, Rules, Store, Term, View};
+use crate::numbers::{Computed, Natural, Primitive};
+use crate::store::{
+    Constant, Deferral, Feature, Meaning, Node, Revision, Rules, Store, Term, View,
+};
 
 /// Why a machine stopped short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,14 +41,27 @@ fn stride(options: &Options) -> u64 {
     if options.stress { 1 } else { 4096 }
 }
 
+/// A comparison hands long work to a machine, whose rules may compare in turn.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Enclosing {
+    pub comparisons: u32,
+    /// The store's reserved names that they have given out.
+    pub names: usize,
+    /// Whether a machine is evaluating what one of them has.
+    pub is_catching_up: bool,
+}
+
 pub(crate) struct Query<'a> {
     pub store: &'a mut Store,
     pub options: &'a Options<'a>,
     pub meter: Meter<'a>,
     /// What it sees of the store's definitions.
     pub revision: Revision,
-    /// Bytes held by a machine that is paused.
-    pub parked: usize,
+    /// What the comparisons that wait for this query have taken.
+    pub enclosing: Enclosing,
+    /// Bytes that it holds outside the running machine and the store.
+    parked: usize,
+    charged: usize,
     /// The [`work`](Self::work) at which a checkpoint is due, and how much is left until then.
     due: u64,
     slack: i64,
@@ -63,7 +79,9 @@ impl<'a> Query<'a> {
             store,
             options,
             meter,
+            enclosing: Enclosing::default(),
             parked: 0,
+            charged: 0,
             due: stride(options),
             slack: stride(options) as i64,
             horizon: u64::MAX,
@@ -71,9 +89,82 @@ impl<'a> Query<'a> {
         }
     }
 
+    /// Lends the query to `work`, which gives it back.
+    #[inline]
+    pub fn lend<T>(&mut self, work: impl for<'b> FnOnce(Query<'b>) -> (Query<'b>, T)) -> T {
+        let (lent, outcome) = work(Query { store: self.store, meter: self.meter.clone(), ..*self });
+        let Query { meter, due, slack, revision, charged, .. } = lent;
+        let steps = meter.steps();
+        (self.due, self.slack, self.revision, self.charged) = (due, slack, revision, charged);
+        self.meter.set_steps(steps);
+        outcome
+    }
+
+    /// Begins another query on the same store. The terms made so far are no longer its own.
+    pub fn renew(&mut self) {
+        self.store.hide(self.options.hidden);
+        self.meter = Meter::new(&self.options.limits);
+        (self.first_node, self.charged) = (self.store.node_count(), 0);
+        self.pause_at(u64::MAX);
+    }
+
+    /// Runs `work` while `bytes` are held elsewhere.
+    #[inline]
+    pub fn beside<T>(&mut self, bytes: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.parked += bytes;
+        let outcome = work(self);
+        self.parked -= bytes;
+        outcome
+    }
+
+    /// [`beside`](Self::beside), for work on the `owner` of the query.
+    #[inline]
+    pub fn beside_in<O, T>(
+        owner: &mut O,
+        query: impl Fn(&mut O) -> &mut Self,
+        bytes: usize,
+        work: impl FnOnce(&mut O) -> T,
+    ) -> T {
+        query(owner).parked += bytes;
+        let outcome = work(owner);
+        query(owner).parked -= bytes;
+        outcome
+    }
+
+    /// Counts `bytes` against the limit until the query ends or starts again.
+    pub fn charge(&mut self, bytes: usize) {
+        self.charged += bytes;
+    }
+
+    /// Runs `work`, and frees the terms that it has made.
+    #[inline]
+    pub fn scratch<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let nodes = self.store.node_count();
+        let outcome = work(self);
+        self.store.truncate(nodes);
+        outcome
+    }
+
+    /// Runs `work`, which pauses at `horizon` and not before.
+    #[inline]
+    pub fn until<T>(&mut self, horizon: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.horizon;
+        self.pause_at(horizon);
+        let outcome = work(self);
+        self.pause_at(outer);
+        outcome
+    }
+
+    /// The work at which it pauses.
+    #[inline]
+    pub fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
     /// Forgets the steps and terms of an abandoned attempt.
     pub fn restart(&mut self) {
-        self.meter.refuel();
+        self.meter.set_steps(0);
+        self.charged = 0;
         self.discard();
         self.pause_at(u64::MAX);
     }
@@ -86,7 +177,7 @@ impl<'a> Query<'a> {
     /// The nodes that the query has made.
     #[inline]
     pub fn nodes(&self) -> usize {
-        self.store.node_count() - self.first_node
+        self.store.node_count().saturating_sub(self.first_node)
     }
 
     /// A count of transitions: the clock by which machines take turns, the same on every run.
@@ -138,7 +229,7 @@ impl<'a> Query<'a> {
 
     #[inline]
     fn held(&self) -> usize {
-        self.parked + self.nodes() * size_of::<Node>()
+        self.parked + self.charged + self.nodes() * size_of::<Node>()
     }
 
     /// What a constant does in this query.
@@ -168,17 +259,6 @@ impl<'a> Query<'a> {
         })
     }
 
-    /// What a symbol is defined as, if anything: a term, and how far its own free indices lie from
-    /// the query's. A machine that goes on with it calls [`enter`](Self::enter) instead.
-    #[inline]
-    pub fn definition(&mut self, symbol: Term) -> Result<Option<(Term, u32)>> {
-        Ok(match self.symbol(symbol)? {
-            Symbol::Unfolds(body, offset) => Some((body, offset)),
-            Symbol::Recurs(body) => Some((body, 0)),
-            Symbol::Rigid | Symbol::Rewrites(_) => None,
-        })
-    }
-
     /// [`symbol`](Self::symbol), which takes a step for a recursive definition: `a = a` has no β-step.
     #[inline(always)]
     pub fn enter(&mut self, symbol: Term) -> Result<Symbol> {
@@ -189,10 +269,49 @@ impl<'a> Query<'a> {
         Ok(meaning)
     }
 
-    /// The [rank](Term::rank) of a symbol that unfolds or has rules.
+    /// The literal for a number that a machine has computed.
+    pub fn literal(&mut self, number: &Natural) -> Result<Term> {
+        // A large literal is never freed. Its table takes about this much beside it.
+        const ENTRY_BYTES: usize = 48;
+        let literal = self.store.literal(number)?;
+        if Constant(literal.payload()) < Constant::ZERO {
+            self.charge(number.bytes() + ENTRY_BYTES);
+        }
+        Ok(literal)
+    }
+
+    /// An application in a normal form, where the successor of a literal is the next literal.
     #[inline]
-    pub fn rank(&mut self, symbol: Term) -> Result<Option<u32>> {
-        Ok((self.symbol(symbol)? != Symbol::Rigid).then(|| symbol.rank()))
+    pub fn apply_or_count(&mut self, operator: Term, operand: Term) -> Result<Term> {
+        if operator == Constant::SUCCESSOR.term()
+            && let Some(number) = self.store.number(operand)
+        {
+            return self.literal(&number.plus(1));
+        }
+        self.store.apply(operator, operand)
+    }
+
+    /// What `primitive` gives for `operands`. It takes a step.
+    pub fn compute(&mut self, primitive: Primitive, operands: &[Natural]) -> Result<Computed> {
+        self.meter.spend(1)?;
+        self.advance(operands.iter().map(|it| it.bytes() as u64 / 8).sum());
+        primitive.compute(operands, self.memory_left())
+    }
+
+    /// The same, as a constant.
+    pub fn compute_constant(&mut self, primitive: Primitive, operands: &[Natural]) -> Result<Term> {
+        match self.compute(primitive, operands)? {
+            Computed::Number(number) => self.literal(&number),
+            Computed::Constant(constant) => Ok(constant.term()),
+        }
+    }
+
+    /// When a host unfolds a free index, free name or constant, if it does.
+    pub fn deferral(&self, symbol: Term) -> Option<Deferral> {
+        let Ok(View::Constant(constant)) = self.store.view(symbol) else { return None };
+        let is_folded = || self.options.folded.is_some_and(|stays| stays(constant));
+        let may_be = self.store.definitions().has(Feature::Deferrals) && !is_folded();
+        may_be.then(|| self.store.deferral(constant))?
     }
 
     /// `symbol` as it reads under `depth` of the query's own binders.

@@ -183,9 +183,8 @@ impl<'a> Meter<'a> {
         self.fuel - self.steps
     }
 
-    /// Gives all the fuel back, for a query that starts again.
-    pub(crate) fn refuel(&mut self) {
-        self.steps = 0;
+    pub(crate) fn set_steps(&mut self, steps: u64) {
+        self.steps = steps;
     }
 
     /// Counts a small unit of work, and now and then [`poll`](Self::poll)s. Call it in every loop.

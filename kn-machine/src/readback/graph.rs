@@ -4,9 +4,9 @@ use hashbrown::hash_map::{Entry, HashMap};
 
 use super::CUT;
 use crate::error::{Error, Result, TryPush};
+use crate::evaluator::{Evaluator, Shape, next_level};
 use crate::query::{Query, Run};
 use crate::store::{Name, Store, Term, View, release};
-use crate::value::{Evaluator, Shape, next_level};
 
 /// How much of a value is reduced.
 #[derive(Clone, Copy, PartialEq, Eq)]

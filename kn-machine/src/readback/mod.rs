@@ -4,9 +4,13 @@
 
 mod eta;
 mod graph;
+mod literals;
+mod lockstep;
 
 pub(crate) use eta::eta_reduce;
 pub(crate) use graph::{Reach, read_graph, read_shape};
+pub(crate) use literals::fold_literals;
+pub(crate) use lockstep::Lockstep;
 
 /// The free name that stands for what lies below the depth that was asked for.
 const CUT: &str = "…";

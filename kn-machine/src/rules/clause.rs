@@ -85,7 +85,11 @@ impl Clause {
             Pattern::Constant(constant, _) => Some(*constant),
             _ => None,
         });
-        nested.fold(self.head, Constant::max).index() + 1
+        nested.map(Constant::needs).fold(self.head.needs(), usize::max)
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        !self.demands.is_empty()
     }
 }
 
@@ -120,6 +124,12 @@ impl Reader {
 
     fn read(&mut self, store: &Store, id: PatternId, term: Term) -> Result<Pattern> {
         let ((head, operands), depth) = (store.spine(term)?, self.binders.len());
+        if let Some(less) = store.number(term).and_then(|number| number.predecessor()) {
+            // A literal in a pattern is so many successors, since it matches those too.
+            less.to_u64().filter(|&it| it < LARGEST as u64).ok_or(Error::RuleSize)?;
+            let operand = self.schedule(&[store.literal(&less)?], depth)?;
+            return Ok(Pattern::Constant(Constant::SUCCESSOR, operand));
+        }
         Ok(match store.view(head)? {
             View::Constant(constant) => {
                 if depth == 0 {

@@ -37,6 +37,11 @@ impl Forest {
         self.sources.try_push(Source { time, clause, terms })
     }
 
+    /// Makes `tree` the first to be tried, until the next [`grow`](Self::grow).
+    pub fn put_first(&mut self, tree: Tree) {
+        self.trees.insert(0, tree.into());
+    }
+
     /// Forgets the trees, and keeps the rules.
     pub fn fell(&mut self) {
         self.blocks.clear();

@@ -1,5 +1,6 @@
 //! Decision trees.
 
+use crate::numbers::Primitive;
 use crate::store::{Constant, Term};
 
 /// A place for a value while a call is matched. The call's operands are the first, from the left.
@@ -22,11 +23,16 @@ impl Tree {
     /// The only [`Node::Stuck`].
     pub const STUCK: NodeId = 0;
     pub const ROOT: NodeId = 1;
+
+    pub fn of(primitive: Primitive) -> Tree {
+        Tree { arity: primitive.arity() as u32, nodes: vec![Node::Stuck, Node::Compute(primitive)] }
+    }
 }
 
 #[derive(Debug)]
 pub(crate) enum Node {
-    /// Evaluates `slot`. If it fits a case, its operands fill the slots from `first`, from the left.
+    /// Evaluates `slot`. If it fits a case, its operands fill the slots from `first`, from the left. A
+    /// positive literal fits the case of the successor.
     Switch {
         slot: Slot,
         first: Slot,
@@ -48,6 +54,8 @@ pub(crate) enum Node {
     },
     /// A rule matches, and this is its right side.
     Fire(Instance),
+    /// Evaluates the operands, and gives the result if all are numbers. Otherwise the tree is stuck.
+    Compute(Primitive),
     /// No rule of this tree matches.
     Stuck,
     /// The query fails with [`Error::Guard`](crate::Error::Guard).
@@ -60,6 +68,16 @@ pub(crate) struct Case {
     pub head: Rigid,
     pub operands: u32,
     pub then: NodeId,
+}
+
+impl Case {
+    /// Where the sorted `cases` go on for `constant` with so many operands.
+    #[inline]
+    pub fn find(cases: &[Case], constant: Constant, operands: usize) -> Option<NodeId> {
+        let key = (Rigid::Constant(constant), operands);
+        let found = cases.binary_search_by_key(&key, |it| (it.head, it.operands as usize));
+        found.ok().map(|at| cases[at].then)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -27,6 +27,16 @@ pub(super) fn member(position: u32) -> Term {
     Term::new(MEMBER, position)
 }
 
+impl Body {
+    /// `λa f. f`.
+    pub fn annotation() -> Body {
+        let inner = [Name(0).bits(), Term::new(tag::VARIABLE, 0).bits()];
+        let outer = [Name(0).bits(), Term::new(tag::LAMBDA, 0).bits()];
+        let (root, nodes) = (Term::new(tag::LAMBDA, 1), [inner, outer].into());
+        Body { root, nodes, names: ["".into()].into(), binders: 0, constants: 0 }
+    }
+}
+
 /// The nodes copied between two looks at the limits.
 const STRIDE: usize = 1 << 14;
 
@@ -89,7 +99,7 @@ impl Store {
                 (View::Variable(index), _) => (term, index + 1),
                 (View::Free(name), _) => (Term::new(tag::FREE, number(name)?), 0),
                 (View::Constant(constant), _) => {
-                    constants = constants.max(constant.index() + 1);
+                    constants = constants.max(constant.needs());
                     (term, 0)
                 }
                 (View::Lambda(hint, _), &[(body, needs)]) => (

@@ -3,10 +3,23 @@
 use hashbrown::HashMap;
 
 use super::body::{Body, member};
-use super::definitions::{Definition, SharedRule};
+use super::definitions::{Definition, Feature, SharedRule};
 use super::{Constant, Name, Point, Store, Term};
 use crate::error::{Error, Result};
+use crate::numbers::Primitive;
 use crate::rules::{Clause, Rewrite};
+
+/// When the host is asked to unfold a constant, for [`Store::declare_deferred`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Deferral {
+    /// The operands that it must have. With none, the host is asked once, for its body.
+    pub operands: u16,
+    /// Of two calls that are compared, the higher is unfolded first. A definition is as high as its
+    /// [index](Constant::index).
+    pub height: u32,
+    /// An operation that is tried before the host is asked.
+    pub primitive: Option<Primitive>,
+}
 
 impl Store {
     /// Adds a definition, for every store on the same [`Definitions`](super::Definitions). It outlives
@@ -22,6 +35,25 @@ impl Store {
     /// [rules](Self::add_rule).
     pub fn declare(&self, name: &str) -> Result<Constant> {
         self.add(name, None, None)
+    }
+
+    /// Adds a constant that computes `primitive`, in one step, once its operands are numbers. It evaluates
+    /// them all, from the left. If one is no number, its [rules](Self::add_rule) are tried.
+    pub fn declare_primitive(&self, name: &str, primitive: Primitive) -> Result<Constant> {
+        self.definitions.note(Feature::Numbers);
+        self.definitions.note(Feature::Primitives);
+        let primitive = Some(primitive);
+        self.definitions
+            .add([Definition { name: name.into(), primitive, ..Default::default() }].into_iter())
+    }
+
+    /// Adds a constant that [`Host::unfold`](crate::Host::unfold) unfolds, when that is first needed. To
+    /// the queries of a [`Machine`](crate::Machine), which have no host, it is opaque.
+    pub fn declare_deferred(&self, name: &str, deferral: Deferral) -> Result<Constant> {
+        self.definitions.note(Feature::Deferrals);
+        let deferral = Some(deferral);
+        self.definitions
+            .add([Definition { name: name.into(), deferral, ..Default::default() }].into_iter())
     }
 
     /// [`define`](Self::define), with a closed term for [`type_of`](Self::type_of) to give back.
@@ -47,7 +79,7 @@ impl Store {
         let definitions = group.iter().zip(0..).map(|(&(name, body), position)| {
             let body = closed(self.export(body, |term| members.get(&term).copied())?)?;
             let name = self.text(name)?.into();
-            Ok(Definition { name, ty: None, body: Some(body), member: Some(position) })
+            Ok(Definition { name, body: Some(body), member: Some(position), ..Default::default() })
         });
         let first = self.definitions.add(definitions.collect::<Result<Vec<_>>>()?.into_iter())?;
         Ok((first.0..).take(group.len()).map(Constant).collect())
@@ -69,7 +101,8 @@ impl Store {
     fn add(&self, name: &str, ty: Option<Term>, body: Option<Term>) -> Result<Constant> {
         let export = |term| closed(self.export(term, |_| None)?);
         let (ty, body) = (ty.map(export).transpose()?, body.map(export).transpose()?);
-        self.definitions.add([Definition { name: name.into(), ty, body, member: None }].into_iter())
+        self.definitions
+            .add([Definition { name: name.into(), ty, body, ..Default::default() }].into_iter())
     }
 }
 

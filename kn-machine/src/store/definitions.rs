@@ -1,11 +1,13 @@
 //! Top-level definitions and rules, shared by all threads, and their history.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::body::Body;
-use super::{Constant, Term};
+use super::builtin::Literals;
+use super::{Constant, Deferral};
 use crate::error::{Error, Result};
+use crate::numbers::Primitive;
 use crate::rules::Clause;
 
 /// A list of constants, with their definitions, types and rules.
@@ -50,6 +52,16 @@ pub(crate) enum Stale {
     Everything,
 }
 
+/// What only some definitions have, so that the others need not pay for it.
+#[derive(Clone, Copy)]
+pub(crate) enum Feature {
+    Numbers = 1,
+    Primitives = 2,
+    Deferrals = 4,
+    /// Rules that compare values.
+    Conditions = 8,
+}
+
 struct Shared {
     identity: u64,
     /// The time of the last change, and of the last that was a rule or a rollback. They are written
@@ -57,6 +69,8 @@ struct Shared {
     now: AtomicU64,
     disturbed: AtomicU64,
     history: RwLock<History>,
+    features: AtomicU8,
+    literals: Literals,
 }
 
 #[derive(Default)]
@@ -76,12 +90,15 @@ pub(super) struct Entry {
     pub cut: Time,
 }
 
+#[derive(Default)]
 pub(super) struct Definition {
     pub name: Arc<str>,
     pub ty: Option<Body>,
     pub body: Option<Body>,
     /// For a member of a recursive group, its position there.
     pub member: Option<u32>,
+    pub primitive: Option<Primitive>,
+    pub deferral: Option<Deferral>,
 }
 
 pub(super) struct SharedRule {
@@ -99,6 +116,8 @@ impl Default for Shared {
             now: AtomicU64::new(0),
             disturbed: AtomicU64::new(0),
             history: RwLock::default(),
+            features: AtomicU8::new(0),
+            literals: Literals::default(),
         }
     }
 }
@@ -121,6 +140,9 @@ impl Definitions {
 
     /// The name that `constant` was given. Names are labels, and need not be distinct.
     pub fn name(&self, constant: Constant) -> Result<Arc<str>> {
+        if constant.is_builtin() {
+            return self.literals().name(constant);
+        }
         Ok(self.read().entry(constant)?.definition.name.clone())
     }
 
@@ -173,9 +195,31 @@ impl Definitions {
         }
     }
 
-    /// Whether any constant has a rule, in sight or not.
+    pub(crate) fn has_rolled_back_since(&self, revision: Revision) -> bool {
+        self.is_disturbed_since(revision.taken)
+            && self.read().rolled_back_since(revision.taken).is_some()
+    }
+
+    /// Whether any constant has a rule, in sight or not, or is a primitive.
     pub(crate) fn has_rules(&self) -> bool {
-        self.is_disturbed_since(0) && !self.read().rules.is_empty()
+        self.has(Feature::Primitives) || self.is_disturbed_since(0) && !self.read().rules.is_empty()
+    }
+
+    /// Whether `feature` has ever been used. A rollback does not take that back.
+    #[inline]
+    pub(crate) fn has(&self, feature: Feature) -> bool {
+        self.0.features.load(Ordering::Acquire) & feature as u8 != 0
+    }
+
+    #[inline]
+    pub(super) fn note(&self, feature: Feature) {
+        if !self.has(feature) {
+            self.0.features.fetch_or(feature as u8, Ordering::AcqRel);
+        }
+    }
+
+    pub(super) fn literals(&self) -> &Literals {
+        &self.0.literals
     }
 
     /// The view from `point` at the time `taken`. From a point of another list, nothing is in sight.
@@ -200,7 +244,7 @@ impl Definitions {
     pub(super) fn add(&self, group: impl ExactSizeIterator<Item = Definition>) -> Result<Constant> {
         let entries = &mut self.write().entries;
         let (first, born) = (entries.len(), self.now() + 1);
-        if first + group.len() > Term::CAPACITY {
+        if first + group.len() > Constant::CAPACITY {
             return Err(Error::Exhausted);
         }
         entries.try_reserve(group.len())?;
@@ -222,11 +266,14 @@ impl Definitions {
             return Err(Error::InvalidId);
         }
         let head = rule.clause.head;
-        let entry = &mut entries[head.index()];
+        let entry = entries.get_mut(head.index()).ok_or(Error::RuleOnDefinition)?;
         if entry.definition.body.is_some() {
             return Err(Error::RuleOnDefinition);
         }
         rules.try_reserve(1).and(entry.rules.try_reserve(1))?;
+        if rule.clause.has_conditions() {
+            self.note(Feature::Conditions);
+        }
         let now = self.tick(true);
         entry.rules.push((now, rule.into()));
         rules.push((now, head));

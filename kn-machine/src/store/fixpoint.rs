@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Store, Term, View, tag};
+use super::{Store, Term, View};
 use crate::error::Result;
 
 /// A closed term `Y` with `Y f` β-equal to `f (Y f)`. Two are β-equal only if they are of one kind.
@@ -24,10 +24,9 @@ impl Store {
     /// A quick test, which nearly every term fails that is no combinator.
     #[inline(always)]
     fn may_be_combinator(&self, view: View) -> Result<bool> {
-        let is_lambda = |term: Term| term.tag() & !tag::IMPORTED == tag::LAMBDA;
-        let is_redex = |view| matches!(view, View::Apply(f, a) if is_lambda(f) && is_lambda(a));
+        let is_redex = |view| matches!(view, View::Apply(f, a) if f.is_lambda() && a.is_lambda());
         Ok(match view {
-            View::Lambda(_, body) => !is_lambda(body) && is_redex(self.view(body)?),
+            View::Lambda(_, body) => !body.is_lambda() && is_redex(self.view(body)?),
             _ => is_redex(view),
         })
     }

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::body::{Body, Holes};
 use super::definitions::{Point, Revision, Time};
-use super::{Constant, Store, Term};
+use super::{Constant, Deferral, Store, Term};
 use crate::error::{Error, Result};
 use crate::query::{Limits, Meter};
 use crate::rules::{Forest, Tree};
@@ -25,7 +25,7 @@ pub(crate) enum Meaning {
 
 /// The rules of one constant, for [`Store::trees`]. It is valid until the query ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Rules(u32);
+pub(crate) struct Rules(pub u32);
 
 #[derive(Default)]
 pub(super) struct Imports {
@@ -123,6 +123,11 @@ impl Store {
         }
     }
 
+    /// When the host unfolds `constant`, if it does.
+    pub(crate) fn deferral(&self, constant: Constant) -> Option<Deferral> {
+        self.definitions.read().entry(constant).ok()?.definition.deferral
+    }
+
     /// The decision trees to try in turn, but for those that take more operands than a call has.
     #[inline]
     pub(crate) fn trees(&self, rules: Rules) -> &[Arc<Tree>] {
@@ -133,7 +138,7 @@ impl Store {
     fn catch_up(&mut self) {
         let (imports, history) = (&mut self.imports, self.definitions.read());
         let since = std::mem::replace(&mut imports.checked, self.definitions.now());
-        if imports.receipts.is_empty() {
+        if imports.receipts.is_empty() && self.kept.is_empty() {
             return;
         }
         for (time, constant) in history.rules_since(since) {
@@ -143,6 +148,7 @@ impl Store {
         }
         let Some(kept) = history.rolled_back_since(since) else { return };
         drop(history);
+        self.release_kept();
         while self.imports.receipts.peek().is_some_and(|latest| latest.time > kept)
             && let Some(receipt) = self.imports.receipts.pop()
         {
@@ -154,6 +160,9 @@ impl Store {
 
     #[cold]
     fn import_type(&mut self, constant: Constant) -> Result<Option<Term>> {
+        if constant.is_builtin() {
+            return Ok(None);
+        }
         let history = self.definitions.read();
         let entry = history.entry(constant)?;
         let (born, definition) = (entry.born, entry.definition.clone());
@@ -174,6 +183,9 @@ impl Store {
         revision: Revision,
         meter: &mut Meter,
     ) -> Result<Known> {
+        if constant.is_builtin() {
+            return self.import_builtin(constant, meter);
+        }
         let history = self.definitions.read();
         let entry = history.entry(constant)?;
         let (from, definition) = (entry.born, entry.definition.clone());
@@ -182,7 +194,9 @@ impl Store {
             return Err(Error::OutOfSight);
         }
         // Otherwise a rollback during the query would pass for a constant that never had rules.
-        let until = if entry.cut > revision.taken { from } else { until };
+        // A primitive has a tree from the start.
+        let is_incomplete = entry.cut > revision.taken || definition.primitive.is_some();
+        let until = if is_incomplete { from } else { until };
         drop(history);
         self.imports.meanings.try_reserve(1)?;
         let receipt = Receipt { time: from, constant, rule: None, nodes: [0; 2] };
@@ -198,6 +212,16 @@ impl Store {
             from,
             until,
         }))
+    }
+
+    fn import_builtin(&mut self, constant: Constant, meter: &mut Meter) -> Result<Known> {
+        let mut known = Known { meaning: Meaning::Opaque, forest: None, from: 0, until: Time::MAX };
+        if constant == Constant::ANNOTATION {
+            self.imports.meanings.try_reserve(1)?;
+            known.meaning = Meaning::Defined(self.import(&Body::annotation(), constant, meter)?.0);
+            self.imports.meanings.insert(constant, known);
+        }
+        Ok(known)
     }
 
     #[cold]
@@ -238,6 +262,7 @@ impl Store {
         let until = entry.rules.get(count).map_or(Time::MAX, |&(time, _)| time);
         let copied = rules.map_or(0, |rules| self.imports.forests[rules.0 as usize].len());
         let missing = entry.rules[copied.min(count)..count].to_vec();
+        let primitive = entry.definition.primitive;
         drop(history);
 
         let rules = rules.map_or_else(|| self.imports.new_forest(), Ok)?;
@@ -256,6 +281,7 @@ impl Store {
         let Imports { forests, hidden, meanings, .. } = &mut self.imports;
         let (forest, now) = (&mut forests[rules.0 as usize], self.definitions.point());
         forest.grow(count, |time| hidden.contains(&Point { time, ..now }), meter)?;
+        primitive.into_iter().for_each(|primitive| forest.put_first(Tree::of(primitive)));
         let meaning =
             if forest.trees().is_empty() { Meaning::Opaque } else { Meaning::Rules(rules) };
         meanings.insert(constant, Known { meaning, ..known });

@@ -1,11 +1,13 @@
 //! The term store: an arena of de Bruijn terms, eight bytes a node.
 
 mod body;
+mod builtin;
 mod define;
 mod definitions;
 mod fixpoint;
 mod imports;
 mod interner;
+mod kept;
 mod loose;
 mod names;
 pub(crate) mod release;
@@ -18,11 +20,14 @@ use std::alloc::System;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+pub use define::Deferral;
 pub use definitions::{Definitions, Point};
-pub(crate) use definitions::{Revision, Stale};
+pub(crate) use definitions::{Feature, Revision, Stale};
+pub(crate) use fixpoint::Combinator;
 use imports::Imports;
 pub(crate) use imports::{Meaning, Rules};
 pub use interner::Interner;
+use kept::Kept;
 pub(crate) use loose::Loose;
 use loose::LooseTable;
 use names::Names;
@@ -59,6 +64,7 @@ pub struct Store {
     /// The nodes of the definitions that this store has unfolded.
     imported: Nodes,
     imports: Imports,
+    kept: Kept,
     loose: LooseTable,
     names: Names,
     definitions: Definitions,
@@ -91,6 +97,7 @@ impl Store {
             nodes: Nodes::new_in(System),
             imported: Nodes::new_in(System),
             imports: Imports::default(),
+            kept: Kept::default(),
             loose: LooseTable::default(),
             names: Names::default(),
             definitions: definitions.clone(),
@@ -113,6 +120,11 @@ impl Store {
     #[inline]
     pub fn find_name(&self, text: &str) -> Option<Name> {
         self.names.find(text)
+    }
+
+    /// The name at `position` of a series that no text gives, for what a client has not named.
+    pub(crate) fn reserved_name(&mut self, position: usize) -> Result<Name> {
+        self.names.reserved(position)
     }
 
     /// The text of a name.

@@ -20,6 +20,8 @@ pub(super) struct Names {
     table: HashTable<Name>,
     hasher: DefaultHashBuilder,
     bytes: usize,
+    /// Names that are not in the table.
+    reserved: Vec<Name>,
     /// Short names that were asked for lately, each beside its text as one word.
     recent: [(u64, Name); SLOTS],
 }
@@ -31,6 +33,7 @@ impl Default for Names {
             table: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
             bytes: 0,
+            reserved: Vec::new(),
             recent: [(0, Name::ANONYMOUS); SLOTS],
         }
     }
@@ -64,6 +67,18 @@ impl Names {
             Some((slot, word)) if self.recent[slot].0 == word => Ok(self.recent[slot].1),
             _ => self.intern_by_table(text),
         }
+    }
+
+    pub fn reserved(&mut self, position: usize) -> Result<Name> {
+        while self.reserved.len() <= position {
+            if self.len() >= Term::CAPACITY {
+                return Err(Error::Exhausted);
+            }
+            self.texts.try_push(format!("?{}", self.reserved.len()).into())?;
+            self.reserved.try_push(Name(self.len() as u32 - 1))?;
+            self.bytes += BYTES_PER_NAME;
+        }
+        Ok(self.reserved[position])
     }
 
     #[inline(never)]

@@ -82,11 +82,9 @@ impl Term {
         self.0 >> tag::BITS
     }
 
-    /// For a constant or a free index, a number that is higher for later ones. A later one may be defined
-    /// by an earlier, so it is unfolded first.
     #[inline(always)]
-    pub(crate) const fn rank(self) -> u32 {
-        if self.tag() == tag::VARIABLE { u32::MAX - self.payload() } else { self.payload() }
+    pub(crate) const fn is_lambda(self) -> bool {
+        self.tag() & !tag::IMPORTED == tag::LAMBDA
     }
 
     /// Whether this is a variable or a constant. Equal leaves have equal ids.
@@ -125,7 +123,8 @@ impl Name {
 }
 
 impl Constant {
-    /// How many constants were added before this one.
+    /// How many constants were added before this one. A built-in one, such as a literal, has a number
+    /// from 2²⁸ on.
     pub const fn index(self) -> usize {
         self.0 as usize
     }

@@ -7,9 +7,9 @@ use std::ops::ControlFlow;
 use super::elements::{bits, elements};
 use super::{Convention, Ending, Port};
 use crate::error::TryPush;
+use crate::evaluator::{Head, Item, Operand, Shape, Streaming};
 use crate::query::{Halt, Query, Run};
 use crate::store::Term;
-use crate::value::{Head, Item, Operand, Shape, Streaming};
 
 /// The work between two calls of [`Port::idle`]: some milliseconds.
 const IDLE_WORK: u64 = 1 << 21;

@@ -105,7 +105,7 @@ fn divergence_is_reported_only_when_nothing_else_decides() {
     for backend in backends().filter(|&backend| backend != Backend::Kn) {
         assert_eq!(library.decide(&late, &Options::default().with_backend(backend)), Ok(false));
         for equation in
-            [format!("{OMEGA} == a"), format!("L{OMEGA} == L{OTHER_OMEGA}"), "La == Lb".into()]
+            [format!("{OMEGA} == a"), format!("L{OMEGA} == L({OMEGA}a)"), "La == Lb".into()]
         {
             let outcome = library.decide(&equation, &Options::default().with_backend(backend));
             assert_eq!(outcome, Err(Error::Diverges), "{equation} on {backend:?}");
@@ -130,8 +130,9 @@ fn a_difference_comes_with_its_subterms() {
                 .with_backend(backend)
                 .with_limits(Limits::default().with_fuel(5_000_000));
             let Library { store, machine, .. } = library;
-            let mismatch = machine.mismatch(store, left, right, &options).unwrap().unwrap();
             let context = (equation, backend);
+            let mismatch = machine.mismatch(store, left, right, &options);
+            let mismatch = mismatch.unwrap_or_else(|error| panic!("{error}: {context:?}")).unwrap();
             assert_eq!(
                 (mismatch.difference.depth, mismatch.difference.binders),
                 (depth, 1),

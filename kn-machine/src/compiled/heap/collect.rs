@@ -3,8 +3,8 @@
 use super::copy::Copier;
 use super::{Heap, Ref, Spaces, WORD, words_of};
 use crate::error::{Error, Result};
+use crate::evaluator::Roots;
 use crate::query::Query;
-use crate::value::Roots;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;

@@ -53,6 +53,12 @@ impl<'a, 'q> Lowerer<'a, 'q> {
         self.root(Subterm { term, scope: self.program.query_scope }, true)
     }
 
+    /// The cell of a constant.
+    pub fn constant(&mut self, constant: Term) -> Run<Ref> {
+        self.tick()?;
+        self.program.symbol(constant)
+    }
+
     /// Lowers a body that has not been.
     pub fn lower(&mut self, id: BodyId) -> Run<()> {
         let body = *self.program.body(id);

@@ -14,7 +14,7 @@ use super::sharing::Lowered;
 use super::{BodyId, Header, Program, Ref, Root, Step};
 use crate::error::TryPush;
 use crate::query::{Halt, Run, Symbol};
-use crate::rules::{Binding, Condition, Instance, Node, Rigid, Slot, Tree};
+use crate::rules::{Binding, Case, Condition, Instance, Node, Rigid, Slot, Tree};
 use crate::store::{Constant, Name};
 
 /// Operands beyond this many make a plain neutral value, since each new call copies those before.
@@ -168,7 +168,11 @@ impl Lowerer<'_, '_> {
                     }
                 }
                 calls.sort_unstable_by_key(|case| case.0.0);
-                let (calls, bound, otherwise) = (calls.into(), bound.into(), body(otherwise));
+                let (calls, bound, mut otherwise) = (calls.into(), bound.into(), body(otherwise));
+                if let Some(then) = Case::find(cases, Constant::SUCCESSOR, 1).map(&body) {
+                    otherwise =
+                        self.add_step(first, Step::Predecessor { slot, then, otherwise })?;
+                }
                 self.add_step(first, Step::Switch { slot, calls, bound, otherwise })
             }
             Node::Open { slot, first, then, otherwise } => self
@@ -181,6 +185,14 @@ impl Lowerer<'_, '_> {
                 let fire = self.instance(instance, &mut abstractions)?;
                 self.program.bodies[fire.index()].fires = true;
                 self.abstract_first(abstractions, fire)
+            }
+            Node::Compute(primitive) => {
+                let (mut then, otherwise) =
+                    (self.add_step(3 * arity, Step::Compute(primitive))?, body(Tree::STUCK));
+                for slot in (arity..2 * arity).rev() {
+                    then = self.add_step(3 * arity, Step::Count { slot, then, otherwise })?;
+                }
+                self.add_step(arity, Step::Operands { then })
             }
             Node::Violated => self.add_step(arity, Step::Violated),
             Node::Stuck => Ok(body(Tree::STUCK)),
@@ -294,6 +306,6 @@ fn successors(node: &Node) -> Vec<u32> {
         Node::Open { then, otherwise, .. } | Node::Test { then, otherwise, .. } => {
             vec![then, otherwise]
         }
-        Node::Fire(_) | Node::Stuck | Node::Violated => Vec::new(),
+        Node::Fire(_) | Node::Compute(_) | Node::Stuck | Node::Violated => Vec::new(),
     }
 }

@@ -3,6 +3,7 @@
 use super::body::{Body, Form, Role};
 use super::{BodyId, Header, Program};
 use crate::error::TryPush;
+use crate::numbers::Primitive;
 use crate::query::{Halt, Run};
 use crate::rules::Slot;
 use crate::store::Name;
@@ -56,6 +57,24 @@ pub(crate) enum Step {
     },
     /// Enters the sealed value in the first slot, with the other slots for its variables.
     Substitute,
+    /// If a slot, which is evaluated, is a positive literal, adds the number before it.
+    Predecessor {
+        slot: Slot,
+        then: BodyId,
+        otherwise: BodyId,
+    },
+    /// Adds a copy of each operand of a primitive, and then a count of 0 for each.
+    Operands {
+        then: BodyId,
+    },
+    /// Evaluates one of those copies to a literal, and counts the successors that it takes off on the way.
+    Count {
+        slot: Slot,
+        then: BodyId,
+        otherwise: BodyId,
+    },
+    /// Enters the result for those literals and counts.
+    Compute(Primitive),
     Violated,
 }
 
@@ -69,7 +88,7 @@ impl Step {
     /// The bodies that it may go on with.
     pub fn successors(&self) -> Vec<BodyId> {
         match *self {
-            Step::Go(then) | Step::Abstract { then, .. } => vec![then],
+            Step::Go(then) | Step::Abstract { then, .. } | Step::Operands { then } => vec![then],
             Step::Switch { ref calls, ref bound, otherwise, .. } => {
                 let cases = calls.iter().map(|case| case.1).chain(bound.iter().map(|case| case.2));
                 cases.chain([otherwise]).collect()
@@ -77,8 +96,10 @@ impl Step {
             Step::Open { then, otherwise, .. }
             | Step::Equal { then, otherwise, .. }
             | Step::Avoids { then, otherwise, .. }
+            | Step::Predecessor { then, otherwise, .. }
+            | Step::Count { then, otherwise, .. }
             | Step::Suspend { thunk: otherwise, then } => vec![then, otherwise],
-            Step::Substitute | Step::Violated => Vec::new(),
+            Step::Substitute | Step::Compute(_) | Step::Violated => Vec::new(),
         }
     }
 }

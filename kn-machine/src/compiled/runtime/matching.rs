@@ -8,7 +8,7 @@ use crate::compiled::code::Next;
 use crate::compiled::library::Library;
 use crate::compiled::program::{Label, Step};
 use crate::compiled::words::{BodyId, Header, Marker, Ref, word_for};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, TryPush};
 use crate::query::{Query, Run};
 use crate::store::Term;
 
@@ -27,7 +27,8 @@ impl Compiled {
                 self.env.extend_from_slice(&registers[..slots]);
                 return Ok(self.run_body(id, 0));
             };
-            if let Step::Switch { slot, .. } | Step::Open { slot, .. } = *step
+            if let Step::Switch { slot, .. } | Step::Open { slot, .. } | Step::Count { slot, .. } =
+                *step
                 && heap.resolve(registers[slot as usize]).1.is_thunk()
             {
                 let others =
@@ -69,7 +70,7 @@ impl Compiled {
     pub(super) fn resume_match(&mut self, query: &mut Query) -> Run<Next> {
         let ([header, _], value) = (self.heap.stack.pop_all(), self.focus());
         let (id, Library { program, code, .. }) = (Header(header).body(), &mut self.library);
-        let Some(&(Step::Switch { slot, .. } | Step::Open { slot, .. })) =
+        let Some(&(Step::Switch { slot, .. } | Step::Open { slot, .. } | Step::Count { slot, .. })) =
             program.step(program.body(id))
         else {
             unreachable!("only these wait")
@@ -123,16 +124,19 @@ impl Compiled {
                 self.library.code.registers[slots as usize + 1] = body;
                 return Ok(Next::Jump(then));
             }
-            Step::Equal { slots: pair, .. } => {
-                return Ok(self.begin_comparison(id, pair.map(|slot| self.register(slot))));
+            Step::Equal { slots: pair, then, otherwise } => {
+                let are_equal = self.are_equal(query, id, pair.map(|slot| self.register(slot)))?;
+                return Ok(Next::Jump(if are_equal { then } else { otherwise }));
             }
-            // A term can do without a variable if it is equal to itself with another in that place.
-            Step::Avoids { slot, ref variables, then, .. } => {
-                let variables = Few::from_slice(variables);
-                let renamed =
-                    self.replace(query, slot, &variables, |machine, _| machine.fresh_variable())?;
-                let Some(renamed) = renamed else { return Ok(Next::Jump(then)) };
-                return Ok(self.begin_comparison(id, [self.register(slot), renamed]));
+            Step::Avoids { slot, ref variables, then, otherwise } => {
+                let avoids = self.avoids(query, id, slot, &Few::from_slice(variables))?;
+                return Ok(Next::Jump(if avoids { then } else { otherwise }));
+            }
+            Step::Predecessor { .. }
+            | Step::Operands { .. }
+            | Step::Count { .. }
+            | Step::Compute { .. } => {
+                return self.number_step(query, id);
             }
             Step::Abstract { slot, ref over, then } => {
                 let over = Few::from_slice(over);
@@ -155,26 +159,40 @@ impl Compiled {
         Ok(Next::Jump(then))
     }
 
-    /// Goes on after a comparison that a step has asked for. Its environment is back in the registers.
-    pub(super) fn conclude(&mut self, query: &mut Query, id: BodyId, is_equal: bool) -> Run<Next> {
-        let program = &self.library.program;
+    /// The verdict on `pair`, for the step `id`. If it pauses, the step is taken again.
+    fn are_equal(&mut self, query: &mut Query, id: BodyId, pair: [Ref; 2]) -> Run<bool> {
+        let (height, slots) =
+            (self.roots.stack.len(), self.library.program.body(id).slots() as usize);
+        self.settle(query)?;
+        for &value in self.library.code.registers[..slots].iter().chain(&pair) {
+            self.roots.stack.try_push(value)?;
+        }
+        self.forget_focus();
+        let mut conditions = std::mem::take(&mut self.conditions);
+        let verdict = conditions.are_equal(self, query);
+        self.conditions = conditions;
+        self.library.code.registers[..slots].copy_from_slice(&self.roots.stack[height..][..slots]);
+        self.roots.stack.truncate(height);
         self.next = Next::Jump(id);
-        Ok(Next::Jump(match *program.step(program.body(id)).expect("it is a step") {
-            Step::Equal { otherwise, .. } | Step::Avoids { otherwise, .. } if !is_equal => {
-                otherwise
-            }
-            Step::Equal { then, .. } => then,
-            // The variables must not outlive the match, even where they are never needed.
-            Step::Avoids { slot, ref variables, then, .. } => {
-                let variables = Few::from_slice(variables);
-                let filler = self.lower(query, |lowerer| lowerer.identity())?;
-                if let Some(value) = self.replace(query, slot, &variables, |_, _| Ok(filler))? {
-                    self.library.code.registers[slot as usize] = value;
-                }
-                then
-            }
-            _ => unreachable!("only these compare"),
-        }))
+        let verdict = verdict?;
+        self.refill(query)?;
+        Ok(verdict)
+    }
+
+    /// A value can do without a variable if it is equal to itself with another in that place.
+    fn avoids(&mut self, query: &mut Query, id: BodyId, slot: u32, variables: &[u32]) -> Run<bool> {
+        let renamed =
+            self.replace(query, slot, variables, |machine, _| machine.fresh_variable())?;
+        let Some(renamed) = renamed else { return Ok(true) };
+        if !self.are_equal(query, id, [self.register(slot), renamed])? {
+            return Ok(false);
+        }
+        // The variables must not outlive the match, even where they are never needed.
+        let filler = self.lower(query, |lowerer| lowerer.identity())?;
+        if let Some(value) = self.replace(query, slot, variables, |_, _| Ok(filler))? {
+            self.library.code.registers[slot as usize] = value;
+        }
+        Ok(true)
     }
 
     pub(super) fn register(&self, slot: u32) -> Ref {

@@ -2,8 +2,8 @@
 
 #![forbid(unsafe_code)]
 
-mod compare;
 mod matching;
+mod numbers;
 mod release;
 mod run;
 mod stream;
@@ -19,11 +19,12 @@ use super::library::Library;
 use super::listing::Listing;
 use super::program::Lowerer;
 use super::words::{BodyId, Header, Ref, WORD, word_for};
+use crate::convert::Conditions;
 use crate::error::Result;
+use crate::evaluator::Roots;
 use crate::query::{Query, Run};
-use crate::store::Store;
 use crate::store::release::in_background;
-use crate::value::Roots;
+use crate::store::{Feature, Store};
 
 /// The largest heap whose values are remembered for the next query, if the client allows that.
 const REMEMBERED_BYTES: usize = 64 << 20;
@@ -45,6 +46,7 @@ pub(crate) struct Compiled {
     /// How many variables patterns have made.
     fresh: u32,
     holders: substitute::Holders,
+    conditions: Conditions,
     application: Option<Header>,
     /// Whether the heap is whole, and holds values for the next query.
     remembers: bool,
@@ -55,6 +57,7 @@ pub(crate) struct Compiled {
 impl Compiled {
     /// Makes the machine ready for a query. Without `rearranges`, every value has a finite form as it stands.
     pub fn reset(&mut self, query: &Query, rearranges: bool) -> Result<()> {
+        let rearranges = rearranges && !reads_values(query);
         let keeps = query.options.remember && self.library.adopt(query, rearranges);
         self.begin(query, rearranges, keeps)
     }
@@ -64,9 +67,9 @@ impl Compiled {
     pub fn reset_with_code(&mut self, query: &Query) -> Result<bool> {
         let keeps = self.library.is_worth_keeping()
             && self.is_reproducible()
-            && self.library.adopt(query, true);
+            && self.library.adopt(query, !reads_values(query));
         if keeps {
-            self.begin(query, true, true)?;
+            self.begin(query, !reads_values(query), true)?;
         }
         Ok(keeps)
     }
@@ -160,11 +163,7 @@ impl Compiled {
 
     /// Adds to the program, and gives the heap the new static objects. It may collect garbage.
     fn lower<T>(&mut self, query: &mut Query, work: impl FnOnce(&mut Lowerer) -> Run<T>) -> Run<T> {
-        let parked = query.parked;
-        query.parked += self.heap.bytes();
-        let outcome = self.library.lower(query, work);
-        query.parked = parked;
-        let outcome = outcome?;
+        let outcome = query.beside(self.heap.bytes(), |query| self.library.lower(query, work))?;
         if !self.heap.has_room_for_statics(self.library.program.statics.len()) {
             self.make_room(query, 0, 0)?;
         }
@@ -243,4 +242,9 @@ impl Compiled {
         }
         Ok(())
     }
+}
+
+/// Whether the conditions of rules may have to read values as they stand.
+fn reads_values(query: &Query) -> bool {
+    query.store.definitions().has(Feature::Conditions)
 }

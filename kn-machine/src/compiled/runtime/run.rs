@@ -55,7 +55,6 @@ impl Compiled {
                     }
                     Marker::UPDATE => self.update(),
                     Marker::MATCH => self.resume_match(query)?,
-                    Marker::COMPARE => self.resume_comparison(query)?,
                     marker => self.execute(
                         Start::Frame(marker),
                         self.library.code.frames[marker.index()],

@@ -4,8 +4,8 @@ use super::Compiled;
 use crate::compiled::code::Next;
 use crate::compiled::program::Role;
 use crate::compiled::words::{Header, Ref, word_for};
+use crate::evaluator::{Item, Operand, Streaming};
 use crate::query::{Query, Run};
-use crate::value::{Item, Operand, Streaming};
 
 /// The headers of a pair, and of applications to one operand and to two.
 #[derive(Clone, Copy)]

@@ -15,10 +15,10 @@ use crate::compiled::code::Next;
 use crate::compiled::program::{Body, Label, Role};
 use crate::compiled::words::{Header, Ref, is_ref, number_in, word_for};
 use crate::error::{Error, Result};
+use crate::evaluator::{Evaluator, next_level};
 use crate::platform::Pager;
 use crate::query::{Query, Run};
 use crate::store::{Name, Node, Term, tag};
-use crate::value::{Evaluator, next_level};
 
 /// The lowest word of the stack, and the word above a value that is being measured and four numbers.
 const BOTTOM: u32 = word_for(0);
@@ -305,7 +305,7 @@ impl Compiled {
         };
         let applications = tally.applications[&term];
         tally.saved += applications;
-        query.parked += applications as usize * size_of::<Node>();
+        query.charge(applications as usize * size_of::<Node>());
         query.check_memory(0)?;
         if (tally.saved + at.next_node) as usize > Term::CAPACITY {
             return Err(Error::Exhausted);

@@ -6,9 +6,10 @@ use crate::compiled::code::Next;
 use crate::compiled::program::{Label, Role};
 use crate::compiled::words::{BodyId, Header, Ref, word_for};
 use crate::error::{Result, TryPush};
+use crate::evaluator::{Evaluator, Forced, Head, Paired, Roots, Shape};
 use crate::query::{Query, Run};
+use crate::readback::read_shape;
 use crate::store::{Term, tag};
-use crate::value::{Evaluator, Forced, Head, Paired, Roots, Shape};
 
 impl Compiled {
     /// Takes apart an object that is no thunk.
@@ -133,6 +134,33 @@ impl Evaluator for Compiled {
             }
             return Ok(Shape::Application(parts.operands.len()));
         }
+    }
+
+    #[inline]
+    fn is_evaluated(&self, value: Ref) -> bool {
+        !self.is_thunk(value)
+    }
+
+    #[inline]
+    fn is_thunk(&self, value: Ref) -> bool {
+        self.heap.resolve(value).1.is_thunk()
+    }
+
+    #[inline]
+    fn shape_of(&mut self, _: &mut Query, value: Ref) -> Result<Shape> {
+        let (object, header) = self.heap.resolve(value);
+        self.shape(object, header)
+    }
+
+    fn evaluate_root(&mut self, query: &mut Query, position: usize) -> Run<()> {
+        let height = self.roots.stack.len();
+        let outcome = self.evaluate(query, self.roots.stack[position]);
+        self.roots.stack.truncate(height);
+        outcome.map(drop)
+    }
+
+    fn take_term(&mut self, query: &mut Query, shape: Shape, binders: u32) -> Run<Term> {
+        read_shape(self, query, shape, binders)
     }
 
     #[inline(always)]

@@ -49,7 +49,7 @@ impl Kn {
         if it.over.is_empty() {
             return Ok(value);
         }
-        self.abstraction(query, Name::ANONYMOUS, &slots.levels(self, &it.over), value)
+        self.abstraction(query, &slots.levels(self, &it.over), value)
     }
 
     /// Whether `closure`, with nothing reduced, has the variable of any of `levels`.
@@ -65,13 +65,26 @@ impl Kn {
 
     /// `λ variables. body`.
     #[cold]
-    pub(super) fn abstraction(
+    fn abstraction(
         &mut self,
         query: &mut Query,
-        hint: Name,
         variables: &[u32],
         body: Closure,
     ) -> Result<Closure> {
+        let (body, env) = self.body_over(query, variables, body)?;
+        self.scratch += variables.len();
+        let term =
+            variables.iter().try_fold(body, |body, _| query.store.lambda(Name::ANONYMOUS, body))?;
+        Ok(Closure::proper(term, env))
+    }
+
+    /// The body of that abstraction, and the environment around it.
+    pub(super) fn body_over(
+        &mut self,
+        query: &mut Query,
+        variables: &[u32],
+        body: Closure,
+    ) -> Result<(Term, Env)> {
         // The other variables are bound by the environment, outside the new binders.
         let mut others = self.levels_in(query, body)?;
         variables.iter().for_each(|level| _ = others.remove(level));
@@ -80,10 +93,9 @@ impl Kn {
         let numbers: HashMap<u32, u32> = others.iter().chain(variables).copied().zip(1..).collect();
         let before = query.nodes();
         let body = self.write(query, body, numbers.len() as u32, |level| numbers[&level])?;
-        let term = variables.iter().try_fold(body, |body, _| query.store.lambda(hint, body))?;
         self.scratch += query.nodes() - before;
         let bind = |env, level| self.cells.bind(Closure::level(level), env);
-        Ok(Closure::proper(term, others.into_iter().try_fold(Env::EMPTY, bind)?))
+        Ok((body, others.into_iter().try_fold(Env::EMPTY, bind)?))
     }
 
     fn levels_in(&self, query: &mut Query, closure: Closure) -> Result<HashSet<u32>> {

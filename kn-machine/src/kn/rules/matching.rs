@@ -1,13 +1,13 @@
 //! The walk through the decision trees of a call.
 
-use super::conditions::Outcome;
+use super::numbers::Computing;
 use super::{Next, Waiting};
 use crate::error::{Error, Result, TryPush};
+use crate::evaluator::{Evaluator, Head, Shape};
 use crate::kn::{Closure, Env, Form, Kn, Thunk};
 use crate::query::{Query, Run};
 use crate::rules::{Case, Instance, Node, NodeId, Rigid, Slot, Tree};
 use crate::store::{Rules, Term, View};
-use crate::value::{Evaluator, Head, Shape};
 
 /// A call that is being matched. On the roots, its operands lie beneath its slots, which are thunks or
 /// variables.
@@ -21,8 +21,8 @@ pub(in crate::kn) struct Call {
     node: NodeId,
     /// Where its slots begin.
     slots: usize,
-    /// While it tests a condition, where its goals begin.
-    pub(super) goals: Option<usize>,
+    /// The successors that a primitive has taken off each of its operands.
+    pub(super) successors: [u64; 2],
 }
 
 impl Kn {
@@ -37,7 +37,8 @@ impl Kn {
         least: usize,
     ) -> Result<Next> {
         let slots = self.roots.stack.len();
-        let call = Call { head, rules, least, tree: 0, node: Tree::ROOT, slots, goals: None };
+        let call =
+            Call { head, rules, least, tree: 0, node: Tree::ROOT, slots, successors: [0; 2] };
         self.begin_tree(query, call)
     }
 
@@ -49,10 +50,7 @@ impl Kn {
             match trees.get(call.tree as usize).map(|tree| tree.arity as usize) {
                 Some(arity) if (call.least..=operands).contains(&arity) => break arity,
                 Some(_) => call.tree += 1,
-                None => {
-                    self.is_stuck = true;
-                    return Ok(Next::Return(Shape::Neutral(Head::Symbol(call.head), operands)));
-                }
+                None => return Ok(Next::Return(Shape::Neutral(Head::Symbol(call.head), operands))),
             }
         };
         let taken = call.slots - arity..call.slots;
@@ -101,12 +99,17 @@ impl Kn {
                 }
                 Node::Test { condition, then, otherwise } => {
                     self.current().node = node;
-                    match self.test(query, slots, condition)? {
-                        Outcome::Needs(pending) => break pending,
-                        Outcome::Holds => *then,
-                        Outcome::Fails => *otherwise,
-                    }
+                    if self.test(query, slots, condition)? { *then } else { *otherwise }
                 }
+                Node::Compute(primitive) => match self.compute(query, slots, *primitive)? {
+                    Computing::Needs(pending) => break pending,
+                    Computing::Stuck => Tree::STUCK,
+                    Computing::Gives(result) => {
+                        self.waiting.pop();
+                        self.roots.stack.truncate(call.slots - tree.arity as usize);
+                        return Ok(Next::Enter(Closure::proper(result, Env::EMPTY)));
+                    }
+                },
                 Node::Fire(right) => {
                     query.meter.spend(1)?;
                     let right = self.instance(query, slots, right)?;
@@ -117,7 +120,7 @@ impl Kn {
                 Node::Stuck => {
                     self.waiting.pop();
                     self.roots.stack.truncate(call.slots);
-                    let call = Call { tree: call.tree + 1, node: Tree::ROOT, goals: None, ..call };
+                    let call = Call { tree: call.tree + 1, node: Tree::ROOT, ..call };
                     return Ok(self.begin_tree(query, call)?);
                 }
                 Node::Violated => return Err(Error::Guard.into()),
@@ -142,9 +145,10 @@ impl Kn {
         let case = match head {
             Head::Symbol(symbol) => {
                 let View::Constant(constant) = query.store.view(symbol)? else { return Ok(None) };
-                let key = (Rigid::Constant(constant), operands);
-                let found = cases.binary_search_by_key(&key, |it| (it.head, it.operands as usize));
-                found.ok().map(|at| &cases[at])
+                if constant.is_literal() && operands == 0 {
+                    return self.switch_on_literal(query, symbol, cases);
+                }
+                return Ok(Case::find(cases, constant, operands));
             }
             Head::Level(level) => cases.iter().find(|case| {
                 matches!(case.head, Rigid::Bound(slot) if slots.get(self, slot) == Closure::level(level))
@@ -156,7 +160,7 @@ impl Kn {
 
     /// If `subject`, which is evaluated, is an abstraction or η holds: pushes a fresh variable, and
     /// `subject` applied to that.
-    pub(super) fn push_opening(&mut self, query: &mut Query, subject: Closure) -> Run<bool> {
+    fn push_opening(&mut self, query: &mut Query, subject: Closure) -> Run<bool> {
         let value = self.cells.follow(subject);
         let opening = match subject.form() {
             Form::Thunk(thunk) if is_lambda(value) => self.open_once(query, thunk)?,
@@ -206,7 +210,7 @@ impl Kn {
 }
 
 /// Whether the value of a thunk is an abstraction.
-pub(super) fn is_lambda(value: Closure) -> bool {
+fn is_lambda(value: Closure) -> bool {
     matches!(value.form(), Form::Proper(term, _) if !term.is_leaf())
 }
 
@@ -216,7 +220,7 @@ pub(super) struct Slots(usize);
 
 impl Slots {
     #[inline(always)]
-    fn place(self, slot: Slot) -> usize {
+    pub fn place(self, slot: Slot) -> usize {
         self.0 + slot as usize
     }
 

@@ -14,15 +14,15 @@
 mod abstraction;
 mod conditions;
 mod matching;
+mod numbers;
 mod strong;
 mod thunks;
 
-pub(super) use conditions::Goal;
 use matching::Call;
 
 use super::{Closure, Kn};
+use crate::evaluator::Shape;
 use crate::query::{Query, Run};
-use crate::value::Shape;
 
 /// An evaluation that waits for another. Its values lie on the roots.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl Kn {
     pub(super) fn settle(&mut self, query: &mut Query, mut next: Next) -> Run<Next> {
         while !self.waiting.is_empty() {
             next = match next {
-                Next::Enter(closure) => self.descend(query, closure, &mut None)?,
+                Next::Enter(closure) => self.descend(query, closure)?,
                 Next::Return(shape) => self.update(query, shape)?,
                 Next::Match => self.decide(query)?,
             };

@@ -3,10 +3,10 @@
 
 use super::Next;
 use crate::error::TryPush;
+use crate::evaluator::{Head, Shape};
 use crate::kn::{Closure, Focus, Frame, Kn, Rule, Thunk};
 use crate::query::{Query, Run, Symbol};
 use crate::store::{Rules, Term};
-use crate::value::{Head, Shape};
 
 impl Kn {
     /// Matches `head`, with the operands on the stack, against its rules that take at least `least`.

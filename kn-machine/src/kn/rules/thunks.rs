@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::{Next, Waiting};
 use crate::error::{Error, Result, TryPush};
+use crate::evaluator::{Head, Shape};
 use crate::kn::env::Progress;
 use crate::kn::{Closure, Form, Kn, Thunk};
 use crate::query::{Query, Symbol};
 use crate::store::View;
-use crate::value::{Head, Shape};
 
 impl Kn {
     /// Turns the closures at `places` of the roots into thunks.
@@ -32,21 +32,12 @@ impl Kn {
         Ok(Next::Enter(self.cells.content(thunk)))
     }
 
-    /// Enters a thunk at the head of the current evaluation. A count of `unfoldings` is as for
-    /// [`descend`](Self::descend).
+    /// Enters a thunk at the head of the current evaluation.
     #[inline(never)]
-    pub(in crate::kn) fn enter_thunk(
-        &mut self,
-        query: &mut Query,
-        thunk: Thunk,
-        unfoldings: Option<u64>,
-    ) -> Result<Next> {
+    pub(in crate::kn) fn enter_thunk(&mut self, query: &mut Query, thunk: Thunk) -> Result<Next> {
         let (thunk, operands) = (self.cells.resolve(thunk), self.roots.stack.len() - self.base);
         let content = self.cells.content(thunk);
         if self.cells.progress(thunk) == Progress::Pending {
-            if unfoldings.is_some() {
-                return Ok(Next::Enter(content));
-            }
             if operands > 0 || self.waiting.is_empty() {
                 return self.force(thunk);
             }
@@ -62,12 +53,7 @@ impl Kn {
             && operands > 0
             && let Symbol::Rewrites(rules) = query.symbol(symbol)?
         {
-            if unfoldings != Some(0) {
-                return self.call(query, symbol, rules, own + 1);
-            }
-            self.is_stuck = false;
-        } else {
-            self.is_stuck = true;
+            return self.call(query, symbol, rules, own + 1);
         }
         Ok(Next::Return(Shape::Neutral(head, own + operands)))
     }
@@ -117,25 +103,5 @@ impl Kn {
             },
             Form::Spine(_) | Form::Thunk(_) => unreachable!("a value has a rigid head"),
         })
-    }
-
-    /// Whether the last [`reduce`](Self::reduce) ended at a call that no rule matches, or at the value
-    /// of a thunk. Its head then has nothing to unfold to, whatever its rank.
-    #[inline]
-    pub fn is_stuck(&self) -> bool {
-        self.is_stuck
-    }
-
-    /// [`pack`](Self::pack) for a call that is stuck, which is then not matched again.
-    pub fn pack_stuck(&mut self, head: Head, operands: Range<usize>) -> Result<Closure> {
-        self.share(operands.clone())?;
-        let value = self.pack(head, operands)?;
-        self.cells.thunk(value, Progress::Value).map(Closure::thunk)
-    }
-
-    /// Whether `closure` is a thunk that has been evaluated.
-    #[inline]
-    pub fn is_value(&self, closure: Closure) -> bool {
-        matches!(closure.form(), Form::Thunk(_)) && self.cells.value(closure).is_ok()
     }
 }
