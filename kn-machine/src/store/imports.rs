@@ -255,7 +255,10 @@ impl Store {
         }
         let Imports { forests, hidden, meanings, .. } = &mut self.imports;
         let (forest, now) = (&mut forests[rules.0 as usize], self.definitions.point());
-        forest.grow(count, |time| hidden.contains(&Point { time, ..now }), meter)?;
+        let hidden = hidden.iter().filter(|rule| rule.owner == now.owner).map(|rule| rule.time);
+        let mut hidden: Vec<_> = hidden.collect();
+        hidden.sort_unstable();
+        forest.grow(count, |time| hidden.binary_search(&time).is_ok(), meter)?;
         let meaning =
             if forest.trees().is_empty() { Meaning::Opaque } else { Meaning::Rules(rules) };
         meanings.insert(constant, Known { meaning, ..known });
