@@ -35,6 +35,21 @@ fn fuel_ends_every_kind_of_loop() {
 }
 
 #[test]
+fn fuel_ends_a_result_that_grows_by_partial_applications() {
+    let limits = Limits::NONE.with_fuel(100).with_memory(4 << 20);
+    for text in [r"(\x.xx)(\xy.y(xx))", r"\g.(\x.xx)(\xy.g(xx))", r"(\x.xxx)(\aby.y(aba))"] {
+        assert_stops(text, &limits, Error::Fuel);
+        for backend in backends() {
+            let store = &mut Store::new();
+            let term = parse(text).to_store(store);
+            let options = Options::default().with_backend(backend).with_limits(limits.clone());
+            let outcome = Machine::new().normalize(store, term, &options.with_share(true));
+            assert_eq!(outcome, Err(Error::Fuel), "{text} on {backend:?}");
+        }
+    }
+}
+
+#[test]
 fn memory_bounds_the_result_the_stack_and_the_heap() {
     let limits = Limits::NONE.with_memory(4 << 20);
     for text in ["40 2", r"\x.60(\y.yy)x", r"(\x.xxx)(\x.xxx)", &format!(r"{Y}(\rx.r(\k.kx))a")] {

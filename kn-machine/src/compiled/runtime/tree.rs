@@ -16,7 +16,7 @@ use crate::compiled::program::{Body, Label, Role};
 use crate::compiled::words::{Header, Ref, is_ref, number_in, word_for};
 use crate::error::{Error, Result};
 use crate::platform::Pager;
-use crate::query::{Query, Run};
+use crate::query::{Halt, Query, Run};
 use crate::store::{Name, Node, Term, tag};
 use crate::value::{Evaluator, next_level};
 
@@ -30,6 +30,18 @@ const LARGE: usize = 1 << 18;
 /// The heaviest abstraction, and the longest run of them, that is written with no look at the limits.
 const LIGHT: u32 = 256;
 const LONGEST_RUN: usize = 16;
+
+/// The depth of binders from which on a query starts again on KN.
+///
+/// A partial application leaves its steps to its last operand, which reading back never gives it. So
+/// `(λx. x x) (λx y. y (x x))` nests for ever on no fuel. KN counts each of those steps.
+pub(super) fn deepest(query: &Query) -> u32 {
+    const FREE_LEVELS: u64 = 1 << 12;
+    const LEVELS_PER_STEP: u64 = 4;
+    let fuel = query.meter.steps() + query.meter.fuel_left();
+    let levels = fuel.saturating_mul(LEVELS_PER_STEP).saturating_add(FREE_LEVELS);
+    levels.try_into().unwrap_or(u32::MAX)
+}
 
 /// Why writing neutral terms cannot go on.
 enum Obstacle {
@@ -45,6 +57,8 @@ enum Obstacle {
     Limits,
     /// The hole is filled, and no operand is on top of the stack.
     Filled,
+    /// The result nests deeper than the fuel accounts for.
+    Deep,
 }
 
 #[derive(Default)]
@@ -64,7 +78,7 @@ impl Compiled {
         let first = query.store.node_count() as u32;
         query.store.push_blanks(16)?;
         let (at, tally) = (&mut Cursor::new(2 * first, first + 1), &mut Tally::default());
-        let mut pager = Pager::default();
+        let (mut pager, deepest) = (Pager::default(), deepest(query));
         self.renew(query, value)?;
         value = self.focus();
         self.heap.stack.push(BOTTOM);
@@ -73,6 +87,7 @@ impl Compiled {
                 Output::new(query.store.words_mut(), at),
                 &mut value,
                 &mut tally.lambdas,
+                deepest,
             )?;
             if let Obstacle::Repeated = obstacle
                 && self.share(query, at, tally, value)?
@@ -90,6 +105,7 @@ impl Compiled {
                     tally.lambdas += 1;
                 }
                 Obstacle::Repeated => {}
+                Obstacle::Deep => return Err(Halt::TooWide),
                 Obstacle::Machine(next) => value = self.run(query, next)?,
                 Obstacle::Limits => {
                     if at.next_node as usize == query.store.node_count() {
@@ -126,6 +142,7 @@ impl Compiled {
         mut out: Output,
         value: &mut Ref,
         lambdas: &mut u32,
+        deepest: u32,
     ) -> Result<Obstacle> {
         while out.has_room() && !self.budget.is_spent() {
             let header;
@@ -161,7 +178,9 @@ impl Compiled {
                         let depth = out.at.depth;
                         let rest = self.write_lambdas(&mut out, *value, header)?;
                         *lambdas += out.at.depth - depth;
-                        if let Some(rest) = rest {
+                        if out.at.depth > deepest {
+                            return Ok(Obstacle::Deep);
+                        } else if let Some(rest) = rest {
                             *value = rest;
                             continue;
                         }

@@ -6,7 +6,7 @@ use crate::compiled::code::Next;
 use crate::compiled::program::{Label, Role};
 use crate::compiled::words::{BodyId, Header, Ref, word_for};
 use crate::error::{Result, TryPush};
-use crate::query::{Query, Run};
+use crate::query::{Halt, Query, Run};
 use crate::store::{Term, tag};
 use crate::value::{Evaluator, Forced, Head, Paired, Roots, Shape};
 
@@ -137,6 +137,9 @@ impl Evaluator for Compiled {
 
     #[inline(always)]
     fn open(&mut self, query: &mut Query, lambda: Ref, level: u32) -> Run<Ref> {
+        if level > super::tree::deepest(query) {
+            return Err(Halt::TooWide);
+        }
         let header = Header(self.heap.word(lambda));
         let lambda = self.hold(query, lambda, header.body())?;
         let parameter = self.level(level);
