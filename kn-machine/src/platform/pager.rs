@@ -24,6 +24,10 @@ enum Advice {
 impl Pager {
     /// Prepares the block that starts among the first `count` items of `spare`, if one does.
     pub fn prepare<T: Default>(&mut self, spare: &mut [MaybeUninit<T>], count: usize) {
+        // Other systems take no advice, and WebAssembly has no clock to time it by.
+        if !cfg!(target_os = "linux") {
+            return;
+        }
         let start = spare.as_ptr().align_offset(BLOCK_BYTES);
         let rest = spare.get_mut(start..).filter(|_| start < count);
         let Some(block) = rest.and_then(|rest| rest.get_mut(..BLOCK_BYTES / size_of::<T>())) else {
