@@ -1,10 +1,15 @@
-//! Sets `cfg(native)` where the native back end is both wanted and possible.
+//! Sets `cfg(native)` where the native back end is both wanted and possible, and `cfg(has_manual)` in
+//! a checkout: the packaged crate lacks the pages whose examples are tests.
 
 use std::env::var;
+use std::path::Path;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(native)");
+    println!("cargo::rustc-check-cfg=cfg(native, has_manual)");
+    if Path::new("../docs/rules.md").is_file() {
+        println!("cargo::rustc-cfg=has_manual");
+    }
     let is = |name, value| var(name).is_ok_and(|actual| actual == value);
     // arm64e calls only signed pointers, and Apple's other systems kill a process that runs code it wrote.
     // OpenBSD kills one that jumps through a table to code with no landing pad.

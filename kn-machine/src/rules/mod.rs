@@ -14,7 +14,7 @@ pub(crate) use tree::{Binding, Case, Condition, Instance, Node, NodeId, Rigid, S
 
 use crate::store::Term;
 
-#[cfg(doctest)]
+#[cfg(all(doctest, has_manual))]
 #[doc = include_str!("../../../docs/rules.md")]
 mod manual {}
 
