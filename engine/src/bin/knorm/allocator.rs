@@ -6,8 +6,7 @@
 #![allow(unsafe_code, reason = "an allocator is an unsafe trait")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
 use mimalloc::MiMalloc;
 
@@ -18,9 +17,9 @@ const SMALL_BYTES: usize = 8 << 10;
 /// which cost a run of one small query 83 page faults beside its own 164.
 static WARM_UP: AtomicU32 = AtomicU32::new(10_000);
 
-/// Whether `ulimit -v` or `-d` is set. mimalloc reserves up to a gigabyte of addresses at a time,
-/// which would count against them, so then it gets nothing.
-static IS_CONFINED: LazyLock<bool> = LazyLock::new(is_confined);
+/// What [`has_address_limit`] has said, or `UNKNOWN`. It is no lock, since a lock may allocate.
+static IS_CONFINED: AtomicU8 = AtomicU8::new(UNKNOWN);
+const UNKNOWN: u8 = 2;
 
 #[global_allocator]
 static ALLOCATOR: Split = Split;
@@ -36,7 +35,21 @@ fn is_small(layout: Layout) -> bool {
 fn is_for_mimalloc(layout: Layout) -> bool {
     is_small(layout)
         && WARM_UP.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
-        && !*IS_CONFINED
+        && !is_confined()
+}
+
+/// Whether `ulimit -v` or `-d` is set. mimalloc reserves up to a gigabyte of addresses at a time,
+/// which would count against them, so then it gets nothing.
+#[inline]
+fn is_confined() -> bool {
+    match IS_CONFINED.load(Relaxed) {
+        UNKNOWN => {
+            let is_confined = has_address_limit();
+            IS_CONFINED.store(is_confined.into(), Relaxed);
+            is_confined
+        }
+        known => known != 0,
+    }
 }
 
 #[inline]
@@ -102,7 +115,7 @@ unsafe impl GlobalAlloc for Split {
 }
 
 #[cfg(target_os = "linux")]
-fn is_confined() -> bool {
+fn has_address_limit() -> bool {
     [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         // SAFETY: the call writes to `limit` and to nothing else.
@@ -112,7 +125,7 @@ fn is_confined() -> bool {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn is_confined() -> bool {
+fn has_address_limit() -> bool {
     false
 }
 
@@ -129,7 +142,7 @@ mod tests {
         WARM_UP.store(0, Relaxed);
         let mut items = vec![Aligned(0)];
         let is_mimallocs = is_from_mimalloc(items.as_mut_ptr().cast(), Layout::new::<Aligned>());
-        assert_eq!(is_mimallocs, !*IS_CONFINED);
+        assert_eq!(is_mimallocs, !is_confined());
         let boundary = SMALL_BYTES / size_of::<Aligned>();
         for length in [1, boundary, boundary + 1, 100 * boundary, boundary + 1, boundary, 2] {
             items.reserve_exact(length.saturating_sub(items.len()));
