@@ -13,6 +13,9 @@ use crate::syntax::{Dialect, Item, ItemKind, Kind, Lexer, Notice, Sign, quote};
 /// Files that shadow one another's names are read anew at each import, which can be exponential.
 const MAX_IMPORTS: usize = 10_000;
 
+/// The bytes past which a folder's path is resolved. Each `../` of a chain of imports lengthens it.
+const LONG_PATH: usize = 256;
+
 /// Reads a source as a stream, and cuts it into items without parsing them. In place of an import
 /// it gives the definitions of that file.
 #[derive(Debug)]
@@ -21,6 +24,8 @@ pub struct Items<'a> {
     dialect: &'static Dialect,
     /// The imports that are being read, outermost first, each with its canonical path.
     open: Vec<(Stream<'a>, PathBuf)>,
+    /// Those paths, and from the first import on the source's own.
+    unfinished: HashSet<PathBuf>,
     /// The files that there is no need to read again, since no name of theirs has been shadowed.
     current: HashSet<PathBuf>,
     /// For each name that an import has defined, the file that defined it last.
@@ -32,9 +37,9 @@ pub struct Items<'a> {
 impl<'a> Items<'a> {
     /// The items of `source`, in a calculus with these tokens.
     pub fn new(source: Source<'a>, dialect: &'static Dialect) -> Self {
-        let (open, current, owners, imports, notices) = Default::default();
+        let (open, unfinished, current, owners, imports, notices) = Default::default();
         let main = Stream::new(source, dialect);
-        Items { main, dialect, open, current, owners, imports, notices }
+        Items { main, dialect, open, unfinished, current, owners, imports, notices }
     }
 
     /// The source of the last run.
@@ -64,6 +69,7 @@ impl<'a> Items<'a> {
             self.notices.append(&mut stream.notices);
             let Some((text, mut items)) = run? else {
                 let Some((_, path)) = self.open.pop() else { return Ok(None) };
+                self.unfinished.remove(&path);
                 self.current.insert(path);
                 continue;
             };
@@ -91,14 +97,21 @@ impl<'a> Items<'a> {
 
     fn import(&mut self, import: &Import) -> io::Result<()> {
         let refuse = |message: &str| Err(io::Error::new(ErrorKind::InvalidData, message));
+        if self.imports == 0 {
+            let main = self.main.source.imports.as_ref();
+            self.unfinished.extend(main.and_then(|(path, _)| path.canonicalize().ok()));
+        }
         let importer = self.source();
         let Some((own_path, open)) = importer.imports.clone() else {
             return refuse("this input has no access to files");
         };
-        let path = own_path.parent().unwrap_or(&own_path).join(&import.path);
+        let path = match own_path.parent().unwrap_or(&own_path) {
+            folder if folder.as_os_str().len() > LONG_PATH => folder.canonicalize()?,
+            folder => folder.into(),
+        };
+        let path = path.join(&import.path);
         let canonical = path.canonicalize()?;
-        let main = self.main.source.imports.as_ref().and_then(|it| it.0.canonicalize().ok());
-        if self.open.iter().map(|open| &open.1).chain(&main).any(|open| *open == canonical) {
+        if self.unfinished.contains(&canonical) {
             return refuse("the imports form a cycle");
         } else if self.current.contains(&canonical) {
             return Ok(());
@@ -108,6 +121,7 @@ impl<'a> Items<'a> {
         let mut source = Source::new(&path.display().to_string(), open(&path)?);
         (source.format, source.imports) = (importer.format, Some((path, open)));
         self.imports += 1;
+        self.unfinished.insert(canonical.clone());
         self.open.push((Stream::new(source, self.dialect), canonical));
         Ok(())
     }

@@ -67,6 +67,10 @@ impl<'a> Stream<'a> {
             if !self.has_items {
                 let outcome = self.fill();
                 (self.has_ended, self.fault) = (!matches!(outcome, Ok(false)), outcome.err());
+                if self.has_ended {
+                    // A file stays here while its imports are read, and those may nest deeply.
+                    (self.source.bytes, self.bytes) = (Box::new(io::empty()), Vec::new());
+                }
             }
             self.split(&mut items);
             let done = self.splitter.release();
