@@ -79,7 +79,7 @@ pub enum From {
     #[value(alias = "ulamb")]
     Blc,
     /// One term in binary lambda calculus, with eight bits to a byte
-    #[value(alias = "blc8")]
+    #[value(aliases = ["blc8", "lamb"])]
     Packed,
     /// Combinators: S K (K I), or with a backquote for application
     #[value(alias = "lazy")]

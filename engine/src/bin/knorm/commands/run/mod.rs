@@ -1,5 +1,6 @@
 //! `knorm run`.
 
+mod bits;
 mod port;
 mod program;
 
@@ -61,7 +62,7 @@ enum Io {
 impl Io {
     fn of(extension: Option<&str>) -> Io {
         match extension.map(str::to_ascii_lowercase).as_deref() {
-            Some("ulamb") => Io::Numerals,
+            Some("ulamb" | "lamb") => Io::Numerals,
             Some("lazy") => Io::LazyK,
             _ => Io::Bytes,
         }
@@ -86,12 +87,14 @@ impl Run {
             self.io.unwrap_or_else(|| Io::of(self.program.extension())).convention();
         let mut streams = Streams::new(limits.cancel.clone().filter(|_| !self.no_progress));
         let mut machine = Machine::new();
-        let outcome = self.program.load(&mut streams.input, &limits)?.and_then(|(store, term)| {
-            // The process ends with the run, and the system frees a large store faster.
-            let (store, options) =
-                (Box::leak(Box::new(store)), options.with_limits(limits.clone()));
-            machine.run(store, term, convention, &mut streams, &options).map_err(Failure::from)
-        });
+        let outcome = self.program.load(&mut streams.input, convention, &limits)?.and_then(
+            |(store, term)| {
+                // The process ends with the run, and the system frees a large store faster.
+                let (store, options) =
+                    (Box::leak(Box::new(store)), options.with_limits(limits.clone()));
+                machine.run(store, term, convention, &mut streams, &options).map_err(Failure::from)
+            },
+        );
         let written = streams.finish()?;
         let after =
             format!("after {written} byte{} of output", if written == 1 { "" } else { "s" });

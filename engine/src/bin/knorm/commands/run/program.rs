@@ -1,14 +1,15 @@
 //! Finds the term that is to be run.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use knorm::batch::{Block, Query, Reader, SourceFormat};
 use knorm::calculus::{Calculus, Failure, FailureKind, Pure, Request};
-use knorm::kn_machine::{Constant, Limits, Meter, Store, Term};
+use knorm::kn_machine::{Constant, Convention, Limits, Meter, Store, Term};
 use knorm::syntax::{Decoder, InputFormat, MAX_ITEM_BYTES, Parser, Scope, Statement};
 
+use super::bits::{as_input, rest_of};
 use super::port::{BUFFER_BYTES, Feed};
 use crate::console::{about, misuse, say, say_notices};
 use crate::files::{Input, Origin, extension, guard_output};
@@ -45,7 +46,12 @@ impl Program {
     }
 
     /// Reads the program. That may take bytes from the front of `feed`, or put some there.
-    pub fn load(&self, feed: &mut Feed, limits: &Limits) -> io::Result<Loaded> {
+    pub fn load(
+        &self,
+        feed: &mut Feed,
+        convention: Convention,
+        limits: &Limits,
+    ) -> io::Result<Loaded> {
         let text = || Origin::Text(self.expression.join("\n"));
         self.expression.iter().for_each(|text| remark_if_file(text, NO_FILE_AFTER_E));
         let mut input = Input::open(self.path.clone().map_or_else(text, Origin::from_path))?;
@@ -62,7 +68,8 @@ impl Program {
                 loaded
             }
             SourceFormat::Text(format @ InputFormat::Blc) if is_stdin => {
-                self.whole(&name, take_bits(feed).map_err(about(&name))?, format, limits)
+                let bytes = take_bits(feed).map_err(about(&name))?;
+                self.whole(&name, bytes, format, limits, |_, _| Ok(()))
             }
             // Such programs are one term, in lines of any length.
             SourceFormat::Text(format @ (InputFormat::Blc | InputFormat::Ski)) => {
@@ -70,7 +77,11 @@ impl Program {
                     Vec::with_capacity(input.size.map_or(0, |it| it.min(1 << 26)) as usize);
                 let mut file = input.into_bytes()?.take(MAX_ITEM_BYTES as u64 + 1);
                 file.read_to_end(&mut bytes).map_err(about(&name))?;
-                self.whole(&name, bytes, format, limits)
+                self.whole(&name, bytes, format, limits, |term, rest| {
+                    let start = as_input(term, rest, convention).map_err(about(&name))?;
+                    *feed.get_mut() = Box::new(Cursor::new(start).chain(io::stdin()));
+                    Ok(())
+                })
             }
             _ => self.last_query(input, limits),
         }
@@ -89,16 +100,26 @@ impl Program {
         Ok((pure.with_closed(closed), scope))
     }
 
+    /// Reads a text that is one term. If bits follow that, `give` gets the term's text and those.
     fn whole(
         &self,
         name: &str,
         bytes: Vec<u8>,
         format: InputFormat,
         limits: &Limits,
+        give: impl FnOnce(&str, &[bool]) -> io::Result<()>,
     ) -> io::Result<Loaded> {
         let text = decode(bytes)?;
         let (mut pure, scope) = self.start(true)?;
-        let loaded = take(&mut pure, &scope, Request::new(&text, limits).with_format(format));
+        let mut read =
+            |text| take(&mut pure, &scope, Request::new(text, limits).with_format(format));
+        let loaded = read(&text);
+        if let (InputFormat::Blc, Err(failure)) = (format, &loaded)
+            && let Some((term, rest)) = rest_of(&text, failure)
+            && let Ok(program) = read(term)
+        {
+            return give(term, &rest).map(|()| Ok(program));
+        }
         refuse_faulty(name, loaded, |failure| {
             let is_binary = text.contains(|c: char| c.is_control() && !c.is_whitespace());
             let note = "note: this is no text; for eight bits to a byte, use --from packed\n";
