@@ -13,6 +13,10 @@ pub struct Settings {
     pub include: Vec<PathBuf>,
     /// Terms are equal up to η.
     pub eta: bool,
+    /// A variable may range over a kind, as in the Calculus of Constructions.
+    pub coc: bool,
+    /// Names hold no `-`, `=` or `>`, as in Dedukti 2.7, so `A->B` is a product.
+    pub tight_arrows: bool,
     /// A rule is rejected if no instance of its left side is well typed.
     pub type_lhs: bool,
     /// A rule is rejected if its left side has a variable twice.
@@ -30,6 +34,8 @@ impl Default for Settings {
         Settings {
             include: Vec::new(),
             eta: false,
+            coc: false,
+            tight_arrows: false,
             type_lhs: false,
             left_linear: false,
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),

@@ -113,7 +113,12 @@ impl Kernel<'_> {
         follows
     }
 
-    fn follows(&mut self, assumptions: &mut Assumptions, left: Term, right: Term) -> Result<bool> {
+    pub(super) fn follows(
+        &mut self,
+        assumptions: &mut Assumptions,
+        left: Term,
+        right: Term,
+    ) -> Result<bool> {
         let terms = &mut self.terms;
         let (left, right) =
             (assumptions.substitute(terms, left)?, assumptions.substitute(terms, right)?);

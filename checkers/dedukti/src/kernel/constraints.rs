@@ -231,7 +231,7 @@ impl Kernel<'_> {
     }
 
     /// Whether a rigid head is a bound variable, or a constant of a file that can have no rules.
-    fn is_static(&self, head: Term) -> Result<bool> {
+    pub(super) fn is_static(&self, head: Term) -> Result<bool> {
         Ok(match self.terms.store.view(head)? {
             View::Constant(constant) => {
                 head != self.terms.sorts.product

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use kn_machine::{Limits, Machine, Options, Point, Result, Store, Term};
 
 use super::Terms;
+use super::gaps::Serial;
 use super::terms::Product;
 use crate::Settings;
 
@@ -16,6 +17,16 @@ pub struct Sight {
     pub point: Point,
     /// Earlier rules from modules that the entry's own does not import.
     pub hidden: Arc<[Point]>,
+    /// The same moment among the [gaps](super::gaps), if there were any.
+    pub gaps: Option<Serial>,
+}
+
+/// An answer of the machine that more equations might change.
+pub enum Doubt {
+    Unequal(Term, Term),
+    /// A term and its weak head normal form.
+    Head(Term, Term),
+    Reduced(Term),
 }
 
 pub struct Oracle<'a> {
@@ -28,6 +39,9 @@ pub struct Oracle<'a> {
     pub steps: u64,
     equal: HashSet<(Term, Term)>,
     products: HashMap<Term, Product>,
+    pub gaps: Option<Serial>,
+    /// Those of the entry, if there are gaps.
+    pub doubts: Vec<Doubt>,
 }
 
 impl<'a> Oracle<'a> {
@@ -43,15 +57,28 @@ impl<'a> Oracle<'a> {
             steps: 0,
             equal: HashSet::new(),
             products: HashMap::new(),
+            gaps: None,
+            doubts: Vec::new(),
         }
     }
 
     pub fn begin(&mut self, sight: &Sight) {
         (self.options.point, self.hidden) = (Some(sight.point), sight.hidden.clone());
+        self.gaps = sight.gaps;
+        self.doubts.clear();
         let limits = &mut self.options.limits;
         limits.clone_from(self.limits);
         let end = limits.timeout.take().and_then(|timeout| Instant::now().checked_add(timeout));
         limits.deadline = end.into_iter().chain(limits.deadline).min();
+    }
+
+    /// Forgets what earlier queries have evaluated, which could show in a weak head normal form.
+    pub fn forget_values(&mut self) {
+        self.machine = Machine::new();
+    }
+
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubts.extend(self.gaps.map(|_| doubt));
     }
 
     /// Runs one query, and charges its steps to the entry.
@@ -85,11 +112,13 @@ impl<'a> Oracle<'a> {
         }
         let are_equal = self.ask(terms, |machine, store, options| {
             machine.is_convertible(store, left, right, options)
-        })?;
-        if are_equal {
-            self.equal.insert(pair);
+        });
+        match are_equal {
+            Ok(true) => _ = self.equal.insert(pair),
+            Ok(false) => self.doubt(Doubt::Unequal(left, right)),
+            Err(_) => [left, right].into_iter().for_each(|it| self.doubt(Doubt::Reduced(it))),
         }
-        Ok(are_equal)
+        are_equal
     }
 
     /// The product to which `ty` reduces, if any.
@@ -102,13 +131,15 @@ impl<'a> Oracle<'a> {
     }
 
     pub fn whnf(&mut self, terms: &mut Terms, term: Term) -> Result<Term> {
-        let reduced =
-            self.ask(terms, |machine, store, options| machine.whnf(store, term, options))?;
-        terms.intern(reduced)
+        let reduced = self.ask(terms, |machine, store, options| machine.whnf(store, term, options));
+        let reduced = reduced.and_then(|reduced| terms.intern(reduced));
+        self.doubt(reduced.map_or(Doubt::Reduced(term), |it| Doubt::Head(term, it)));
+        reduced
     }
 
     /// η only ever decides equations, so that a product keeps its abstraction.
     pub fn normalize(&mut self, terms: &mut Terms, term: Term) -> Result<Term> {
+        self.doubt(Doubt::Reduced(term));
         let normal = self.ask(terms, |machine, store, options| {
             machine.normalize(store, term, &options.clone().with_eta(false).with_share(true))
         })?;

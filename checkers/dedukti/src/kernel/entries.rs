@@ -13,13 +13,23 @@ pub enum Answer {
 
 impl Kernel<'_> {
     pub fn judge(&mut self, statement: &Statement) -> Judged<Option<Answer>> {
+        match (self.judge_as_known(statement), statement) {
+            (Ok(_), Statement::Declare { .. } | Statement::Define { .. } | Statement::Rules(_)) => {
+                Ok(None)
+            }
+            (outcome, _) => self.unless_in_doubt(outcome),
+        }
+    }
+
+    /// Judges as if the signature had no gaps.
+    fn judge_as_known(&mut self, statement: &Statement) -> Judged<Option<Answer>> {
         match *statement {
             Statement::Declare { ty, .. } => _ = self.check_type(ty)?,
             Statement::Define { ty: Some(ty), body, .. } => {
                 let ty = self.check_type(ty)?;
                 self.check(body, ty)?;
             }
-            Statement::Define { ty: None, body, .. } => _ = self.infer_definition(body)?,
+            Statement::Define { ty: None, body, .. } => _ = self.infer_value(body)?,
             Statement::Rules(ref rules) => {
                 rules.iter().try_for_each(|rule| self.check_rule(rule))?
             }
@@ -40,6 +50,10 @@ impl Kernel<'_> {
 
     /// The type of a definition that states none.
     pub fn infer_definition(&mut self, body: Expr) -> Judged<Term> {
+        self.infer_value(body).or_else(|fault| self.unless_in_doubt(Err(fault)))
+    }
+
+    fn infer_value(&mut self, body: Expr) -> Judged<Term> {
         let ty = self.infer(body)?;
         if ty == self.terms.sorts.kind { Problem::IsAKind.at(body) } else { Ok(ty) }
     }
@@ -48,10 +62,12 @@ impl Kernel<'_> {
     pub fn rewrite(&mut self, rule: &Rule) -> Result<Rewrite, Error> {
         let guards = rule.guards.iter().rev().map(|&(matched, _)| matched);
         let variables: Vec<_> = guards.chain(rule.variables.iter().map(|&(it, _)| it)).collect();
-        let mut erase = |expr| self.eraser.erase_under(&mut self.terms, &variables, expr);
-        let mut rewrite = Rewrite::new(erase(rule.left)?, erase(rule.right)?).with_strict_guards();
-        for (&(_, term), index) in rule.guards.iter().zip(rule.variables.len() as u32..) {
-            rewrite = rewrite.with_guard(index, erase(term)?);
+        let guarded = rule.guards.iter().map(|&(_, term)| term);
+        let sides = [rule.left, rule.right].into_iter().chain(guarded);
+        let terms = self.eraser.erase_under(&mut self.terms, &variables, sides)?;
+        let mut rewrite = Rewrite::new(terms[0], terms[1]).with_strict_guards();
+        for (&term, index) in terms[2..].iter().zip(rule.variables.len() as u32..) {
+            rewrite = rewrite.with_guard(index, term);
         }
         Ok(rewrite)
     }
@@ -67,7 +83,10 @@ impl Kernel<'_> {
     fn evaluate(&mut self, term: Term, form: Form) -> Judged<Option<Answer>> {
         Ok(Some(Answer::Term(match form {
             Form::Normal => self.oracle.normalize(&mut self.terms, term)?,
-            Form::WeakHead => self.oracle.whnf(&mut self.terms, term)?,
+            Form::WeakHead => {
+                self.oracle.forget_values();
+                self.oracle.whnf(&mut self.terms, term)?
+            }
         })))
     }
 

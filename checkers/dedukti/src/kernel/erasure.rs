@@ -77,17 +77,17 @@ impl<'a> Eraser<'a> {
         self.names.iter().zip(variables).filter_map(|(name, variable)| Some(((*name)?, variable)))
     }
 
-    /// The erasure of `expr` under binders for `variables`, the last innermost.
+    /// The erasures of `exprs` under binders for `variables`, the last innermost.
     pub fn erase_under(
         &mut self,
         terms: &mut Terms,
         variables: &[Variable],
-        expr: Expr,
-    ) -> Result<Term> {
+        exprs: impl Iterator<Item = Expr>,
+    ) -> Result<Vec<Term>> {
         variables.iter().for_each(|&variable| self.enter(Some(variable)));
-        let term = self.erase(terms, expr);
+        let erased = exprs.map(|expr| self.erase(terms, expr)).collect();
         self.leave_all();
-        term
+        erased
     }
 
     /// `x1 : A1 -> … -> xn : An -> codomain` for annotated `variables`, which `codomain` has free.

@@ -1,7 +1,8 @@
 //! Why an entry does not pass.
 
-use kn_machine::{Error, Term};
+use kn_machine::{Constant, Error, Term};
 
+use super::Gap;
 use crate::syntax::{Expr, Variable};
 
 pub type Judged<T> = Result<T, Box<Fault>>;
@@ -11,6 +12,8 @@ pub enum Fault {
     Wrong(Expr, Problem),
     /// A limit was reached, or a guard failed.
     Stopped(Error),
+    /// The verdict or the answer might be another if this constant had all its equations.
+    Incomplete(Constant, Gap),
 }
 
 pub enum Problem {
@@ -40,6 +43,8 @@ pub enum Problem {
     Unsatisfiable(Term, Term),
     NotMiller,
     NotLinear(Variable),
+    /// The right side needs these types of a variable's two occurrences to be equal.
+    Repeated(Variable, [Term; 2]),
     /// A variable has another number of operands than where it first occurs.
     Arity(Variable, usize),
     /// An assertion of equality fails, on these terms or these types.

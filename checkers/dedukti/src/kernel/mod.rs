@@ -2,22 +2,27 @@
 //!
 //! A [`Kernel`] judges the syntax of one piece. Types are terms of the machine's store, which
 //! [`terms`] builds and [`erasure`] makes from syntax, and [`conversion`] asks the machine about
-//! them. [`typing`] has the rules for terms, [`patterns`], [`constraints`] and [`assumptions`] those for
-//! rewrite rules, and [`entries`] says what each kind of entry must satisfy.
+//! them. [`typing`] has the rules for terms, [`patterns`], [`repeats`], [`constraints`] and [`assumptions`]
+//! those for rewrite rules, and [`entries`] says what each kind of entry must satisfy. [`doubts`] only
+//! ever withholds a verdict.
 
 mod assumptions;
 mod constraints;
 mod conversion;
+mod doubts;
 mod entries;
 mod erasure;
 mod fault;
+mod gaps;
+mod lets;
 mod patterns;
+mod repeats;
 mod signature;
 mod telescope;
 mod terms;
 mod typing;
 
-use kn_machine::{Constant, Limits, Meter, Term};
+use kn_machine::{Constant, Limits, Meter, Store, Term};
 
 use crate::Settings;
 use crate::syntax::Syntax;
@@ -27,6 +32,7 @@ pub use conversion::Sight;
 pub use entries::Answer;
 use erasure::Eraser;
 pub use fault::{Fault, Judged, Problem};
+pub use gaps::Gap;
 pub use signature::{Signature, Sorts};
 pub use terms::Terms;
 
@@ -68,8 +74,9 @@ pub enum Hints {
 }
 
 impl<'a> Kernel<'a> {
-    /// `limits` apply to each entry.
+    /// `limits` apply to each entry. `store` is on the signature's definitions, and has no terms.
     pub fn new(
+        store: Store,
         source: Source<'a>,
         signature: &'a Signature,
         settings: &'a Settings,
@@ -81,7 +88,7 @@ impl<'a> Kernel<'a> {
             syntax,
             signature,
             settings,
-            terms: Terms::new(signature, limits, hints, syntax.node_count()),
+            terms: Terms::new(store, signature.sorts, limits, hints, syntax.node_count()),
             eraser: Eraser::new(source),
             oracle: Oracle::new(settings, limits),
             inferred: vec![None; syntax.node_count()],

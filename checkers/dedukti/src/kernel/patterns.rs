@@ -5,11 +5,12 @@
 //! given those.
 
 use hashbrown::{HashMap, HashSet};
-use kn_machine::{Name, Term};
+use kn_machine::{Name, Term, View};
 
-use super::assumptions::Equation;
+use super::assumptions::{Assumptions, Equation};
+use super::repeats::Repeat;
 use super::terms::Product;
-use super::{Judged, Kernel, Problem};
+use super::{Fault, Judged, Kernel, Problem};
 use crate::syntax::{Expr, Node, Rule, Variable};
 
 enum Task {
@@ -23,12 +24,15 @@ struct LeftSide<'k, 'a> {
     tasks: Vec<Task>,
     /// The binders around the present pattern.
     binders: Vec<Name>,
-    /// The rule's variables that have not occurred yet, the next one last. Only a guard can name them.
-    later: Vec<Name>,
-    has_guards: bool,
+    /// The rule's variables that have not occurred yet, if it has a guard: nothing else can name them.
+    later: HashSet<Name>,
+    /// Terms that name none of those.
+    timely: HashSet<Term>,
     /// For each of the rule's variables, how many operands it had when it first occurred.
     arities: HashMap<Variable, Option<usize>>,
     equations: Vec<Equation>,
+    /// Those whose types may be products.
+    repeats: Vec<Repeat>,
 }
 
 impl Kernel<'_> {
@@ -39,23 +43,50 @@ impl Kernel<'_> {
             kernel: self,
             tasks: Vec::new(),
             binders: Vec::new(),
-            later: names.iter().rev().copied().collect(),
-            has_guards: !rule.guards.is_empty(),
+            later: names.iter().copied().filter(|_| !rule.guards.is_empty()).collect(),
+            timely: HashSet::new(),
             arities: rule.variables.iter().map(|&(variable, _)| (variable, None)).collect(),
             equations: Vec::new(),
+            repeats: Vec::new(),
         };
         let ty = left.infer(rule.left)?;
-        let LeftSide { equations, arities, .. } = left;
+        let LeftSide { mut equations, mut repeats, arities, .. } = left;
         if !self.settings.eta {
             self.check_arities(rule.right, &arities)?;
         }
 
-        let mut assumptions = self.solve(equations, &names)?;
-        if let Some(Equation { left, right, .. }) =
-            assumptions.contradiction.filter(|_| self.settings.type_lhs)
+        let assumptions = self.solve_with_repeats(&mut equations, &mut repeats, &names)?;
+        // What would follow if each variable had one type, as it has where the left side is a term.
+        equations.extend(repeats.iter().map(|repeat| repeat.equation));
+        if self.settings.type_lhs
+            && let Some(Equation { left, right, .. }) =
+                self.solve(equations.clone(), &names)?.contradiction
         {
             return Problem::Unsatisfiable(left, right).at(rule.left);
         }
+        let verdict = self.check_right(rule, ty, assumptions);
+        if let Err(Fault::Wrong(..)) = verdict.as_ref().map_err(|fault| &**fault)
+            && let Ok(Some(&Repeat { variable, pattern, types, .. })) = self.unproven(&repeats)
+            && let Ok(wishful) = self.solve(equations, &names)
+            && self.check_right(rule, ty, wishful).is_ok()
+        {
+            return Problem::Repeated(variable, types).at(pattern);
+        }
+        verdict
+    }
+
+    /// The first of `repeats` whose types are not equal under the assumptions in force.
+    fn unproven<'r>(&mut self, repeats: &'r [Repeat]) -> Judged<Option<&'r Repeat>> {
+        for repeat in repeats {
+            if !self.are_convertible(repeat.equation.left, repeat.equation.right)? {
+                return Ok(Some(repeat));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Checks the right side against `ty`, and the annotations of the context.
+    fn check_right(&mut self, rule: &Rule, ty: Term, mut assumptions: Assumptions) -> Judged<()> {
         for &(variable, _) in &rule.variables {
             let ty = self.type_of_variable(variable)?;
             self.context[variable.index()] = Some(assumptions.substitute(&mut self.terms, ty)?);
@@ -188,13 +219,13 @@ impl LeftSide<'_, '_> {
             ty = terms.product(Product { domain, hint, codomain })?;
         }
         match self.arities[&variable] {
-            None if self.has_guards && kernel.terms.mentions(ty, &self.later)? => {
-                return Problem::Escapes(ty).at(pattern);
-            }
             None => {
+                if self.names_later(ty)? {
+                    return Problem::Escapes(ty).at(pattern);
+                }
                 self.kernel.context[variable.index()] = Some(self.confine(ty, pattern)?);
                 self.arities.insert(variable, Some(operands.len()));
-                self.later.pop();
+                self.later.remove(&self.kernel.eraser.name(&mut self.kernel.terms, variable)?);
             }
             Some(_) if kernel.settings.left_linear => {
                 return Problem::NotLinear(variable).at(pattern);
@@ -204,8 +235,15 @@ impl LeftSide<'_, '_> {
             }
             Some(_) => {
                 let known = kernel.type_of_variable(variable)?;
+                let is_sure = known == ty
+                    || kernel.is_never_a_product(known)?
+                    || kernel.is_never_a_product(ty)?;
                 let equation = self.equation(known, ty)?;
-                self.equations.push(equation);
+                if is_sure {
+                    self.equations.push(equation);
+                } else {
+                    self.repeats.push(Repeat { variable, pattern, types: [known, ty], equation });
+                }
             }
         }
         Ok(())
@@ -213,14 +251,33 @@ impl LeftSide<'_, '_> {
 
     /// `ty`, or its normal form, without the pattern's binders and the variables still to come.
     fn confine(&mut self, ty: Term, pattern: Expr) -> Judged<Term> {
-        let Kernel { oracle, terms, .. } = self.kernel;
-        let later = if self.has_guards { &self.later[..] } else { &[] };
-        let names = [&self.binders, later].concat();
-        if !terms.mentions(ty, &names)? {
+        if !self.escapes(ty)? {
             return Ok(ty);
         }
-        let normal = oracle.normalize(terms, ty)?;
-        if terms.mentions(normal, &names)? { Problem::Escapes(ty).at(pattern) } else { Ok(normal) }
+        let normal = self.kernel.normalize(ty)?;
+        if self.escapes(normal)? { Problem::Escapes(ty).at(pattern) } else { Ok(normal) }
+    }
+
+    fn escapes(&mut self, ty: Term) -> Judged<bool> {
+        Ok(self.kernel.terms.mentions(ty, &self.binders)? || self.names_later(ty)?)
+    }
+
+    /// Whether `root` names a variable that is still to come. A rule's terms are visited once in all.
+    fn names_later(&mut self, root: Term) -> Judged<bool> {
+        let mut pending = Vec::from_iter((!self.later.is_empty()).then_some(root));
+        while let Some(term) = pending.pop() {
+            self.kernel.terms.tick()?;
+            match self.kernel.terms.store.view(term)? {
+                View::Free(name) if self.later.contains(&name) => {
+                    self.timely.clear();
+                    return Ok(true);
+                }
+                View::Lambda(_, body) if self.timely.insert(term) => pending.push(body),
+                View::Apply(f, a) if self.timely.insert(term) => pending.extend([f, a]),
+                _ => {}
+            }
+        }
+        Ok(false)
     }
 
     fn equation(&mut self, left: Term, right: Term) -> Judged<Equation> {

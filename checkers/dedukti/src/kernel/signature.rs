@@ -1,10 +1,11 @@
 //! The constants of a library, shared by all threads.
 
-use std::sync::{PoisonError, RwLock};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use hashbrown::HashMap;
 use kn_machine::{Constant, Definitions, Result, Store, Term};
 
+use super::gaps::Gaps;
 use crate::syntax::Rigidity;
 
 /// The constants that the calculus itself needs. No file can name them, and so none gives them rules.
@@ -22,6 +23,7 @@ pub struct Signature {
     pub sorts: Sorts,
     /// Of the constants that are not static.
     rigidities: RwLock<HashMap<Constant, Rigidity>>,
+    gaps: RwLock<Gaps>,
 }
 
 impl Signature {
@@ -33,7 +35,16 @@ impl Signature {
             definitions: store.definitions().clone(),
             sorts,
             rigidities: RwLock::default(),
+            gaps: RwLock::default(),
         })
+    }
+
+    pub fn gaps(&self) -> RwLockReadGuard<'_, Gaps> {
+        self.gaps.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn gaps_mut(&self) -> RwLockWriteGuard<'_, Gaps> {
+        self.gaps.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn set_rigidity(&self, constant: Constant, rigidity: Rigidity) {

@@ -5,7 +5,7 @@
 
 use kn_machine::{Constant, Error, Interner, Limits, Meter, Name, Result, Store, Term, View};
 
-use super::{Hints, Signature, Sorts};
+use super::{Hints, Sorts};
 
 /// The nodes to make room for at once, for each term of the text. Most pieces of real libraries need more.
 const NODES_PER_TERM: usize = 3;
@@ -30,11 +30,11 @@ pub struct Product {
 
 impl<'a> Terms<'a> {
     /// `size` is the number of terms in the text.
-    pub fn new(signature: &Signature, limits: &'a Limits, hints: Hints, size: usize) -> Self {
+    pub fn new(store: Store, sorts: Sorts, limits: &'a Limits, hints: Hints, size: usize) -> Self {
         Terms {
-            store: Store::with_definitions(&signature.definitions),
+            store,
             interner: Interner::with_capacity(NODES_PER_TERM * size),
-            sorts: signature.sorts,
+            sorts,
             meter: Meter::new(limits),
             limits,
             hints,

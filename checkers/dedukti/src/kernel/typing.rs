@@ -18,10 +18,12 @@
 //!                            x : A' => t  ⇐  T
 //! ```
 //!
-//! `⇒` infers a type and `⇐` checks one, and `s` is `Type` or `Kind`.
+//! `⇒` infers a type and `⇐` checks one, and `s` is `Type` or `Kind`. In the Calculus of
+//! Constructions, `A ⇒ Kind` will do for `A ⇒ Type`. A let is an abstraction and an application.
 
 use kn_machine::{Error, Term};
 
+use super::lets::Let;
 use super::telescope::{Codomain, Telescope};
 use super::{Judged, Kernel, Problem};
 use crate::syntax::{Expr, Node, Variable};
@@ -65,12 +67,18 @@ enum Frame {
         domain: Term,
         rest: Codomain,
     },
+    /// The annotation of the last of [`Typing::lets`] has been inferred. Their run began at this place.
+    LetAnnotation(usize),
+    LetBody(usize),
+    /// The value of a let has been checked. The whole run has this type.
+    LetValue(usize, Term),
 }
 
 struct Typing<'k, 'a> {
     kernel: &'k mut Kernel<'a>,
     frames: Vec<Frame>,
     binders: Vec<Variable>,
+    lets: Vec<Let>,
 }
 
 impl Kernel<'_> {
@@ -83,9 +91,11 @@ impl Kernel<'_> {
     }
 
     fn derive(&mut self, mut step: Step) -> Judged<Term> {
-        let mut typing = Typing { kernel: self, frames: Vec::new(), binders: Vec::new() };
+        let mut typing =
+            Typing { kernel: self, frames: Vec::new(), binders: Vec::new(), lets: Vec::new() };
         loop {
             typing.kernel.terms.tick()?;
+            typing.frames.try_reserve(2).map_err(Error::from)?;
             step = match step {
                 Step::Infer(expr) => typing.infer(expr)?,
                 Step::Check(expr, ty) => typing.check(expr, ty)?,
@@ -107,7 +117,7 @@ impl Kernel<'_> {
         Ok(self.oracle.are_equal(&mut self.terms, left, right)? || self.is_assumed(left, right)?)
     }
 
-    pub(super) fn type_of_variable(&mut self, variable: Variable) -> Judged<Term> {
+    pub fn type_of_variable(&mut self, variable: Variable) -> Judged<Term> {
         match self.syntax[variable].annotation {
             Some(annotation) => self.erase(annotation),
             None => Ok(self.context[variable.index()].ok_or(Error::InvalidId)?),
@@ -131,7 +141,10 @@ impl Typing<'_, '_> {
             }
             Node::Apply(start, end) => {
                 let head = kernel.syntax.spine(start, end)[0];
-                self.premise(Frame::Head(start + 1, end), head)
+                match self.as_let(expr) {
+                    Some(first) => self.enter_let(first, self.lets.len()),
+                    None => self.premise(Frame::Head(start + 1, end), head),
+                }
             }
             Node::Arrow(domain, codomain) => {
                 self.premise(Frame::Domain { domain, codomain }, domain)
@@ -209,6 +222,24 @@ impl Typing<'_, '_> {
                 let rest = self.kernel.supply_variable(rest, variable)?;
                 return self.descend(body, rest);
             }
+            Frame::LetAnnotation(first) => {
+                let Let { annotation, body, .. } = self.lets[self.lets.len() - 1];
+                self.require_type(annotation, ty)?;
+                return Ok(match self.as_let(body) {
+                    Some(inner) if self.kernel.inferred[body.index()].is_none() => {
+                        self.enter_let(inner, first)
+                    }
+                    _ => self.premise(Frame::LetBody(first), body),
+                });
+            }
+            Frame::LetBody(_) if ty == sorts.kind => {
+                return Problem::IsAKind.at(self.lets[self.lets.len() - 1].body);
+            }
+            Frame::LetBody(first) => {
+                let ty = kernel.substitute_lets(&self.lets[first..], ty)?;
+                return self.leave_let(first, ty);
+            }
+            Frame::LetValue(first, ty) => return self.leave_let(first, ty),
         }
         Ok(Step::Return(ty))
     }
@@ -220,6 +251,30 @@ impl Typing<'_, '_> {
         };
         let annotation = self.annotation(expr, variable)?;
         Ok(self.premise(Frame::Binder { lambda: expr, first }, annotation))
+    }
+
+    #[inline(always)]
+    fn as_let(&self, expr: Expr) -> Option<Let> {
+        let syntax = self.kernel.syntax;
+        let Node::Apply(start, end) = syntax[expr] else { return None };
+        let &[head, value] = syntax.spine(start, end) else { return None };
+        let Node::Lambda(variable, body) = syntax[head] else { return None };
+        Some(Let { variable, annotation: syntax[variable].annotation?, value, body })
+    }
+
+    fn enter_let(&mut self, inner: Let, first: usize) -> Step {
+        self.lets.push(inner);
+        self.premise(Frame::LetAnnotation(first), inner.annotation)
+    }
+
+    /// Checks the next value of a run of lets, from the inside out.
+    fn leave_let(&mut self, first: usize, ty: Term) -> Judged<Step> {
+        let Some(&Let { annotation, value, .. }) = self.lets[first..].last() else {
+            return Ok(Step::Return(ty));
+        };
+        self.lets.pop();
+        self.frames.push(Frame::LetValue(first, ty));
+        Ok(Step::Check(value, self.kernel.erase(annotation)?))
     }
 
     /// Goes on with the operands in a range of the syntax, for something of type `ty`.
@@ -252,7 +307,9 @@ impl Typing<'_, '_> {
     }
 
     fn require_type(&self, expr: Expr, ty: Term) -> Judged<()> {
-        if ty == self.kernel.terms.sorts.ty { Ok(()) } else { Problem::NotAType(ty).at(expr) }
+        let sorts = self.kernel.terms.sorts;
+        let is_domain = ty == sorts.ty || ty == sorts.kind && self.kernel.settings.coc;
+        if is_domain { Ok(()) } else { Problem::NotAType(ty).at(expr) }
     }
 
     fn annotation(&self, binder: Expr, variable: Variable) -> Judged<Expr> {

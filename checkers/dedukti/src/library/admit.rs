@@ -4,21 +4,24 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use kn_machine::{Constant, Error, Point, Term};
 
 use super::chunk::Chunk;
-use super::judge::{Batch, Court, Yield, answer};
+use super::judge::{Batch, Court, Yield, answer, prints_term, undecided};
 use super::modules::{Global, Miss, ModuleId, Modules, Stage};
-use crate::kernel::{Hints, Kernel, Sight};
+use crate::kernel::{Gap, Hints, Kernel, Sight};
 use crate::report::{Kind, Remark, quote};
 use crate::syntax::{
-    Claim, Entry, Expr, Rigidity, Rule, Span, Statement, Symbol, Test, split_name,
+    Claim, Entry, Expr, Rigidity, Rule, Span, Statement, Symbol, TIGHT_ARROW_ADVICE, Test,
+    holds_arrow, split_name,
 };
 
 /// The modules that must be admitted before `chunk`, in the order in which it mentions them.
 pub fn needs(modules: &mut Modules, module: ModuleId, chunk: &Chunk) -> Vec<ModuleId> {
     modules.all[module].stage = Stage::Open;
     let (mut needs, mut seen) = (Vec::new(), vec![false; chunk.syntax.symbols.len()]);
+    let mut needed = HashSet::new();
     for entry in &chunk.syntax.entries {
         let mentions = chunk.syntax.mentions_of(entry).iter();
         let new =
@@ -30,7 +33,7 @@ pub fn needs(modules: &mut Modules, module: ModuleId, chunk: &Chunk) -> Vec<Modu
         for name in new.filter_map(|&(_, span)| split_name(chunk.text(span)).0).chain(required) {
             let found = modules.find(module, name);
             needs.extend(
-                found.filter(|id| modules.all[*id].stage == Stage::Waiting && !needs.contains(id)),
+                found.filter(|id| modules.all[*id].stage == Stage::Waiting && needed.insert(*id)),
             );
         }
     }
@@ -47,37 +50,33 @@ pub fn admit(
     let origin = modules.all[module].origin.clone();
     let batch =
         Batch { origin, chunk: chunk.clone(), number, entries: Vec::new(), is_alone: false };
-    let mut admission = Admission {
-        court,
-        chunk: &chunk,
-        kernel: court.light_kernel(&chunk, Hints::Kept),
-        globals: vec![None; chunk.syntax.symbols.len()],
-        hidden: (modules.outlook(module), modules.hidden_from(module)),
-        modules,
-        module,
-        batch,
-        out: Yield::default(),
-    };
-    for (index, entry) in chunk.syntax.entries.iter().enumerate() {
-        match admission.entry(index, entry) {
-            Ok(Some(sight)) => admission.batch.entries.push((index, sight)),
-            outcome => {
-                admission.out.totals.entries += 1;
-                match outcome {
-                    Err(Some(remark)) => admission.out.add(&admission.batch, index, remark),
-                    Err(None) => admission.out.totals.skipped += 1,
-                    Ok(_) => {}
-                }
+    let (mut out, batch) =
+        court.with_kernel(chunk.source(), &court.light_limits, Hints::Kept, |kernel| {
+            let mut admission = Admission {
+                court,
+                chunk: &chunk,
+                kernel,
+                globals: vec![None; chunk.syntax.symbols.len()],
+                hidden: (0, Arc::default()),
+                modules,
+                module,
+                batch,
+                out: Yield::default(),
+            };
+            for (index, entry) in chunk.syntax.entries.iter().enumerate() {
+                admission.admit(index, entry);
             }
-        }
-        if let Some(name) = entry.name {
-            admission.modules.all[module].names.entry(chunk.text(name).into()).or_insert(None);
-        }
-    }
-    let Admission { mut out, batch, kernel, .. } = admission;
-    out.totals.steps += kernel.oracle.steps;
+            admission.out.totals.steps += admission.kernel.oracle.steps;
+            (admission.out, admission.batch)
+        });
     out.totals.bytes += chunk.piece.text.len() as u64;
-    out.batches.extend(Some(batch).filter(|batch| !batch.entries.is_empty()));
+    let empty = batch.emptied();
+    let (printing, others): (Vec<_>, _) = batch
+        .entries
+        .into_iter()
+        .partition(|(index, _)| prints_term(&chunk.syntax.entries[*index]));
+    let parts = [others, printing].into_iter().filter(|entries| !entries.is_empty());
+    out.batches.extend(parts.map(|entries| Batch { entries, ..empty.emptied() }));
     if chunk.piece.is_last {
         modules.all[module].stage = Stage::Closed;
         out.totals.modules += 1;
@@ -85,10 +84,10 @@ pub fn admit(
     out
 }
 
-struct Admission<'a, 'm> {
+struct Admission<'a, 'k, 'm> {
     court: &'a Court<'a>,
     chunk: &'a Chunk,
-    kernel: Kernel<'a>,
+    kernel: &'a mut Kernel<'k>,
     modules: &'a mut Modules<'m>,
     module: ModuleId,
     /// By symbol, once it has been resolved.
@@ -101,12 +100,58 @@ struct Admission<'a, 'm> {
 /// The error is what to say of an entry that goes no further, or nothing if that has been said.
 type Admitted<T> = Result<T, Option<Remark>>;
 
-impl Admission<'_, '_> {
+impl Admission<'_, '_, '_> {
+    fn admit(&mut self, index: usize, entry: &Entry) {
+        let outcome = self.entry(index, entry);
+        for note in std::mem::take(&mut self.modules.notes) {
+            self.out.add(&self.batch, index, Remark::new(Kind::Note, entry.span, note));
+        }
+        self.out.totals.entries += u64::from(!matches!(outcome, Ok(Some(_))));
+        match outcome {
+            Ok(sight) => self.batch.entries.extend(sight.map(|sight| (index, sight))),
+            Err(remark) => {
+                self.out.totals.skipped += u64::from(remark.is_none());
+                remark.into_iter().for_each(|remark| self.out.add(&self.batch, index, remark));
+                self.leave_out(entry);
+            }
+        }
+        if let Some(name) = entry.name {
+            self.modules.all[self.module].names.entry(self.chunk.text(name).into()).or_insert(None);
+        }
+    }
+
+    /// Notes what later entries may miss, so that they are not blamed for it.
+    fn leave_out(&mut self, entry: &Entry) {
+        let chunk = self.chunk;
+        let heads = match &entry.statement {
+            Statement::Rules(rules) => {
+                rules.iter().map(|rule| chunk.syntax.symbols[rule.head.index()]).collect()
+            }
+            Statement::Malformed(_, loss) | Statement::TooLarge(loss) => {
+                let names = loss.names.iter().map(|&name| Box::from(chunk.text(name)));
+                self.modules.all[self.module].lost.extend(names);
+                loss.heads.clone()
+            }
+            _ => return,
+        };
+        for head in heads {
+            if let Some(Global { constant, .. }) =
+                self.modules.look_up(self.module, chunk.text(head))
+                && self.court.signature.rigidity(constant) != Rigidity::Static
+            {
+                self.court.signature.gaps_mut().add(constant, Gap::Rule);
+            }
+        }
+    }
+
     /// What the entry may use, if it is still to be judged.
     fn entry(&mut self, index: usize, entry: &Entry) -> Admitted<Option<Sight>> {
         let say = |kind, span, message: &str| Err(Some(Remark::new(kind, span, message)));
         match &entry.statement {
-            Statement::Malformed(error) => return say(Kind::Rejected, error.span, &error.message),
+            Statement::Malformed(error, _) => {
+                return say(Kind::Rejected, error.span, &error.message);
+            }
+            Statement::TooLarge(_) => return Err(Some(undecided(entry.heading(), Error::Memory))),
             Statement::Unsupported(span, what) => {
                 return say(Kind::Unsupported, *span, &format!("{what} is not supported"));
             }
@@ -122,7 +167,7 @@ impl Admission<'_, '_> {
             Statement::Name => return Ok(None),
             &Statement::Require(name) => {
                 let import = self.modules.import(self.module, self.chunk.text(name));
-                return import.map(|_| None).map_err(|miss| missed(miss, name));
+                return import.map(|_| None).map_err(|miss| self.missed(index, miss, name));
             }
             _ => {}
         }
@@ -137,16 +182,29 @@ impl Admission<'_, '_> {
             );
         }
         if let Err((miss, span)) = self.resolve(entry) {
-            return self.unresolved(entry, miss, span).map(|()| None);
+            return self.unresolved(index, entry, miss, span).map(|()| None);
         }
         let sight = self.sight();
         match entry.statement {
-            Statement::Declare { ty, .. } => self.declare(entry, ty, None)?,
-            Statement::Define { ty: Some(ty), body, .. } => self.declare(entry, ty, Some(body))?,
+            Statement::Declare { ty, ac, .. } => {
+                let constant = self.declare(entry, ty, None)?;
+                if let Some(keyword) = ac {
+                    self.court.signature.gaps_mut().add(constant, Gap::Ac);
+                    let message = "an associative and commutative symbol is not supported";
+                    self.out.add(
+                        &self.batch,
+                        index,
+                        Remark::new(Kind::Unsupported, keyword, message),
+                    );
+                }
+            }
+            Statement::Define { ty: Some(ty), body, .. } => {
+                _ = self.declare(entry, ty, Some(body))?
+            }
             Statement::Define { ty: None, .. } => {
                 return self.infer(index, entry, sight).map(|()| None);
             }
-            Statement::Rules(ref rules) => self.add_rules(index, rules)?,
+            Statement::Rules(ref rules) => self.add_rules(index, entry, rules)?,
             _ => {}
         }
         Ok(Some(sight))
@@ -177,23 +235,45 @@ impl Admission<'_, '_> {
         Ok(())
     }
 
-    fn unresolved(&mut self, entry: &Entry, miss: Miss, span: Span) -> Admitted<()> {
+    fn unresolved(&mut self, index: usize, entry: &Entry, miss: Miss, span: Span) -> Admitted<()> {
         match (&entry.statement, &miss) {
             // What has no meaning has no type.
             (
                 &Statement::Test(Test {
                     claim: Claim::HasType(..), is_negated, is_asserted, ..
                 }),
-                Miss::Unknown(_),
+                Miss::Unknown(_) | Miss::Undeclared(_),
             ) if is_negated || !is_asserted => {
                 self.modules.forget_refusal(self.module, self.chunk.text(span));
                 return if is_asserted { Ok(()) } else { Err(Some(answer(entry, is_negated))) };
             }
             // If the fault is in the body, later entries can still be checked against the type.
-            (&Statement::Define { ty: Some(ty), .. }, _) => _ = self.declare(entry, ty, None),
+            (&Statement::Define { ty: Some(ty), is_theorem, .. }, _) => {
+                if let (Ok(constant), false) = (self.declare(entry, ty, None), is_theorem) {
+                    self.court.signature.gaps_mut().add(constant, Gap::Definition);
+                }
+            }
             _ => {}
         }
-        Err(missed(miss, span))
+        Err(self.missed(index, miss, span))
+    }
+
+    fn missed(&mut self, index: usize, miss: Miss, span: Span) -> Option<Remark> {
+        let written = self.chunk.text(span);
+        let message = match miss {
+            Miss::Unknown(message) => message,
+            Miss::Undeclared(_) if holds_arrow(written) => {
+                format!("{} is not declared{TIGHT_ARROW_ADVICE}", quote(written))
+            }
+            Miss::Undeclared(owner) => {
+                let locals = self.chunk.locals_at(index, span);
+                let meant = self.modules.suggest(self.module, owner, written, &locals);
+                let advice = meant.map(|it| format!("; did you mean {}?", quote(&it)));
+                format!("{} is not declared{}", quote(written), advice.unwrap_or_default())
+            }
+            Miss::Broken => return None,
+        };
+        Some(Remark::new(Kind::Rejected, span, message))
     }
 
     fn sight(&mut self) -> Sight {
@@ -201,17 +281,19 @@ impl Admission<'_, '_> {
         if outlook != self.hidden.0 {
             self.hidden = (outlook, self.modules.hidden_from(self.module));
         }
-        Sight { point: self.court.signature.definitions.point(), hidden: self.hidden.1.clone() }
+        let (signature, hidden) = (&self.court.signature, self.hidden.1.clone());
+        Sight { point: signature.definitions.point(), hidden, gaps: signature.gaps().now() }
     }
 
-    fn declare(&mut self, entry: &Entry, ty: Expr, body: Option<Expr>) -> Admitted<()> {
+    fn declare(&mut self, entry: &Entry, ty: Expr, body: Option<Expr>) -> Admitted<Constant> {
         let label = self.label(entry);
         let constant = self.kernel.unlimited(|kernel| {
             let ty = kernel.eraser.erase(&mut kernel.terms, ty)?;
             add_constant(kernel, &label, &entry.statement, ty, body)
         });
-        self.register(entry, constant.map_err(|error| undecided(entry.heading(), error))?);
-        Ok(())
+        let constant = constant.map_err(|error| undecided(entry.heading(), error))?;
+        self.register(entry, constant);
+        Ok(constant)
     }
 
     /// A definition that states no type must be judged now, since the next entry may need it.
@@ -225,10 +307,9 @@ impl Admission<'_, '_> {
             Ok(add_constant(kernel, &label, &entry.statement, ty, Some(body))?)
         };
         self.kernel.begin(&sight);
-        let constant = define(&mut self.kernel, entry).or_else(|_| {
+        let constant = define(self.kernel, entry).or_else(|_| {
             let totals = &mut self.out.totals;
-            self.court
-                .alone(&self.batch, index, &sight, totals, |kernel, _, entry| define(kernel, entry))
+            self.court.alone(&self.batch, index, &sight, totals, define)
         });
         self.register(entry, constant?);
         Ok(())
@@ -251,7 +332,7 @@ impl Admission<'_, '_> {
             .insert(self.chunk.text(entry.heading()).into(), Some(global));
     }
 
-    fn add_rules(&mut self, index: usize, rules: &[Rule]) -> Admitted<()> {
+    fn add_rules(&mut self, index: usize, entry: &Entry, rules: &[Rule]) -> Admitted<()> {
         let global = |symbol: Symbol| self.globals[symbol.index()];
         let head = rules.first().and_then(|rule| global(rule.head)).ok_or(None)?;
         let reject =
@@ -270,7 +351,11 @@ impl Admission<'_, '_> {
                 "only a constant declared with `def` or `injective` can have rules",
             );
         }
+        let mentions = self.chunk.syntax.mentions_of(entry).iter();
+        let named = mentions.filter_map(|&(symbol, _)| Some(global(symbol)?.constant));
+        self.court.signature.gaps_mut().add_rules(head.constant, named);
         for rule in rules {
+            self.court.stores.count_rule();
             let added = self.kernel.unlimited(|kernel| {
                 kernel.rewrite(rule).and_then(|it| kernel.terms.store.add_rule(&it))
             });
@@ -288,8 +373,11 @@ impl Admission<'_, '_> {
                     break;
                 }
                 // The kernel rejects it too, and says more.
-                Err(Error::RuleOperands) => break,
-                Err(error) => return Err(undecided(rule.span, error)),
+                Err(Error::RuleOperands) => {
+                    self.court.signature.gaps_mut().add(head.constant, Gap::Rule);
+                    break;
+                }
+                Err(error) => return Err(Some(undecided(rule.span, error))),
             }
         }
         Ok(())
@@ -311,15 +399,4 @@ fn add_constant(
         }
         _ => kernel.terms.store.declare_typed(label, ty),
     }
-}
-
-fn missed(miss: Miss, span: Span) -> Option<Remark> {
-    match miss {
-        Miss::Unknown(message) => Some(Remark::new(Kind::Rejected, span, message)),
-        Miss::Broken => None,
-    }
-}
-
-fn undecided(span: Span, error: Error) -> Option<Remark> {
-    Some(Remark::new(Kind::Undecided, span, error.to_string()))
 }

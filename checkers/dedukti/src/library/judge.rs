@@ -9,10 +9,11 @@ use kn_machine::{Error, Limits};
 
 use super::chunk::Chunk;
 use super::modules::Origin;
+use super::stores::Stores;
 use crate::Settings;
 use crate::kernel::{Answer, Fault, Hints, Judged, Kernel, Sight, Signature, Source};
 use crate::report::{Finding, Kind, Printer, Remark, Totals, explain};
-use crate::syntax::{Entry, Statement};
+use crate::syntax::{Entry, Span, Statement};
 
 /// The steps after which an entry leaves its batch, so that heavy ones run side by side.
 const LIGHT_FUEL: u64 = 1 << 20;
@@ -26,6 +27,7 @@ pub struct Court<'a> {
     pub settings: &'a Settings,
     pub limits: Limits,
     pub light_limits: Limits,
+    pub stores: Stores,
 }
 
 /// Entries of one chunk that wait for a verdict.
@@ -49,71 +51,46 @@ impl<'a> Court<'a> {
     pub fn new(settings: &'a Settings, limits: Limits) -> Result<Self, Error> {
         let light_limits =
             limits.clone().with_fuel(limits.fuel.unwrap_or(u64::MAX).min(LIGHT_FUEL));
-        Ok(Court { signature: Signature::new()?, settings, limits, light_limits })
+        Ok(Court {
+            signature: Signature::new()?,
+            settings,
+            limits,
+            light_limits,
+            stores: Stores::default(),
+        })
     }
 
-    pub fn light_kernel<'k>(&'k self, chunk: &'k Chunk, hints: Hints) -> Kernel<'k> {
-        Kernel::new(chunk.source(), &self.signature, self.settings, &self.light_limits, hints)
+    pub fn with_kernel<T>(
+        &self,
+        source: Source,
+        limits: &Limits,
+        hints: Hints,
+        work: impl FnOnce(&mut Kernel) -> T,
+    ) -> T {
+        self.stores.lend(&self.signature.definitions, |store| {
+            let mut kernel =
+                Kernel::new(store, source, &self.signature, self.settings, limits, hints);
+            let outcome = work(&mut kernel);
+            (kernel.terms.store, outcome)
+        })
     }
 
     pub fn judge(&self, batch: &Batch) -> Yield {
-        let (mut out, mut kernel) = (Yield::default(), None);
-        for (index, sight) in &batch.entries {
-            let entry = &batch.chunk.syntax.entries[*index];
-            let remark = if batch.is_alone {
-                self.judge_alone(batch, *index, sight, &mut out.totals)
-            } else {
-                let kernel =
-                    kernel.get_or_insert_with(|| self.light_kernel(&batch.chunk, Hints::Dropped));
-                kernel.begin(sight);
-                let prints_term =
-                    matches!(entry.statement, Statement::Evaluate(..) | Statement::Infer(..));
-                match (!prints_term).then(|| kernel.judge(&entry.statement).map_err(|fault| *fault))
-                {
-                    Some(Ok(None)) => None,
-                    Some(Ok(Some(Answer::Truth(truth)))) => Some(answer(entry, truth)),
-                    Some(Err(Fault::Stopped(error @ (Error::Timeout | Error::Cancelled)))) => {
-                        Some(Remark::new(Kind::Undecided, entry.heading(), error.to_string()))
-                    }
-                    _ => {
-                        out.batches.push(Batch {
-                            entries: vec![(*index, sight.clone())],
-                            is_alone: true,
-                            ..batch.emptied()
-                        });
-                        continue;
-                    }
-                }
-            };
-            out.totals.entries += 1;
-            remark.into_iter().for_each(|remark| out.add(batch, *index, remark));
+        let mut out = Yield::default();
+        if !batch.is_alone {
+            let first = &batch.chunk.syntax.entries[batch.turn().1];
+            let hints = if prints_term(first) { Hints::Kept } else { Hints::Dropped };
+            self.with_kernel(batch.chunk.source(), &self.light_limits, hints, |kernel| {
+                judge_together(kernel, batch, &mut out)
+            });
+            return out;
         }
-        out.totals.steps += kernel.map_or(0, |kernel| kernel.oracle.steps);
+        for (index, sight) in &batch.entries {
+            let judge = |kernel: &mut Kernel, entry: &Entry| judge(kernel, &batch.origin, entry);
+            let outcome = self.alone(batch, *index, sight, &mut out.totals, judge);
+            out.settle(batch, *index, outcome.unwrap_or_else(Some));
+        }
         out
-    }
-
-    fn judge_alone(
-        &self,
-        batch: &Batch,
-        index: usize,
-        sight: &Sight,
-        totals: &mut Totals,
-    ) -> Option<Remark> {
-        let outcome = self.alone(batch, index, sight, totals, |kernel, source, entry| {
-            Ok(match kernel.judge(&entry.statement)? {
-                Some(Answer::Term(term)) if batch.origin.is_named => {
-                    let printer = Printer::new(kernel, source, &batch.origin.name);
-                    Some(Remark::new(
-                        Kind::Answer,
-                        entry.span,
-                        printer.whole(&mut kernel.terms, term)?,
-                    ))
-                }
-                Some(Answer::Truth(truth)) => Some(answer(entry, truth)),
-                _ => None,
-            })
-        });
-        outcome.unwrap_or_else(Some)
     }
 
     /// Runs `work` on one entry, with the whole of each limit, and with names and places for messages.
@@ -123,18 +100,59 @@ impl<'a> Court<'a> {
         index: usize,
         sight: &Sight,
         totals: &mut Totals,
-        work: impl FnOnce(&mut Kernel, Source, &Entry) -> Judged<T>,
+        work: impl FnOnce(&mut Kernel, &Entry) -> Judged<T>,
     ) -> Result<T, Remark> {
-        batch.chunk.with_entry_apart(index, |source| {
-            let mut kernel =
-                Kernel::new(source, &self.signature, self.settings, &self.limits, Hints::Kept);
-            let entry = &source.syntax.entries[0];
-            kernel.begin(sight);
-            let outcome = work(&mut kernel, source, entry);
-            totals.steps += kernel.oracle.steps;
-            outcome.map_err(|fault| explain(*fault, &mut kernel, source, entry, &batch.origin.name))
-        })
+        let outcome = batch.chunk.with_entry_apart(index, |source| {
+            self.with_kernel(source, &self.limits, Hints::Kept, |kernel| {
+                let entry = &source.syntax.entries[0];
+                kernel.begin(sight);
+                let outcome = work(kernel, entry);
+                totals.steps += kernel.oracle.steps;
+                outcome.map_err(|fault| explain(*fault, kernel, source, entry, &batch.origin.name))
+            })
+        });
+        outcome.map_err(|error| undecided(batch.chunk.syntax.entries[index].heading(), error))?
     }
+}
+
+fn judge_together(kernel: &mut Kernel, batch: &Batch, out: &mut Yield) {
+    for (index, sight) in &batch.entries {
+        let entry = &batch.chunk.syntax.entries[*index];
+        kernel.begin(sight);
+        match judge(kernel, &batch.origin, entry).map_err(|fault| *fault) {
+            Ok(remark) => out.settle(batch, *index, remark),
+            Err(Fault::Stopped(error @ (Error::Timeout | Error::Cancelled))) => {
+                out.settle(batch, *index, Some(undecided(entry.heading(), error)))
+            }
+            Err(_) => out.batches.push(Batch {
+                entries: vec![(*index, sight.clone())],
+                is_alone: true,
+                ..batch.emptied()
+            }),
+        }
+    }
+    out.totals.steps += kernel.oracle.steps;
+}
+
+/// The answer of an entry that passes, if it has one.
+fn judge(kernel: &mut Kernel, origin: &Origin, entry: &Entry) -> Judged<Option<Remark>> {
+    Ok(match kernel.judge(&entry.statement)? {
+        Some(Answer::Term(term)) if origin.is_named => {
+            let text = Printer::for_closed_terms(&origin.name).whole(&mut kernel.terms, term)?;
+            Some(Remark::new(Kind::Answer, entry.span, text))
+        }
+        Some(Answer::Truth(truth)) => Some(answer(entry, truth)),
+        _ => None,
+    })
+}
+
+/// Such entries need the names of binders, and so have a batch of their own.
+pub fn prints_term(entry: &Entry) -> bool {
+    matches!(entry.statement, Statement::Evaluate(..) | Statement::Infer(..))
+}
+
+pub fn undecided(span: Span, error: Error) -> Remark {
+    Remark::new(Kind::Undecided, span, error.to_string())
 }
 
 pub fn answer(entry: &Entry, truth: bool) -> Remark {
@@ -147,7 +165,7 @@ impl Batch {
         (self.number, self.entries.first().map_or(0, |entry| entry.0))
     }
 
-    fn emptied(&self) -> Batch {
+    pub fn emptied(&self) -> Batch {
         Batch {
             origin: self.origin.clone(),
             chunk: self.chunk.clone(),
@@ -158,6 +176,12 @@ impl Batch {
 }
 
 impl Yield {
+    /// Counts an entry that needs no more work.
+    fn settle(&mut self, batch: &Batch, index: usize, remark: Option<Remark>) {
+        self.totals.entries += 1;
+        remark.into_iter().for_each(|remark| self.add(batch, index, remark));
+    }
+
     pub fn add(
         &mut self,
         Batch { origin, chunk, number, .. }: &Batch,

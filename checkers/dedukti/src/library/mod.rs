@@ -9,8 +9,10 @@ mod chunk;
 mod files;
 mod judge;
 mod modules;
+mod orphans;
 mod run;
 mod schedule;
+mod stores;
 
 pub use files::{Files, Text};
 pub use run::check;

@@ -17,7 +17,7 @@ use super::modules::{Modules, Stage};
 use super::schedule::{Job, Schedule};
 use crate::Settings;
 use crate::report::{Event, Finding, Kind, Totals};
-use crate::syntax::Splitter;
+use crate::syntax::{Reading, Splitter};
 
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 
@@ -127,15 +127,17 @@ impl<'a> Run<'a> {
     fn perform(&self, job: Job<'a>) -> MutexGuard<'_, Schedule<'a>> {
         match job {
             Job::Read(module, index, origin, splitter) => {
-                let open =
-                    || self.files.open(&origin.path).map(|text| Box::new(Splitter::new(text)));
+                let Settings { tight_arrows, ref limits, .. } = *self.court.settings;
+                let reading = Reading { are_arrows_tight: tight_arrows, memory: limits.memory };
+                let split = |text| Box::new(Splitter::new(text, limits.memory));
+                let open = || self.files.open(&origin.path).map(split);
                 let chunk = splitter.map_or_else(open, Ok).and_then(|mut splitter| {
                     let piece = splitter.next_piece()?;
                     if !piece.is_last {
                         self.lock().has_read(module, splitter);
                         self.has_work.notify_one();
                     }
-                    Ok(Arc::new(Chunk::new(piece)))
+                    Ok(Arc::new(Chunk::new(piece, reading)))
                 });
                 self.enter(|schedule| schedule.has_parsed(module, index, chunk))
             }

@@ -14,6 +14,9 @@ use crate::syntax::Splitter;
 /// Pieces that may be parsed ahead beside two for each thread, so that one long entry idles none.
 const SLACK: usize = 12;
 
+/// A piece with a long entry counts once more for every so many bytes.
+const LONG: usize = 1 << 19;
+
 pub type Parsed = io::Result<Arc<Chunk>>;
 
 pub enum Job<'a> {
@@ -53,6 +56,10 @@ enum Reader {
     Ready(Option<Box<Splitter<Text>>>),
     /// A thread has it, or the file has ended.
     Away,
+}
+
+fn weight(chunk: &Option<Parsed>) -> usize {
+    1 + chunk.iter().flatten().map(|chunk| chunk.piece.text.len() / LONG).sum::<usize>()
 }
 
 impl<'a> Schedule<'a> {
@@ -100,7 +107,7 @@ impl<'a> Schedule<'a> {
         let mut ahead = 0;
         for &module in self.agenda.iter().rev().take(self.lookahead.saturating_mul(4)) {
             let stream = &mut self.streams[module];
-            ahead += stream.chunks.len();
+            ahead += stream.chunks.iter().map(weight).sum::<usize>();
             if ahead >= self.lookahead {
                 break;
             } else if let Reader::Ready(splitter) =

@@ -3,8 +3,11 @@
 use kn_machine::{Difference, Error, Mismatch, Name, Result, Term, Turn, View};
 
 use super::{Kind, Printer, Remark, quote};
-use crate::kernel::{Fault, Kernel, Problem, Source};
-use crate::syntax::{Entry, Variable};
+use crate::kernel::{Fault, Gap, Kernel, Problem, Source};
+use crate::syntax::{Entry, Expr, Variable};
+
+/// The most variables of a context that are shown.
+const MOST_VARIABLES: usize = 100;
 
 pub fn explain(
     fault: Fault,
@@ -22,6 +25,19 @@ pub fn explain(
         }
         Fault::Stopped(error) => {
             return Remark::new(Kind::Undecided, entry.heading(), error.to_string());
+        }
+        Fault::Incomplete(constant, gap) => {
+            let term = kernel.terms.store.constant(constant);
+            let name =
+                quote(&Printer::for_closed_terms(module).brief(&mut kernel.terms, &[], term));
+            let message = match gap {
+                Gap::Ac => format!("this may rest on {name} being associative and commutative"),
+                Gap::Rule => format!("this may rest on a rule for {name} that was left out"),
+                Gap::Definition => {
+                    format!("this may rest on the body of {name}, which was left out")
+                }
+            };
+            return Remark::new(Kind::Undecided, entry.heading(), message);
         }
     };
     let name = |variable: Variable| quote(source.syntax.name_of(variable).of(source.text));
@@ -42,8 +58,9 @@ pub fn explain(
         }
         Problem::NotAType(ty) => {
             let sort = kernel.terms.sorts.ty;
+            let advice = if ty == kernel.terms.sorts.kind { "; --coc allows a kind" } else { "" };
             (
-                "a variable can only range over a type".into(),
+                format!("a variable can only range over a type{advice}"),
                 vec![("expected", sort), ("found", ty)],
             )
         }
@@ -71,6 +88,14 @@ pub fn explain(
         Problem::NotLinear(variable) => {
             (format!("{} occurs twice on the left side", name(variable)), vec![])
         }
+        Problem::Repeated(variable, [first, here]) => {
+            let message = format!(
+                "the right side needs {} to have one type, but it may match two abstractions that \
+                 differ in their domains",
+                name(variable)
+            );
+            (message, vec![("first type", first), ("type here", here)])
+        }
         Problem::Arity(variable, arity) => {
             let operands = if arity == 1 { "operand" } else { "operands" };
             (
@@ -86,7 +111,10 @@ pub fn explain(
         }
         Problem::Holds => ("this holds, and is asserted not to".into(), vec![]),
     };
+    let locals = locals(kernel, source, entry, expr);
     let printer = Printer::new(kernel, source, module);
+    let mut brief = |term| printer.brief(&mut kernel.terms, &[], term);
+    let context = locals.into_iter().map(|(variable, ty)| (brief(variable), brief(ty))).collect();
     let show = |&(label, term): &_| (label, printer.brief(&mut kernel.terms, &[], term));
     let mut details: Vec<_> = terms.iter().map(show).collect();
     // The verdict stands though a limit may keep the place from being found.
@@ -99,7 +127,19 @@ pub fn explain(
         }
     }
     let span = source.syntax.span(expr).unwrap_or(entry.heading());
-    Remark { details, ..Remark::new(Kind::Rejected, span, message) }
+    Remark { details, context, ..Remark::new(Kind::Rejected, span, message) }
+}
+
+/// The variables around `expr` whose types are known, and those.
+fn locals(kernel: &mut Kernel, source: Source, entry: &Entry, expr: Expr) -> Vec<(Term, Term)> {
+    let scope = source.syntax.scope(&entry.statement, |it| it == expr);
+    let typed =
+        scope[scope.len().saturating_sub(MOST_VARIABLES)..].iter().filter_map(|&variable| {
+            let ty = kernel.type_of_variable(variable).ok()?;
+            let name = kernel.eraser.name(&mut kernel.terms, variable).ok()?;
+            Some((kernel.terms.store.free(name).ok()?, ty))
+        });
+    typed.collect()
 }
 
 /// The parts in which two terms differ, and the binders around them.

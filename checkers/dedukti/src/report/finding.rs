@@ -3,7 +3,7 @@
 use std::ops::{AddAssign, Range};
 use std::path::{Path, PathBuf};
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::{memchr, memrchr};
 
 use crate::syntax::{Piece, Span};
 
@@ -35,6 +35,9 @@ pub struct Finding {
     pub message: String,
     /// Terms that explain a fault, each after a label such as `expected`. Long ones are cut.
     pub details: Vec<(&'static str, String)>,
+    /// The variables in scope at a fault, each with its type, the outermost first. Of more than a
+    /// hundred, it has the innermost.
+    pub context: Vec<(String, String)>,
 }
 
 /// The kinds of [`Finding`].
@@ -47,7 +50,7 @@ pub enum Kind {
     Note,
     /// The entry is wrong.
     Rejected,
-    /// The entry reached a limit.
+    /// The entry reached a limit, or its verdict rests on something that was left out.
     Undecided,
     /// The entry is Dedukti that this checker does not take.
     Unsupported,
@@ -92,7 +95,8 @@ pub struct Totals {
 impl Finding {
     pub(crate) fn unreadable(path: &Path, error: &std::io::Error) -> Self {
         let (kind, message) = (Kind::Unreadable, error.to_string());
-        Finding { kind, path: path.into(), place: None, name: None, message, details: Vec::new() }
+        let (details, context) = Default::default();
+        Finding { kind, path: path.into(), place: None, name: None, message, details, context }
     }
 }
 
@@ -138,30 +142,38 @@ pub struct Remark {
     pub span: Span,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
+    pub context: Vec<(String, String)>,
 }
 
 impl Remark {
     pub fn new(kind: Kind, span: Span, message: impl Into<String>) -> Self {
-        Remark { kind, span, message: message.into(), details: Vec::new() }
+        Remark { kind, span, message: message.into(), details: Vec::new(), context: Vec::new() }
     }
 
     pub fn locate(self, path: &Path, piece: &Piece, name: Option<Span>) -> Finding {
-        let Remark { kind, span, message, details } = self;
+        let Remark { kind, span, message, details, context } = self;
         let name = name.map(|name| name.of(&piece.text).into());
-        Finding { kind, path: path.into(), place: Some(place(piece, span)), name, message, details }
+        Finding {
+            kind,
+            path: path.into(),
+            place: Some(place(piece, span)),
+            name,
+            message,
+            details,
+            context,
+        }
     }
 }
 
 fn place(piece: &Piece, span: Span) -> Place {
     let (text, Range { start, end }) = (&piece.text, span.range());
-    let before = &text.as_bytes()[..start];
-    let (line_start, indent) = memrchr(b'\n', before).map_or((0, piece.indent), |at| (at + 1, 0));
-    let from = boundary(text, start.saturating_sub(CONTEXT).max(line_start));
+    let (from, position) = (boundary(text, start.saturating_sub(CONTEXT)), piece.position(start));
+    let from = from + memrchr(b'\n', &text.as_bytes()[from..start]).map_or(0, |at| at + 1);
     let rest = &text[start..boundary(text, start + 2 * CONTEXT)];
     let to = start + memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
     Place {
-        line: piece.line + memchr_iter(b'\n', before).count() as u64,
-        column: indent + text[line_start..start].chars().count() as u64 + 1,
+        line: position.line,
+        column: position.indent + 1,
         excerpt: text[from..to].into(),
         mark: start - from..end.min(to) - from,
     }

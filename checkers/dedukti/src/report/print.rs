@@ -45,6 +45,11 @@ impl<'a> Printer<'a> {
         Printer { module, context: names.collect() }
     }
 
+    /// A printer for terms that name no variable of a context.
+    pub fn for_closed_terms(module: &'a str) -> Self {
+        Printer { module, context: HashMap::new() }
+    }
+
     /// All of `term`, within the limits.
     pub fn whole(&self, terms: &mut Terms, term: Term) -> Result<String> {
         self.write(terms, &[], term, usize::MAX, usize::MAX)

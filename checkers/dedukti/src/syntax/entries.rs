@@ -2,36 +2,76 @@
 
 use super::lexer::Token;
 use super::parser::{Parsed, Parser, error};
+use super::recovery::{Outline, outline};
 use super::terms::Goal;
-use super::{Claim, Entry, Expr, Form, Node, Rigidity, Span, Statement, Test, Variable};
+use super::tokens::Tokens;
+use super::{
+    Claim, Entry, Expr, Form, Mode, Node, Rigidity, Span, Statement, SyntaxError,
+    TIGHT_ARROW_ADVICE, Test, Variable,
+};
 
 impl Parser<'_> {
     pub fn entry(&mut self) {
-        let (start, first_mention, mut name) = (self.span.start, self.syntax.mentions.len(), None);
-        self.round += 1;
-        let statement = if self.take(Token::Pragma) {
-            Statement::Pragma
-        } else {
-            let statement = self.statement(&mut name).and_then(|statement| match statement {
-                Statement::Unsupported(..) => Ok(statement),
-                _ => self.expect(Token::Dot, "`.`").map(|_| statement),
-            });
-            statement.unwrap_or_else(|error| Statement::Malformed(*error))
-        };
-        if let Statement::Malformed(_) | Statement::Unsupported(..) = statement {
-            self.syntax.mentions.truncate(first_mention);
-            while self.token != Token::End {
-                let is_last = matches!(self.token, Token::Dot | Token::Pragma);
-                self.advance();
-                if is_last {
-                    break;
-                }
+        let start = self.span.start;
+        // Only an entry that has been read before is read apart, and it may have lacked its dot.
+        let Err((name, mut fault)) = self.whole_entry(self.mode == Mode::Apart) else { return };
+        let is_too_large = self.is_too_large;
+        let Outline { end, successor, has_tight_arrow, mut loss } =
+            outline(self.text, self.tokens.from(start));
+        let span = Span { start, end };
+        if let Some(successor) = successor.filter(|_| !is_too_large)
+            && self.entry_without_dot(span)
+        {
+            loss = Default::default();
+            if fault.span.start != successor {
+                let span = Span { start: end, end };
+                fault = error(span, "expected `.`, since another entry follows");
             }
+        } else if has_tight_arrow {
+            fault.message += TIGHT_ARROW_ADVICE;
         }
+        let statement = match is_too_large {
+            true => Statement::TooLarge(loss.into()),
+            false => Statement::Malformed(*fault, loss.into()),
+        };
+        self.syntax.entries.push(Entry { span, name, mentions: 0..0, statement });
+        self.go_to(end);
+    }
+
+    /// Adds the entry in `span`, if all that it lacks is its dot.
+    fn entry_without_dot(&mut self, span: Span) -> bool {
+        let alone = Tokens::new(self.text, span, self.reading.are_arrows_tight);
+        let tokens = std::mem::replace(&mut self.tokens, alone);
+        self.advance();
+        let is_whole = self.whole_entry(true).is_ok();
+        self.tokens = tokens;
+        is_whole
+    }
+
+    /// Adds the next entry, or else gives its name and its fault.
+    fn whole_entry(&mut self, may_lack_dot: bool) -> Result<(), (Option<Span>, Box<SyntaxError>)> {
+        let (start, first_mention, mut name) = (self.span.start, self.syntax.mentions.len(), None);
+        self.begin_entry();
+        let statement = if self.take(Token::Pragma) {
+            Ok(Statement::Pragma)
+        } else {
+            self.statement(&mut name).and_then(|statement| {
+                self.check_memory()?;
+                if !(may_lack_dot && self.token == Token::End) {
+                    self.expect(Token::Dot, "`.`")?;
+                }
+                Ok(statement)
+            })
+        };
         self.leave_all();
+        if let Err(_) | Ok(Statement::Unsupported(..)) = statement {
+            self.syntax.mentions.truncate(first_mention);
+        }
+        let statement = statement.map_err(|fault| (name, fault))?;
         let span = Span { start, end: self.last_end };
         let mentions = first_mention..self.syntax.mentions.len();
         self.syntax.entries.push(Entry { span, name, mentions, statement });
+        Ok(())
     }
 
     fn statement(&mut self, name: &mut Option<Span>) -> Parsed<Statement> {
@@ -57,7 +97,12 @@ impl Parser<'_> {
                     Statement::Name
                 })
             }
-            Token::DecisionTree => Ok(Statement::Unsupported(span, "`#GDT`")),
+            Token::DecisionTree => {
+                while !matches!(self.token, Token::Dot | Token::End) {
+                    self.advance();
+                }
+                Ok(Statement::Unsupported(span, "`#GDT`"))
+            }
             _ => self.declaration(name),
         }
     }
@@ -68,7 +113,9 @@ impl Parser<'_> {
         if self.token == Token::Defac {
             let keyword = self.advance();
             *name = Some(self.expect(Token::Name, "a name")?);
-            return Ok(Statement::Unsupported(keyword, "an associative and commutative symbol"));
+            let ty = self.ac_type(keyword)?;
+            let (rigidity, ac) = (Rigidity::Definable, Some(keyword));
+            return Ok(Statement::Declare { ty, rigidity, is_private, ac });
         }
         let rigidity = if self.take(Token::Injective) {
             Rigidity::Injective
@@ -90,7 +137,7 @@ impl Parser<'_> {
         }
         match ty {
             Some(ty) if first != Token::Thm && !(may_define && self.token == Token::Becomes) => {
-                Ok(Statement::Declare { ty, rigidity, is_private })
+                Ok(Statement::Declare { ty, rigidity, is_private, ac: None })
             }
             _ => {
                 self.expect(Token::Becomes, "`:=`")?;
@@ -98,6 +145,19 @@ impl Parser<'_> {
                 Ok(Statement::Define { ty, body, is_theorem: first == Token::Thm })
             }
         }
+    }
+
+    /// Reads the `[A]` of `defac` or the `[A, unit]` of `defacu`, and gives `A -> A -> A`.
+    fn ac_type(&mut self, keyword: Span) -> Parsed<Expr> {
+        let start = self.expect(Token::OpenSquare, "`[`")?.start;
+        let carrier = self.read(Goal::Term)?;
+        if keyword.of(self.text) == "defacu" {
+            self.expect(Token::Comma, "`,`")?;
+            self.read(Goal::Term)?;
+        }
+        self.expect(Token::CloseSquare, "`]`")?;
+        let unary = self.compound(Node::Arrow(carrier, carrier), start);
+        Ok(self.compound(Node::Arrow(carrier, unary), start))
     }
 
     /// Reads each `(x : A)`, and leaves it in scope.

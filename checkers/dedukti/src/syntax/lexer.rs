@@ -14,6 +14,7 @@ pub enum Flaw {
     OpenName,
     NestedModule,
     DamagedName,
+    Sign,
 }
 
 impl Flaw {
@@ -26,6 +27,9 @@ impl Flaw {
             Flaw::OpenName => "this name has no closing `|}` on its line",
             Flaw::NestedModule => "a module cannot lie in another",
             Flaw::DamagedName => "this name has bytes that are invalid in the file's encoding",
+            Flaw::Sign => {
+                "with --tight-arrows, a name that holds `-`, `=` or `>` needs `{|` and `|}`"
+            }
         }
     }
 }

@@ -3,15 +3,25 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
-use logos::{Lexer, Logos};
 
-use super::lexer::{Flaw, Token};
+use super::lexer::Token;
 use super::terms::Frame;
+use super::tokens::Tokens;
 use super::tree::Binder;
 use super::{Expr, Node, Span, Symbol, Syntax, SyntaxError, Variable};
 
 /// About the text for each distinct term, in generated libraries.
 const BYTES_PER_TERM: usize = 96;
+
+/// About the bytes that the parser, and then the kernel's tables and stack, take for a term, an
+/// operand, a binder or name, and a term that is still open.
+const TERM_BYTES: usize = 192;
+const OPERAND_BYTES: usize = 64;
+const NAME_BYTES: usize = 128;
+const FRAME_BYTES: usize = 64;
+
+/// The text between two looks at the limit on memory.
+const STRIDE: u32 = 1 << 12;
 
 pub type Parsed<T> = Result<T, Box<SyntaxError>>;
 
@@ -23,22 +33,36 @@ pub enum Mode {
     Apart,
 }
 
+/// How all the text of a run is read.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// Names hold no `-`, `=` or `>`.
+    pub are_arrows_tight: bool,
+    /// The bytes that each entry may take.
+    pub memory: Option<usize>,
+}
+
 /// Reads the entries in `span`. A malformed one loses nothing past its dot.
-pub fn parse(text: &str, span: Span, mode: Mode) -> Syntax {
+pub fn parse(text: &str, span: Span, mode: Mode, reading: Reading) -> Syntax {
     let mut parser = Parser {
         text,
-        lexer: Token::lexer(&text[..span.end as usize]),
+        tokens: Tokens::new(text, span, reading.are_arrows_tight),
         token: Token::End,
         span: Span::default(),
-        flaw: Flaw::default(),
         last_end: 0,
         mode,
+        reading,
+        earlier_bytes: 0,
+        next_look: 0,
+        is_too_large: false,
+        wildcards: 0,
         syntax: Syntax::default(),
         hasher: DefaultHashBuilder::default(),
         symbols: HashTable::new(),
         meanings: Vec::new(),
         nodes: HashTable::with_capacity(if mode == Mode::Shared {
-            span.range().len() / BYTES_PER_TERM
+            (span.range().len() / BYTES_PER_TERM)
+                .min(reading.memory.unwrap_or(usize::MAX) / TERM_BYTES)
         } else {
             0
         }),
@@ -58,13 +82,21 @@ pub fn parse(text: &str, span: Span, mode: Mode) -> Syntax {
 
 pub struct Parser<'a> {
     pub text: &'a str,
-    lexer: Lexer<'a, Token>,
+    pub tokens: Tokens<'a>,
     pub token: Token,
     pub span: Span,
-    flaw: Flaw,
     /// The end of the token before.
     pub last_end: u32,
-    mode: Mode,
+    pub mode: Mode,
+    pub reading: Reading,
+    /// The [`bytes`](Self::bytes) of the entries before this one.
+    earlier_bytes: usize,
+    /// The place in the text at which to look at the limit on memory.
+    next_look: u32,
+    /// The entry has broken that limit.
+    pub is_too_large: bool,
+    /// How many the rule has had.
+    pub wildcards: u32,
     pub syntax: Syntax,
     hasher: DefaultHashBuilder,
     symbols: HashTable<(&'a [u8], Symbol)>,
@@ -98,23 +130,43 @@ impl Parser<'_> {
     pub fn advance(&mut self) -> Span {
         let left = self.span;
         self.last_end = left.end;
-        self.token = match self.lexer.next() {
-            Some(Ok(token)) => token,
-            Some(Err(flaw)) => {
-                self.flaw = flaw;
-                Token::Flawed
-            }
-            None => Token::End,
-        };
-        let span = self.lexer.span();
-        self.span = Span { start: span.start as u32, end: span.end as u32 };
+        (self.token, self.span) = self.tokens.next();
         left
     }
 
     pub fn go_to(&mut self, offset: u32) {
-        self.lexer = Token::lexer(self.lexer.source());
-        self.lexer.bump(offset as usize);
+        self.tokens = self.tokens.from(offset);
         self.advance();
+    }
+
+    /// Gives the entry that begins here the whole limit on memory.
+    pub fn begin_entry(&mut self) {
+        self.frames.clear();
+        self.operands.clear();
+        self.round += 1;
+        (self.earlier_bytes, self.is_too_large) = (self.bytes(), false);
+        self.next_look = self.span.start.saturating_add(STRIDE);
+    }
+
+    /// Enforces the limit on memory. Every loop over tokens calls it.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Parsed<()> {
+        if self.span.start < self.next_look { Ok(()) } else { self.check_memory() }
+    }
+
+    pub fn check_memory(&mut self) -> Parsed<()> {
+        self.next_look = self.span.start.saturating_add(STRIDE);
+        let bytes = self.bytes() - self.earlier_bytes;
+        self.is_too_large = self.reading.memory.is_some_and(|limit| bytes > limit);
+        if self.is_too_large { Err(error(self.span, "the entry is too large")) } else { Ok(()) }
+    }
+
+    fn bytes(&self) -> usize {
+        let Syntax { nodes, spines, binders, symbols, .. } = &self.syntax;
+        nodes.len() * TERM_BYTES
+            + (spines.len() + self.operands.len()) * OPERAND_BYTES
+            + (binders.len() + symbols.len()) * NAME_BYTES
+            + self.frames.len() * FRAME_BYTES
     }
 
     #[inline]
@@ -134,7 +186,7 @@ impl Parser<'_> {
     #[cold]
     pub fn unexpected(&self, expected: &str) -> Box<SyntaxError> {
         let found = match self.token {
-            Token::Flawed => return error(self.span, self.flaw.describe()),
+            Token::Flawed => return error(self.span, self.tokens.flaw.describe()),
             Token::End => {
                 let span = Span { start: self.last_end, end: self.last_end };
                 return error(span, format!("expected {expected}, found the end of the file"));
@@ -192,10 +244,23 @@ impl Parser<'_> {
         let name = self.symbol(span);
         let hidden = self.meanings[name.index()].bound;
         let shadows = hidden.map_or(0, |hidden| self.syntax[hidden].shadows + 1);
-        let binder = Binder { name, annotation, shadows };
+        self.add_variable(Binder { name, annotation, shadows }, span)
+    }
+
+    /// The variable for a `_` of a pattern. Each counts as hiding the last, so that they print apart.
+    pub fn wildcard(&mut self, span: Span) -> Variable {
+        let binder = Binder { name: self.symbol(span), annotation: None, shadows: self.wildcards };
+        self.wildcards += 1;
+        self.add_variable(binder, span)
+    }
+
+    fn add_variable(&mut self, binder: Binder, span: Span) -> Variable {
         let new = Variable(self.syntax.binders.len() as u32);
-        let variable =
-            if annotation.is_some() { *self.binders.entry(binder).or_insert(new) } else { new };
+        let variable = if binder.annotation.is_some() {
+            *self.binders.entry(binder).or_insert(new)
+        } else {
+            new
+        };
         if variable == new {
             self.syntax.binders.push(binder);
             let occurrence = self.push(Node::Variable(new), new.bit(), span);

@@ -36,9 +36,11 @@ impl Parser<'_> {
     fn rule(&mut self) -> Parsed<Rule> {
         let context = self.context()?;
         let mut annotations = HashMap::new();
+        self.wildcards = 0;
         for &(name, annotation) in context.iter().rev() {
             let variable = self.variable(name, None);
             annotations.insert(self.enter(variable), annotation);
+            self.check_memory()?;
         }
         let start = self.span.start;
         let left = self.read(Goal::Pattern)?;

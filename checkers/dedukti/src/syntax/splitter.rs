@@ -3,9 +3,10 @@
 use std::io;
 
 use logos::Logos;
-use memchr::{memchr, memchr_iter, memchr3, memmem, memrchr};
+use memchr::{memchr, memchr_iter, memchr3, memmem};
 
 use super::lexer::{Token, comment_length, is_space};
+use super::{Piece, Position};
 
 /// A piece ends with the first entry past this many bytes. What is remembered within a piece saves
 /// more the longer it is, until its tables leave the cache.
@@ -16,14 +17,8 @@ const ENTRIES: u64 = 256;
 /// definitions before it again, and this keeps the sum of that in proportion to the file.
 const LINES_PER_ENTRY: u64 = 8;
 
-/// Whole entries of a file, and where they start in it.
-pub struct Piece {
-    pub text: String,
-    pub line: u64,
-    /// The characters on that line before the piece.
-    pub indent: u64,
-    pub is_last: bool,
-}
+/// The text that is held under any limit on memory.
+const HELD_ANYWAY: usize = 1 << 24;
 
 /// The pieces depend on the text alone, and not on the parts in which it arrives.
 pub struct Splitter<I> {
@@ -33,36 +28,52 @@ pub struct Splitter<I> {
     taken: usize,
     text: String,
     is_exhausted: bool,
-    line: u64,
-    indent: u64,
+    position: Position,
+    /// The bytes past which an entry is cut short.
+    longest: usize,
 }
 
 impl<I: Iterator<Item = io::Result<String>>> Splitter<I> {
-    pub fn new(parts: I) -> Self {
+    pub fn new(parts: I, memory: Option<usize>) -> Self {
         let (part, text) = Default::default();
-        Splitter { parts, part, taken: 0, text, is_exhausted: false, line: 1, indent: 0 }
+        let position = Position { line: 1, indent: 0 };
+        let longest = memory.map_or(usize::MAX, |bytes| (bytes / 2).max(HELD_ANYWAY));
+        Splitter { parts, part, taken: 0, text, is_exhausted: false, position, longest }
     }
 
     pub fn next_piece(&mut self) -> io::Result<Piece> {
-        let mut search = Search { at: 0, entries_left: ENTRIES.max(self.line / LINES_PER_ENTRY) };
-        let mut wanted = BYTES + BYTES / 8;
+        let start = self.position;
+        let mut search = Search { at: 0, entries_left: ENTRIES.max(start.line / LINES_PER_ENTRY) };
+        // Once the last entry is cut short, how much of the text stays. Its lines have been counted.
+        let (mut wanted, mut kept) = (BYTES + BYTES / 8, None);
         let end = loop {
             self.fill(wanted)?;
             match search.advance(&self.text) {
                 Some(end) => break end,
                 None if self.is_exhausted => break self.text.len(),
-                // A search goes over an open comment again, so the steps grow with it.
-                None => wanted = self.text.len() + (self.text.len() - search.at).max(BYTES / 8),
+                None if self.text.len() <= self.longest => {}
+                None if search.at < self.longest / 2 => {
+                    return Err(io::Error::other(
+                        "a comment or a string outgrows the memory limit",
+                    ));
+                }
+                None => {
+                    self.position = self.position.after(&self.text[kept.unwrap_or(0)..search.at]);
+                    let kept = *kept.get_or_insert(self.text.floor_char_boundary(2 * BYTES));
+                    self.text.drain(kept..std::mem::replace(&mut search.at, kept));
+                }
             }
+            // A search goes over an open comment again, so the steps grow with it.
+            wanted = self.text.len() + (self.text.len() - search.at).max(BYTES / 8);
         };
         let rest = self.text.split_off(end);
-        let text = std::mem::replace(&mut self.text, rest);
-        let (line, indent) = (self.line, self.indent);
-        let last_line = memrchr(b'\n', text.as_bytes()).map(|at| &text[at + 1..]);
-        self.line += memchr_iter(b'\n', text.as_bytes()).count() as u64;
-        self.indent =
-            last_line.map_or(indent, |_| 0) + last_line.unwrap_or(&text).chars().count() as u64;
-        Ok(Piece { text, line, indent, is_last: self.is_exhausted && self.text.is_empty() })
+        let mut text = std::mem::replace(&mut self.text, rest);
+        self.position = self.position.after(&text[kept.unwrap_or(0)..]);
+        if let Some(kept) = kept {
+            // With a parenthesis left open, what stays cannot pass for a whole entry.
+            text = format!("{} (", text[..kept].trim_end_matches('.'));
+        }
+        Ok(Piece::new(text, start, self.is_exhausted && self.text.is_empty(), kept.is_some()))
     }
 
     fn fill(&mut self, wanted: usize) -> io::Result<()> {
@@ -149,11 +160,11 @@ mod tests {
 
     fn pieces(text: &str, part: usize) -> Vec<(String, u64, u64)> {
         let parts = text.as_bytes().chunks(part).map(|it| Ok(String::from_utf8_lossy(it).into()));
-        let (mut splitter, mut pieces) = (Splitter::new(parts), Vec::new());
+        let (mut splitter, mut pieces) = (Splitter::new(parts, None), Vec::new());
         loop {
             let piece = splitter.next_piece().unwrap();
             if !piece.text.is_empty() {
-                pieces.push((piece.text, piece.line, piece.indent));
+                pieces.push((piece.text, piece.start.line, piece.start.indent));
             }
             if piece.is_last {
                 return pieces;

@@ -17,6 +17,8 @@ pub enum Statement {
         ty: Expr,
         rigidity: Rigidity,
         is_private: bool,
+        /// The keyword that makes it associative and commutative.
+        ac: Option<Span>,
     },
     Define {
         ty: Option<Expr>,
@@ -35,7 +37,18 @@ pub enum Statement {
     Name,
     Pragma,
     Unsupported(Span, &'static str),
-    Malformed(SyntaxError),
+    Malformed(SyntaxError, Box<Loss>),
+    /// Reading it would break the limit on memory.
+    TooLarge(Box<Loss>),
+}
+
+/// What later entries may miss because one could not be read, beside its name.
+#[derive(Default)]
+pub struct Loss {
+    /// The names that its rules begin with.
+    pub heads: Vec<Span>,
+    /// The names that it may have been meant to declare, if a dot is missing.
+    pub names: Vec<Span>,
 }
 
 pub struct SyntaxError {

@@ -44,6 +44,7 @@ impl Parser<'_> {
         self.operands.clear();
         let mut guards = 0usize;
         'term: loop {
+            self.tick()?;
             let (mut base, mut start) = (self.operands.len(), self.span.start);
             let is_pattern = |guards| goal == Goal::Pattern && guards == 0;
             if self.token == Token::Name && !self.wants_spine(goal, self.frames.len()) {
@@ -61,11 +62,13 @@ impl Parser<'_> {
             'spine: loop {
                 let awaiting = match self.token {
                     Token::Name | Token::QualifiedName => {
+                        self.tick()?;
                         let name = self.advance();
                         self.push_name(name, is_pattern(guards));
                         continue;
                     }
                     Token::Type => {
+                        self.tick()?;
                         let start = self.advance().start;
                         let sort = self.compound(Node::Type, start);
                         self.operands.push(sort);
@@ -146,7 +149,7 @@ impl Parser<'_> {
     #[inline(always)]
     fn push_name(&mut self, name: Span, is_pattern: bool) {
         let atom = if is_pattern && name.of(self.text) == "_" {
-            let wildcard = self.variable(name, None);
+            let wildcard = self.wildcard(name);
             self.occurrence(wildcard, name)
         } else {
             self.name(name)

@@ -88,5 +88,5 @@ fn what_is_unsupported_is_no_verdict() {
         "defac a [N].\nprivate defacu b [N, z].\n#GDT plus.\n#EVAL[3] z.\nc : V (a z z).\nd : N.",
     );
     assert_eq!(report.lines(), [2, 3, 4, 5].map(|line| (line, Kind::Unsupported)));
-    assert_eq!((report.totals.rejected, report.totals.undecided, report.totals.skipped), (0, 4, 1));
+    assert_eq!((report.totals.rejected, report.totals.undecided, report.totals.skipped), (0, 4, 0));
 }

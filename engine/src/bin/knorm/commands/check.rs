@@ -1,19 +1,21 @@
 //! `knorm check`.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::fs;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::iter::repeat;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
-use kn_dedukti::{Event, Files, Finding, Kind, Settings, Text, Totals};
-use knorm::syntax::{Decoder, Diagnostic, Span, escape};
+use kn_dedukti::{Event, Finding, Kind, Settings, Totals};
+use knorm::syntax::{Diagnostic, Span, escape};
 use serde_json::json;
 
 use crate::console::{TROUBLE, about, misuse, say};
+use crate::files::ModuleFiles;
 use crate::options::{LimitOptions, MachineName};
 
 const EXAMPLES: &str =
@@ -23,35 +25,39 @@ unsupported or unreadable; else 0. The limits apply to each declaration.
 Examples:
   knorm check proofs.dk
   knorm check library/ -I theories/ --stats
+  translate proofs.v | knorm check - --coc
   knorm check proofs.dk --machine kn --timeout 60";
-
-/// The bytes read at a time, few enough to be decoded from the cache.
-const BLOCK: usize = 1 << 16;
 
 /// How long the terminal must have been still before progress is shown.
 const DELAY: Duration = Duration::from_millis(500);
 
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
 pub struct Check {
-    /// Files of Dedukti, in any order; a folder stands for its .dk files
-    #[arg(value_name = "PATH", required = true)]
+    /// Files of Dedukti, in any order; a folder stands for its .dk files, and - for standard input
+    #[arg(value_name = "PATH", required_unless_present = "stdin")]
     paths: Vec<PathBuf>,
+    /// Check standard input too, as the module of this name
+    #[arg(long, value_name = "MODULE")]
+    stdin: Option<String>,
     /// Look for modules in this folder too
     #[arg(short = 'I', long, value_name = "DIR")]
     include: Vec<PathBuf>,
     /// Decide equations up to η
     #[arg(long)]
     eta: bool,
+    /// Let variables range over kinds, as in the Calculus of Constructions
+    #[arg(long)]
+    coc: bool,
+    /// Keep -, = and > out of names, as Dedukti 2.7 does, so that A->B is a product
+    #[arg(long)]
+    tight_arrows: bool,
     /// Reject a rule whose left side cannot be well typed
     #[arg(long)]
     type_lhs: bool,
     /// Reject a rule that is not left-linear
     #[arg(long = "ll")]
     left_linear: bool,
-    /// Accepted for dk's sake: there are no object files
-    #[arg(short = 'e')]
-    export: bool,
     /// Show neither notes nor progress
     #[arg(short, long)]
     quiet: bool,
@@ -69,13 +75,69 @@ pub struct Check {
     stats: bool,
     #[command(flatten)]
     limits: LimitOptions,
+    #[command(flatten)]
+    dk: DkFlags,
+}
+
+/// The flags of `dk check` that have no counterpart here.
+#[derive(Args)]
+#[command(next_help_heading = "Flags of dk check that do nothing here")]
+struct DkFlags {
+    /// There are no object files
+    #[arg(short = 'e')]
+    export: bool,
+    /// A fault shows where the normal forms differ anyway
+    #[arg(long)]
+    errors_in_snf: bool,
+    /// There is no colour
+    #[arg(long)]
+    no_color: bool,
+    /// Variables of one name are told apart anyway
+    #[arg(long)]
+    db: bool,
+    /// A rule's equations are always solved as far as they go
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    sr_check: Option<i64>,
+    /// There is no log
+    #[arg(short, long, value_name = "FLAGS")]
+    debug: Option<String>,
+    /// Likewise; --stats gives totals
+    #[arg(short, long)]
+    verbose: bool,
+    #[arg(long, alias = "cc", hide = true)]
+    confluence: Option<String>,
+    #[arg(long, hide = true)]
+    explicit_import: bool,
+    #[arg(long, hide = true)]
+    standard: bool,
+}
+
+impl DkFlags {
+    /// Refuses those that ask for a stricter verdict, since to ignore one would mislead.
+    fn vet(&self) -> io::Result<()> {
+        const IMPORTS: &str = "any qualified name imports its module";
+        let (flag, reason) = match self {
+            DkFlags { confluence: Some(_), .. } => (
+                "--confluence (--cc)",
+                "knorm runs no other program, and takes confluence on trust",
+            ),
+            DkFlags { explicit_import: true, .. } => ("--explicit-import", IMPORTS),
+            DkFlags { standard: true, .. } => ("--standard", IMPORTS),
+            _ => return Ok(()),
+        };
+        Err(misuse(format!("{flag} is not supported: {reason}")))
+    }
 }
 
 impl Check {
     pub fn run(self) -> io::Result<ExitCode> {
-        let (start, settings, paths) = (Instant::now(), self.settings()?, self.files()?);
+        self.dk.vet()?;
+        let files = ModuleFiles::new(self.stdin.as_deref());
+        let (start, settings) = (Instant::now(), self.settings()?);
+        let stdin = self.stdin.as_ref().map(|_| PathBuf::from("-"));
+        let paths = files.named_by(self.paths.iter().chain(&stdin))?;
         let mut progress = Progress::new(&paths, !self.quiet && io::stderr().is_terminal());
-        let totals = kn_dedukti::check(&paths, &Disk, &settings, |event| match event {
+        let totals = kn_dedukti::check(&paths, &files, &settings, |event| match event {
             Event::Progress(totals) => {
                 progress.show(&totals);
                 Ok(())
@@ -111,35 +173,22 @@ impl Check {
         settings.include.clone_from(&self.include);
         (settings.eta, settings.type_lhs, settings.left_linear) =
             (self.eta, self.type_lhs, self.left_linear);
+        (settings.coc, settings.tight_arrows) = (self.coc, self.tight_arrows);
         settings.jobs =
             self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())).unwrap_or(settings.jobs);
         settings.backend = self.machine.unwrap_or_default().available()?;
         settings.limits = self.limits.limits();
-        match self.include.iter().find(|folder| !folder.is_dir()) {
-            Some(folder) => Err(misuse(format!("-I {}: no such folder", folder.display()))),
-            None => Ok(settings),
-        }
-    }
-
-    fn files(&self) -> io::Result<Vec<PathBuf>> {
-        let mut files = Vec::new();
-        for path in &self.paths {
-            if !path.is_dir() {
-                files.push(path.clone());
-                continue;
+        for folder in &self.include {
+            let name = format!("-I {}", folder.display());
+            match fs::metadata(folder) {
+                Ok(metadata) if metadata.is_dir() => {}
+                Err(error) if error.kind() != ErrorKind::NotFound => {
+                    return Err(about(name)(error));
+                }
+                _ => return Err(misuse(format!("{name}: no such folder"))),
             }
-            let name = path.display();
-            let listing =
-                fs::read_dir(path).and_then(|entries| entries.map(|it| Ok(it?.path())).collect());
-            let mut inside: Vec<PathBuf> = listing.map_err(about(&name))?;
-            inside.retain(|file| file.extension().is_some_and(|it| it == "dk") && !file.is_dir());
-            if inside.is_empty() {
-                return Err(misuse(format!("{name}: this folder has no .dk file")));
-            }
-            inside.sort();
-            files.extend(inside.iter().map(|file| file.strip_prefix(".").unwrap_or(file).into()));
         }
-        Ok(files)
+        Ok(settings)
     }
 
     fn report(&self, finding: &Finding) -> io::Result<()> {
@@ -156,7 +205,8 @@ impl Check {
     }
 }
 
-fn as_text(Finding { kind, path, place, name, message, details, .. }: &Finding) -> String {
+fn as_text(finding: &Finding) -> String {
+    let Finding { kind, path, place, name, message, details, context, .. } = finding;
     let (file, message) = (escape(&path.to_string_lossy()), escape(message));
     let Some(place) = place else { return format!("knorm: {file}: {message}\n") };
     let subject = name.as_ref().map(|name| format!(" {}", escape(name))).unwrap_or_default();
@@ -164,16 +214,19 @@ fn as_text(Finding { kind, path, place, name, message, details, .. }: &Finding) 
         format!("{file}:{}:{}: {}{subject}: {message}\n", place.line, place.column, kind.as_str());
     let mark = Diagnostic::new(Span::new(place.mark.start, place.mark.end), "");
     text.extend(mark.render("", &place.excerpt, place.line).split_inclusive('\n').skip(1));
-    let width = details.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
-    text.extend(
-        details.iter().map(|(label, term)| format!("  {label:>width$}: {}\n", escape(term))),
-    );
+    let heading = if context.is_empty() { "" } else { "context:" };
+    let width = details.iter().map(|(label, _)| label.len() + 1).fold(heading.len(), usize::max);
+    for (label, term) in details {
+        text += &format!("  {:>width$} {}\n", format!("{label}:"), escape(term));
+    }
+    for ((variable, ty), label) in context.iter().zip([heading].into_iter().chain(repeat(""))) {
+        text += &format!("  {label:>width$} {} : {}\n", escape(variable), escape(ty));
+    }
     text
 }
 
-fn as_json(
-    Finding { kind, path, place, name, message, details, .. }: &Finding,
-) -> serde_json::Value {
+fn as_json(finding: &Finding) -> serde_json::Value {
+    let Finding { kind, path, place, name, message, details, context, .. } = finding;
     let mut object = json!({ "status": kind.as_str(), "file": path.to_string_lossy() });
     object[if *kind == Kind::Answer { "result" } else { "message" }] = json!(message);
     if let Some(place) = place {
@@ -185,6 +238,10 @@ fn as_json(
         .chain(details.iter().map(|(label, term)| (*label, term)))
     {
         object[label.replace(' ', "_")] = json!(text);
+    }
+    if !context.is_empty() {
+        object["context"] =
+            context.iter().map(|(name, ty)| json!({ "name": name, "type": ty })).collect();
     }
     object
 }
@@ -202,33 +259,6 @@ fn statistics(totals: &Totals, time: Duration) -> String {
     ];
     let lines = counts.map(|(label, count)| format!("{label:<10} {}\n", HumanCount(count)));
     format!("{}{:<10} {:.3} s\n", lines.concat(), "time", time.as_secs_f64())
-}
-
-struct Disk;
-
-impl Files for Disk {
-    fn identify(&self, path: &Path) -> Option<PathBuf> {
-        // A link is a module of its own name, so only the folder is resolved.
-        let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-        let path = folder.canonicalize().ok()?.join(path.file_name()?);
-        (path.exists() && !path.is_dir()).then_some(path)
-    }
-
-    fn open(&self, path: &Path) -> io::Result<Text> {
-        let (mut file, mut decoder, mut block) =
-            (Some(File::open(path)?), Decoder::new(), Vec::with_capacity(BLOCK));
-        let mut read = move || {
-            let Some(open) = &mut file else { return Ok(None) };
-            block.clear();
-            if open.take(BLOCK as u64).read_to_end(&mut block)? < BLOCK {
-                file = None;
-            }
-            let mut text = String::new();
-            decoder.decode(&block, file.is_none(), &mut text).map_err(io::Error::other)?;
-            Ok(Some(text))
-        };
-        Ok(Box::new(std::iter::from_fn(move || read().transpose())))
-    }
 }
 
 struct Progress<'a> {

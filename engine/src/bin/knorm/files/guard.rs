@@ -5,12 +5,9 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use knorm::batch::Items;
-use knorm::syntax::Dialect;
 use same_file::Handle;
 
 use super::Input;
-use super::sidecar::Sidecar;
 use crate::console::{about, misuse};
 
 const OVERWRITE: &str = "is an input, and the output would overwrite it";
@@ -34,23 +31,6 @@ pub fn guard_output<'a>(
         }
     };
     output.map_or(Ok(()), |output| guard(OUTPUT.get_or_init(|| output), inputs))
-}
-
-/// Reads `inputs` through for an import of the output at `path`, which is about to be emptied.
-///
-/// A file that has a record was written by knorm, and is not worth the time. A pipe cannot be read twice.
-pub fn guard_imports(path: &Path, inputs: &[Input], dialect: &'static Dialect) -> io::Result<()> {
-    let has_text = path.metadata().is_ok_and(|it| it.is_file() && it.len() > 0);
-    if !has_text || Sidecar::read(&Sidecar::path_for(path)).is_ok() {
-        return Ok(());
-    }
-    for input in inputs.iter().filter_map(Input::reopen) {
-        let mut items = Items::new(input.into_source(), dialect);
-        let fault = std::iter::from_fn(|| items.next_run().transpose()).find_map(Result::err);
-        // The run itself will come to any other fault.
-        fault.filter(|fault| fault.kind() == ErrorKind::ResourceBusy).map_or(Ok(()), Err)?;
-    }
-    Ok(())
 }
 
 pub(super) fn guard_import(file: &File) -> io::Result<()> {

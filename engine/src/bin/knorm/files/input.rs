@@ -85,8 +85,12 @@ impl Input {
 
     /// A second input with the same bytes, unless they can be read only once.
     pub(super) fn reopen(&self) -> Option<Input> {
+        Some(self.with_bytes(self.reread()?))
+    }
+
+    pub(super) fn with_bytes(&self, bytes: Bytes) -> Input {
         let (name, origin, copy) = (self.name.clone(), self.origin.clone(), self.copy.clone());
-        Some(Input { bytes: self.reread()?, name, origin, copy, ..*self })
+        Input { bytes, name, origin, copy, ..*self }
     }
 
     pub fn into_source(self) -> Source<'static> {

@@ -7,10 +7,14 @@ mod digest;
 mod guard;
 mod imports;
 mod input;
+mod modules;
 mod output;
+mod preview;
 mod sidecar;
 
-pub use guard::{guard_imports, guard_output};
+pub use guard::guard_output;
 pub use imports::watch_imports;
 pub use input::{Input, Origin, extension};
+pub use modules::ModuleFiles;
 pub use output::{Output, Recipe};
+pub use preview::guard_imports;

@@ -101,7 +101,7 @@ impl Job for (&Normalize, CalculusName) {
         let path = command.run.output.as_deref().filter(|path| path.as_os_str() != "-");
         guard_output(path, &inputs)?;
         if let Some(path) = path {
-            guard_imports(path, &inputs[libraries..], C::DIALECT)?;
+            guard_imports(path, command.run.resume, &mut inputs[libraries..], C::DIALECT)?;
             watch_imports();
         }
         // The libraries are loaded before the output is touched, and then go into its record.
