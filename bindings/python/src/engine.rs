@@ -2,23 +2,23 @@
 
 use std::ffi::CString;
 use std::fs::File;
+use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use knorm::batch::{Reader, Source};
+use knorm::batch::{Items, Reader, Source};
 use knorm::calculus::{Calculus, Failure, FailureKind, Pure, Request};
 use knorm::kn_machine::{Backend, Limits, Options};
 use knorm::strategy::Strategy;
-use knorm::syntax::{OutputFormat, Scope, Statement};
+use knorm::syntax::{ItemKind, OutputFormat, Scope, Statement};
 use pyo3::exceptions::{PyBaseException, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::answer::{Answer, Fault, answer};
 use crate::interrupt::interruptible;
 use crate::pool::Pool;
-use crate::results::Results;
-use crate::terms::{choose, input_format, output_format};
+use crate::terms::choose;
 
 const MACHINES: [(&str, Backend); 4] = [
     ("auto", Backend::Auto),
@@ -112,9 +112,8 @@ impl Engine {
             Some(note) => notes.push(note.trim_end().to_owned()),
             None => errors += text,
         };
-        let source = Source::new(&path.display().to_string(), bytes)
-            .with_imports(path, |path| Ok(Box::new(File::open(path)?)));
-        let mut reader = Reader::new(&self.fork(), names.0.clone(), vec![source], &self.limits);
+        let sources = vec![source(bytes, path)];
+        let mut reader = Reader::new(&self.fork(), names.0.clone(), sources, &self.limits);
         while let Some(block) = py.detach(|| reader.next_block(&mut note))? {
             for query in block.queries() {
                 let keep = |scope: &Scope, request: Request| {
@@ -131,6 +130,20 @@ impl Engine {
         }
         notes.into_iter().try_for_each(|note| warn(py, note))?;
         Ok((Names(reader.into_scope()), queries))
+    }
+
+    /// The names after a text that [`definitions`] gave. Its warnings have been given already.
+    fn restore(&self, py: Python, text: &str) -> PyResult<Names> {
+        // The mark keeps the encoding from being guessed.
+        let sources = vec![Source::new("<session>", "\u{feff}".as_bytes().chain(text.as_bytes()))];
+        let mut reader = Reader::new(&self.fork(), Scope::new(), sources, &Limits::NONE);
+        let mut errors = String::new();
+        let query = py.detach(|| reader.next_block(&mut |note| errors += note))?;
+        if query.is_some() || reader.failed_definitions() > 0 {
+            let message = format!("the session's definitions cannot be read back\n{errors}");
+            return Err(PyValueError::new_err(message.trim_end().to_owned()));
+        }
+        Ok(Names(reader.into_scope()))
     }
 
     /// Fails unless `text` is one term.
@@ -168,24 +181,18 @@ impl Engine {
             Ok(answer)
         }
     }
-
-    /// The answers to `queries`, as terms or else written in the format `to`.
-    fn map(
-        &self,
-        names: &Names,
-        queries: &Bound<PyAny>,
-        notation: &str,
-        to: Option<&str>,
-        jobs: Option<usize>,
-    ) -> PyResult<Results> {
-        let output = to.map_or(Ok(OutputFormat::Lam), output_format)?;
-        let (pure, format) = (self.fork().with_output(output), input_format(notation)?);
-        let pool = Pool::new(&pure, names.0.clone(), self.limits.clone(), jobs)?;
-        Ok(Results::new(queries.try_iter()?.unbind(), pool, format, to.is_none()))
-    }
 }
 
 impl Engine {
+    pub fn pool(
+        &self,
+        names: &Names,
+        output: OutputFormat,
+        jobs: Option<usize>,
+    ) -> io::Result<Pool> {
+        Pool::new(&self.fork().with_output(output), names.0.clone(), self.limits.clone(), jobs)
+    }
+
     fn fork(&self) -> Pure {
         lock(&self.pattern).fork()
     }
@@ -198,6 +205,25 @@ impl Engine {
         lock(&self.idle).push(pure);
         outcome
     }
+}
+
+fn source(bytes: &[u8], path: PathBuf) -> Source<'_> {
+    Source::new(&path.display().to_string(), bytes)
+        .with_imports(path, |path| Ok(Box::new(File::open(path)?)))
+}
+
+/// The definitions of a program and of its imports, as a text that needs no file.
+#[pyfunction]
+pub fn definitions(bytes: &[u8], path: PathBuf) -> PyResult<String> {
+    let (mut items, mut definitions) =
+        (Items::new(source(bytes, path), Pure::DIALECT), String::new());
+    while let Some((text, run)) = items.next_run()? {
+        for item in run.into_iter().filter(|item| item.kind == ItemKind::Definition) {
+            // At the margin, so that it cannot continue the definition before it.
+            definitions.extend([text[item.range].trim_start(), "\n"]);
+        }
+    }
+    Ok(definitions)
 }
 
 pub fn only_term(statement: Statement) -> Result<knorm::kn_machine::Term, Failure> {

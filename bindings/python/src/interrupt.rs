@@ -1,7 +1,7 @@
 //! Work that releases the GIL, and that Ctrl-C stops.
 
 use std::panic::resume_unwind;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -27,17 +27,23 @@ pub fn interruptible<T: Send>(
     }
     let cancel = Cancel::new();
     let limits = limits.clone().with_cancel(&cancel);
-    py.detach(|| {
-        thread::scope(|scope| {
-            let (is_running, ended) = mpsc::channel::<()>();
-            let worker = thread::Builder::new().spawn_scoped(scope, || {
-                let _until_it_ends = is_running;
-                work(&limits)
-            })?;
-            while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                Python::attach(|py| py.check_signals()).inspect_err(|_| cancel.cancel())?;
-            }
-            Ok(worker.join().unwrap_or_else(|panic| resume_unwind(panic)))
-        })
+    // Only `detach` may take the GIL back: `attach` would panic in a daemon thread at exit.
+    thread::scope(|scope| {
+        let (is_running, mut ended) = mpsc::channel::<()>();
+        let worker = thread::Builder::new().spawn_scoped(scope, || {
+            let _until_it_ends = is_running;
+            work(&limits)
+        })?;
+        let mut signal = Ok(());
+        while signal.is_ok() && is_silent(py, &mut ended) {
+            signal = py.check_signals().inspect_err(|_| cancel.cancel());
+        }
+        let outcome = py.detach(|| worker.join()).unwrap_or_else(|panic| resume_unwind(panic));
+        signal.map(|()| outcome)
     })
+}
+
+/// Whether the channel stays open for a while.
+fn is_silent(py: Python, channel: &mut Receiver<()>) -> bool {
+    py.detach(move || channel.recv_timeout(POLL)) == Err(RecvTimeoutError::Timeout)
 }

@@ -8,6 +8,7 @@ mod interrupt;
 mod pool;
 mod results;
 mod terms;
+mod workers;
 
 use pyo3::prelude::*;
 
@@ -15,8 +16,8 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use super::{
-        engine::{Engine, Names},
-        results::Results,
+        engine::{Engine, Names, definitions},
+        results::{Results, map},
         terms::{draw, free_name, parse, postfix, reprint},
     };
 

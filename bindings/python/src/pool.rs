@@ -67,9 +67,10 @@ impl Pool {
         self.shared.forks.len()
     }
 
-    pub fn submit(&self, run: Run) {
-        let (shared, all) = (self.shared.clone(), 0..run.queries.len());
-        self.threads.spawn_fifo(move || work(shared, Arc::new(run), all));
+    /// Has the queries of `run` answered, but for the first `skipped`.
+    pub fn submit(&self, run: Arc<Run>, skipped: usize) {
+        let (shared, places) = (self.shared.clone(), skipped..run.queries.len());
+        self.threads.spawn_fifo(move || work(shared, run, places));
     }
 }
 

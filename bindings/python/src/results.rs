@@ -1,23 +1,26 @@
 //! The iterator of `map`: it draws queries as the threads need them, and puts the answers in order.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use knorm::syntax::InputFormat;
-use pyo3::exceptions::{PyException, PyTypeError};
+use knorm::syntax::{InputFormat, OutputFormat};
+use pyo3::exceptions::{PyBaseException, PyException, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyString};
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::answer::{Answer, Classes};
 use crate::engine::warn;
 use crate::interrupt::POLL;
-use crate::pool::{Piece, Pool, Run, SLICE};
+use crate::pool::{Piece, Run, SLICE};
+use crate::terms::{input_format, output_format};
+use crate::workers::Workers;
 
 /// The most queries and bytes in a run.
 const RUN: (usize, usize) = (2048, 1 << 20);
 
-/// How many answers, and how many bytes of them, may wait for a slow query before them.
+/// How many answers, and how many bytes of them and their queries, may wait for a slow query before them.
 const BACKLOG: (usize, usize) = (1 << 18, 1 << 28);
 
 /// The runs that each thread has in hand, so that it does not idle while Python has the answers.
@@ -25,7 +28,7 @@ const RUNS_PER_JOB: usize = 4;
 
 #[pyclass(module = "knorm._native")]
 pub struct Results {
-    /// `None` once it has ended. The lock is never taken: it only makes this `Sync`.
+    /// `None` once it has ended. Nothing waits for the lock: it only makes this `Sync`.
     stream: Mutex<Option<Stream>>,
 }
 
@@ -33,12 +36,15 @@ struct Stream {
     /// `None` once they have ended.
     queries: Option<Py<PyIterator>>,
     /// What ended them, to be raised after the answers before it.
-    fault: Option<PyErr>,
+    fault: Option<Py<PyBaseException>>,
     /// The items that are no queries, by number. Each stands in a run as an empty text.
-    refused: VecDeque<(usize, PyErr)>,
+    refused: VecDeque<(usize, Py<PyBaseException>)>,
     format: InputFormat,
     gives_terms: bool,
-    pool: Pool,
+    workers: Workers,
+    /// The runs with an answer that has not been given.
+    unfinished: VecDeque<Arc<Run>>,
+    unfinished_bytes: usize,
     run_length: usize,
     /// How many queries have been drawn, answers given, and pieces are being worked on.
     drawn: usize,
@@ -50,30 +56,34 @@ struct Stream {
     current: (std::vec::IntoIter<Answer>, Vec<u8>),
 }
 
-impl Results {
-    pub fn new(
-        queries: Py<PyIterator>,
-        pool: Pool,
-        format: InputFormat,
-        gives_terms: bool,
-    ) -> Self {
-        let stream = Stream {
-            queries: Some(queries),
-            fault: None,
-            refused: VecDeque::new(),
-            format,
-            gives_terms,
-            pool,
-            run_length: 1,
-            drawn: 0,
-            given: 0,
-            working: 0,
-            waiting: BTreeMap::new(),
-            waiting_bytes: 0,
-            current: Default::default(),
-        };
-        Results { stream: Mutex::new(Some(stream)) }
-    }
+/// The answers to `queries`, as terms or else written in the format `to`. `origin` is that of [`Workers`].
+#[pyfunction]
+pub fn map(
+    origin: &Bound<PyAny>,
+    queries: &Bound<PyAny>,
+    notation: &str,
+    to: Option<&str>,
+    jobs: Option<usize>,
+) -> PyResult<Results> {
+    let output = to.map_or(Ok(OutputFormat::Lam), output_format)?;
+    let stream = Stream {
+        format: input_format(notation)?,
+        workers: Workers::new(origin, output, jobs)?,
+        queries: Some(queries.try_iter()?.unbind()),
+        fault: None,
+        refused: VecDeque::new(),
+        gives_terms: to.is_none(),
+        unfinished: VecDeque::new(),
+        unfinished_bytes: 0,
+        run_length: 1,
+        drawn: 0,
+        given: 0,
+        working: 0,
+        waiting: BTreeMap::new(),
+        waiting_bytes: 0,
+        current: Default::default(),
+    };
+    Ok(Results { stream: Mutex::new(Some(stream)) })
 }
 
 #[pymethods]
@@ -91,6 +101,18 @@ impl Results {
         }
         next
     }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        let Ok(stream) = self.stream.try_lock() else { return Ok(()) };
+        let Some(Stream { queries, fault, refused, workers, .. }) = &*stream else { return Ok(()) };
+        visit.call(queries)?;
+        visit.call(&workers.origin)?;
+        fault.iter().chain(refused.iter().map(|(_, error)| error)).try_for_each(|it| visit.call(it))
+    }
+
+    fn __clear__(&mut self) {
+        self.stream = Mutex::new(None);
+    }
 }
 
 impl Stream {
@@ -100,12 +122,20 @@ impl Stream {
                 let refusal = self.refused.pop_front_if(|(number, _)| *number == self.given);
                 self.given += 1;
                 return match refusal {
-                    Some((_, error)) => Ok(Some(error.into_value(py).into_bound(py).into_any())),
+                    Some((_, error)) => Ok(Some(error.into_bound(py).into_any())),
                     None => answer.into_python(py, &self.current.1, self.gives_terms).map(Some),
                 };
             }
             py.check_signals()?;
-            while let Ok(piece) = self.pool.pieces.try_recv() {
+            while let Some(run) =
+                self.unfinished.pop_front_if(|run| run.first + run.queries.len() <= self.given)
+            {
+                self.unfinished_bytes -= run.text.len();
+            }
+            if self.workers.restart_if_forked(py)? {
+                self.submit_again();
+            }
+            while let Ok(piece) = self.workers.pool().pieces.try_recv() {
                 self.receive(piece);
             }
             while self.has_room() && self.queries.is_some() {
@@ -116,9 +146,10 @@ impl Stream {
                 self.waiting_bytes -= piece.out.len();
                 self.current = (piece.answers.into_iter(), piece.out);
             } else if self.given == self.drawn {
-                return self.fault.take().map_or(Ok(None), Err);
+                let raise = |fault: Py<_>| Err(PyErr::from_value(fault.into_bound(py).into_any()));
+                return self.fault.take().map_or(Ok(None), raise);
             } else {
-                let pieces = &mut self.pool.pieces;
+                let pieces = &mut self.workers.pool().pieces;
                 if let Ok(piece) = py.detach(move || pieces.recv_timeout(POLL)) {
                     self.receive(piece);
                 }
@@ -126,10 +157,19 @@ impl Stream {
         }
     }
 
-    fn has_room(&self) -> bool {
-        self.working < RUNS_PER_JOB * self.pool.jobs()
+    /// Gives a new pool every query whose answer has not been given.
+    fn submit_again(&mut self) {
+        (self.waiting, self.waiting_bytes) = Default::default();
+        self.working = self.unfinished.len();
+        for run in &self.unfinished {
+            self.workers.pool().submit(run.clone(), self.given.saturating_sub(run.first));
+        }
+    }
+
+    fn has_room(&mut self) -> bool {
+        self.working < RUNS_PER_JOB * self.workers.pool().jobs()
             && self.drawn - self.given < BACKLOG.0
-            && self.waiting_bytes < BACKLOG.1
+            && self.waiting_bytes + self.unfinished_bytes < BACKLOG.1
     }
 
     fn receive(&mut self, piece: Piece) {
@@ -151,13 +191,13 @@ impl Stream {
                 Ok(Some(query)) => query,
                 Err(error) if !error.is_instance_of::<PyException>(py) => return Err(error),
                 end => {
-                    (self.queries, self.fault) = (None, end.err());
+                    (self.queries, self.fault) = (None, end.err().map(|it| it.into_value(py)));
                     break;
                 }
             };
             let start_of_text = run.text.len();
             let format = self.append(&query, &mut run.text).unwrap_or_else(|error| {
-                self.refused.push_back((self.drawn, error));
+                self.refused.push_back((self.drawn, error.into_value(py)));
                 self.format
             });
             run.queries.push((start_of_text..run.text.len(), format));
@@ -168,7 +208,10 @@ impl Stream {
             }
         }
         if !run.queries.is_empty() {
-            self.pool.submit(run);
+            self.unfinished_bytes += run.text.len();
+            let run = Arc::new(run);
+            self.unfinished.push_back(run.clone());
+            self.workers.pool().submit(run, 0);
             self.working += 1;
         }
         Ok(())

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any, Self, final
 
@@ -10,8 +10,10 @@ __all__ = [
     "Engine",
     "Names",
     "Results",
+    "definitions",
     "draw",
     "free_name",
+    "map",
     "parse",
     "postfix",
     "reprint",
@@ -38,15 +40,16 @@ class Engine:
     ) -> tuple[Names, list[tuple[Names, str]]]: ...
     def check(self, names: Names, text: str) -> None: ...
     def answer(self, names: Names, text: str) -> Term | bool: ...
-    def map(
-        self,
-        names: Names,
-        queries: Iterable[str | Term],
-        notation: str,
-        to: str | None,
-        jobs: int | None,
-    ) -> Results: ...
+    def restore(self, text: str) -> Names: ...
 
+def map(
+    origin: Callable[[], tuple[Engine, Names]],
+    queries: Iterable[str | Term],
+    notation: str,
+    to: str | None,
+    jobs: int | None,
+) -> Results: ...
+def definitions(bytes: bytes, path: str | PathLike[str]) -> str: ...
 def parse(text: str, notation: str) -> Term: ...
 def reprint(text: str, notation: str, to: str) -> str: ...
 def draw(text: str, style: str) -> str: ...
