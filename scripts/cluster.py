@@ -31,10 +31,13 @@ from pathlib import Path
 from cluster_journal import Journal, JournalError, identify, path_for
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
+from distributed.protocol.pickle import dumps, loads
 
 ATTEMPTS = 4
 # Parts in flight for each thread of the cluster. More lets it run further past a slow part.
 PARTS_PER_THREAD = 16
+# The most bytes that one task carries. Dask warns of more than 10 MB.
+TASK_BYTES = 4 << 20
 # Seconds between two looks at whether the other side is still there.
 POLL = 0.5
 # Seconds that a scheduler may stay silent before it counts as lost.
@@ -220,6 +223,14 @@ def library(knorm: str, path: Path, calculus: str, output: Path) -> list[File]:
     return [File(path.name, ("\n" * (it.line - 1) + it.text).encode("utf-8-sig")) for it in parts]
 
 
+def rehearse(command: list[str], output: Path) -> None:
+    """Run knorm for its faults alone, such as a mistyped option or import, before any is costly."""
+    run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
+    if run.returncode not in (0, 1):
+        reason = run.stderr.decode(errors="replace").strip()
+        raise TroubleError(f"{output} is left as it was:\n{reason}")
+
+
 def is_answered(journal: Journal, normalize: Normalizer, part: Part) -> bool:
     """Whether the earlier run's answers to `part` can be kept."""
 
@@ -259,11 +270,21 @@ def result_of(client: Client, future: Future[Answers]) -> Answers:
     return future.result()
 
 
+def perform(*pieces: bytes) -> Answers:
+    """Run a pickled call on a worker."""
+    answers: Answers = loads(b"".join(pieces))()
+    return answers
+
+
 def in_order(client: Client, normalize: Normalizer, parts: Iterator[Part]) -> Iterator[Answers]:
     """The answers of each part, with only so many parts in flight."""
 
     def submit(part: Part) -> Future[Answers]:
-        return client.submit(normalize, part, pure=False, priority=-part.index)
+        send = partial(client.submit, pure=False, priority=-part.index)
+        # The definitions and a single query can be of any size, so smaller parts would not do.
+        work = dumps(partial(normalize, part))
+        first, *rest = (work[at : at + TASK_BYTES] for at in range(0, len(work), TASK_BYTES))
+        return send(perform, first, *(send(bytes, piece) for piece in rest))
 
     def collect(part: Part, future: Future[Answers]) -> Answers:
         # Dask itself reruns the tasks of a lost worker, but gives up on one that loses several.
@@ -356,7 +377,8 @@ def run(arguments: argparse.Namespace) -> int:
     knorm, options = arguments.knorm, (*reading, *arguments.options)
     normalize = Normalizer(knorm, version_of(knorm), options, libraries=())
     identity = identify([options, cutting, len(arguments.load)], paths)
-    cutting += [*(f"--load={path}" for path in arguments.load), "--", *map(str, arguments.inputs)]
+    files_named = [*(f"--load={it}" for it in arguments.load), "--", *map(str, arguments.inputs)]
+    cutting += files_named
 
     with ExitStack() as stack:
         parts = stack.enter_context(closing(split(knorm, cutting, output)))
@@ -366,6 +388,11 @@ def run(arguments: argparse.Namespace) -> int:
             normalize = replace(normalize, libraries=tuple(chain.from_iterable(files)))
             # knorm finds a mistyped option here, before there is a cluster to wait for.
             normalize(replace(part, text="", queries=0))
+        if not first:
+            calculus = [f"--calculus={arguments.calculus}"] * bool(arguments.calculus)
+            rehearse([knorm, "normalize", *options, *calculus, *files_named], output)
+        elif not arguments.resume and output.is_file() and output.stat().st_size:
+            rehearse([knorm, "split", *cutting], output)
         file = stack.enter_context(output.open("a+b"))
         journal = Journal(file, output, identity, normalize.version)
         if arguments.resume:

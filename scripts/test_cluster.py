@@ -216,6 +216,45 @@ def test_a_mistyped_option_leaves_the_output_alone(corpus: Corpus, mistake: list
     assert (run.returncode, corpus.output.read_text()) == (2, "precious")
 
 
+def run_on(text: str, folder: Path, *options: str) -> subprocess.CompletedProcess[str]:
+    """Run on a corpus, with an output that is there already."""
+    (folder / "corpus.lam").write_text(text)
+    (folder / "out").write_text("precious")
+    command = [sys.executable, str(HERE / "cluster.py"), "corpus.lam", "-o", "out"]
+    command += ["--workers", "1", "--knorm", KNORM, *options]
+    return subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE, check=False
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("", ["--", "--fule", "9"], "--fule"),
+        ("-- nothing\n", ["--", "--fuel", "lots"], "lots"),
+        ('k = a\nk\nimport "absent.lam"\n', [], "absent.lam"),
+    ],
+)
+def test_a_mistake_that_no_first_part_shows_leaves_the_output_alone(
+    tmp_path: Path, text: str, options: list[str], cause: str
+) -> None:
+    run = run_on(text, tmp_path, *options)
+    assert (run.returncode, cause in run.stderr) == (2, True)
+    assert (tmp_path / "out").read_text() == "precious"
+
+
+def test_an_empty_corpus_has_an_empty_output(tmp_path: Path) -> None:
+    assert run_on("", tmp_path, "--", "--fuel", "9").returncode == 0
+    assert (tmp_path / "out").read_text() == ""
+
+
+def test_a_large_part_gets_no_warning_from_dask(tmp_path: Path) -> None:
+    text = "".join(f"{'x' * 1000}{number}\n" for number in range(12_000))
+    run = run_on(text, tmp_path)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert (tmp_path / "out").read_text() == text
+
+
 def test_a_signal_or_a_lost_scheduler_ends_the_run_and_every_knorm(
     corpus: Corpus, cluster: Cluster
 ) -> None:
