@@ -1,7 +1,8 @@
 //! The checker, through its public API.
 
 mod commands;
-mod corpora;
+mod gaps;
+mod messages;
 mod modules;
 mod reference;
 mod rules;

@@ -96,3 +96,32 @@ fn modules_chain_to_any_depth() {
     files.push(("m3000.dk", "A : Type."));
     assert_eq!(run(&files, &["m0.dk"]).passes().totals.modules, 3001);
 }
+
+#[test]
+fn a_module_that_two_folders_offer_gets_a_note() {
+    let files =
+        [("lib/m.dk", "A : Type."), ("a/m.dk", "A : Type."), ("a/x.dk", "x : m.A. y : m.A.")];
+    let report = run(&files, &["a/x.dk"]);
+    let [note] = &report.passes().findings[..] else { panic!("{report:#?}") };
+    assert!(note.message.contains("from a/m.dk, and not from lib/m.dk"), "{note:#?}");
+    assert_eq!(run(&files[1..], &["a/x.dk", "a/m.dk"]).findings, []);
+}
+
+#[test]
+fn each_of_two_chains_of_modules_sees_its_own_rules() {
+    const LENGTH: usize = 300;
+    let constants: String = (0..LENGTH).map(|n| format!("c{n} : A. ")).collect();
+    let mut texts = vec![("b.dk".to_owned(), format!("A : Type. def f : A -> A. {constants}"))];
+    for n in 0..LENGTH {
+        let mut text = format!("[] b.f b.c{n} --> b.c0.");
+        if n >= 2 {
+            let (own, other) = (n - 2, n - 1);
+            text += &format!(" #REQUIRE m{own}. #ASSERT b.f b.c{} == b.f b.c{n}.", n % 2);
+            text += &format!(" #ASSERTNOT b.f b.c{other} == b.c0.");
+        }
+        texts.push((format!("m{n}.dk"), text));
+    }
+    let files: Vec<_> = texts.iter().map(|(path, text)| (&**path, &**text)).collect();
+    let named: Vec<_> = files.iter().map(|file| file.0).collect();
+    assert_eq!(run(&files, &named).passes().totals.modules, LENGTH as u64 + 1);
+}

@@ -153,3 +153,42 @@ fn a_rule_for_a_definition_is_checked_and_noted() {
     assert_eq!(report.passes().findings[0].kind, Kind::Note);
     numbers("def f (n : N) := s n. [] f z --> t.").rejects("t", "wrong type");
 }
+
+#[test]
+fn a_repeated_variable_that_may_be_an_abstraction_equates_no_types() {
+    let rule = |keyword, domains: [&str; 2], patterns| {
+        let [first, second] = domains;
+        numbers(&format!(
+            "{keyword} El : N -> Type. def cast : a : N -> b : N -> {first} -> {second} -> V a -> V b.
+             [a, b, f, v] cast a b {patterns} v --> v."
+        ))
+    };
+    for (keyword, domains, patterns) in [
+        ("", ["(El a -> El a)", "(El b -> El b)"], "f f"),
+        ("", ["(El a -> El a)", "(El b -> El b)"], "(x => f x) (x => f x)"),
+        ("", ["(N -> El a -> N)", "(N -> El b -> N)"], "f f"),
+        ("", ["(N -> El a -> N)", "(N -> El b -> N)"], "(x => f x) (y => f y)"),
+        // A later rule can make a product of `El a`.
+        ("injective", ["El a", "El b"], "f f"),
+        ("injective", ["(N -> El a)", "(N -> El b)"], "f f"),
+    ] {
+        let report = rule(keyword, domains, patterns);
+        let [fault] = report.faults()[..] else { panic!("{domains:?} {patterns}: {report:#?}") };
+        assert!(fault.kind == Kind::Rejected && fault.message.contains("`f` to have one type"));
+    }
+    rule("", ["El a", "El b"], "f f").passes();
+    rule("", ["(N -> El a)", "(N -> El b)"], "f f").passes();
+    rule("", ["(N -> El a)", "(N -> El b)"], "(x => f x) (y => f y)").passes();
+}
+
+#[test]
+fn a_repeated_function_equates_its_codomains_once_its_domains_are_equal() {
+    let text = |witness| {
+        format!(
+            "def cast : a : N -> b : N -> c : N -> d : N -> (V c -> V a) -> (V d -> V b) ->
+               V c -> V d -> V a -> V b. [a, b, c, d, f, w, v] cast a b c d f f {witness} v --> v."
+        )
+    };
+    numbers(&text("w w")).passes();
+    numbers(&text("w _")).rejects("f", "one type");
+}

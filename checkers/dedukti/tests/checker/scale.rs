@@ -123,3 +123,54 @@ fn the_report_is_the_same_on_any_number_of_threads_also_near_a_limit() {
         assert!(run(jobs) == report, "{jobs} jobs");
     }
 }
+
+#[test]
+fn an_entry_too_large_to_read_is_undecided_and_the_next_keeps_its_place() {
+    // The second is too long even to hold.
+    for depth in [DEEP, 4_000_000] {
+        let numeral = nest("s (\n", "z", ")", depth);
+        let text = format!("{NUMBERS}def a : N := {numeral}.\n def b : N := t. def c := a.");
+        let report = run_with(&text, |it| it.limits.memory = Some(1 << 20));
+        assert_eq!(report.lines(), [(2, Kind::Undecided), (3 + depth as u64, Kind::Rejected)]);
+        assert_eq!(report.faults()[1].place.as_ref().map(|place| place.column), Some(15));
+        assert_eq!(report.totals.skipped, 1);
+    }
+}
+
+#[test]
+fn dependent_lets_take_memory_in_proportion() {
+    let lets = "(x : N := s x) => ".repeat(10_000);
+    let ty = nest("s (", "z", ")", 10_000);
+    let text =
+        format!("{NUMBERS}v : n : N -> V n. def a : V ({ty}) := (x : N := z) => {lets} v x.");
+    run_with(&text, |it| it.limits.memory = Some(32 << 20)).passes();
+}
+
+#[test]
+fn a_rule_may_have_any_number_of_brackets_or_of_variables_beside_one() {
+    let theory = format!("def f : {}N.", "N -> ".repeat(DEEP + 1));
+    let variables: Vec<_> = (0..DEEP).map(|n| format!("x{n}")).collect();
+    let beside = format!("[{}] f {} {{z}}", variables.join(", "), variables.join(" "));
+    for left in [format!("[x] f x {}", "{x} ".repeat(DEEP)), beside] {
+        let call = "z ".repeat(DEEP + 1);
+        let report = numbers(&format!("{theory} {left} --> s z. #EVAL f {call}."));
+        assert_eq!(report.passes().answers(), ["s z"]);
+    }
+}
+
+#[test]
+fn among_many_rules_each_query_sees_those_before_it_on_any_thread() {
+    let (mut text, mut answers) = (format!("{NUMBERS}def f : N -> N.\n"), Vec::new());
+    for n in 0..1000 {
+        text += &format!("c{n} : N. #EVAL f c{n}. [] f c{n} --> s c{n}. #ASSERT f c{n} == z.\n");
+        text += &format!("#EVAL x{n} : N => f c{}.\n", n / 2);
+        answers.extend([format!("f c{n}"), format!("x{n} => s c{}", n / 2)]);
+    }
+    let run = |jobs: usize| run_with(&text, |it| it.jobs = jobs.try_into().unwrap());
+    let report = run(1);
+    assert_eq!(
+        (report.answers(), report.totals.rejected),
+        (answers.iter().map(|it| &**it).collect(), 1000)
+    );
+    assert!(run(3) == report);
+}

@@ -2,7 +2,7 @@
 
 use kn_dedukti::Kind;
 
-use crate::support::{numbers, run};
+use crate::support::{NUMBERS, numbers, run, run_with};
 
 #[test]
 fn every_form_of_term_and_declaration_is_read() {
@@ -89,4 +89,52 @@ fn what_is_unsupported_is_no_verdict() {
     );
     assert_eq!(report.lines(), [2, 3, 4, 5].map(|line| (line, Kind::Unsupported)));
     assert_eq!((report.totals.rejected, report.totals.undecided, report.totals.skipped), (0, 4, 0));
+}
+
+#[test]
+fn a_missing_dot_is_one_fault_and_loses_no_entry() {
+    let firsts = [
+        "def b : N := z",
+        "def b : N. [] b --> z",
+        "def b := z. #CHECK b : N",
+        "def b := z. #REQUIRE m",
+    ];
+    let seconds = [
+        "\ndef c : N -> N := s.",
+        " thm c (n : N) := n.",
+        "\nc : N -> N.",
+        "\n  c (n : N) : N.",
+        "\nprivate injective c : N -> N.",
+        " #PRINT \"\". c : N -> N.",
+    ];
+    for (first, second) in firsts.iter().flat_map(|first| seconds.map(|second| (first, second))) {
+        let report = numbers(&format!("{first}{second}\ndef d : V b := nil. def e := c z."));
+        let [fault] = report.faults()[..] else { panic!("{first}{second}: {report:#?}") };
+        assert!(fault.message.starts_with("expected `.`") && report.totals.skipped == 0);
+    }
+    let report = numbers("def b : N [] b --> z. def d : V b := nil.");
+    report.rejects("[", "expected `.`");
+    let report = numbers("b : N c : N. def d := c.");
+    assert_eq!((report.faults().len(), report.totals.skipped), (1, 1));
+    numbers("f : x y : N -> V x. y : N.").rejects(":", "expected");
+    numbers("a : V injective (s z).").rejects("injective", "expected `.`");
+}
+
+#[test]
+fn arrows_need_no_spaces_if_they_are_tight() {
+    let tight = |text: &str| run_with(&format!("{NUMBERS}{text}"), |it| it.tight_arrows = true);
+    for text in [
+        "f:N->m.N->Type.",
+        "f:n:N->V n.",
+        "def f:N->N:=x=>x.",
+        "def f:N->N. [x]f x-->x.",
+        "#ASSERT z==m.z.",
+        "{|a->b|}:Type. f:m.{|a->b|}->{|m|}.N->N.",
+    ] {
+        tight(text).passes();
+        let report = numbers(text);
+        assert!(report.faults()[0].message.ends_with("--tight-arrows"), "{report:#?}");
+    }
+    tight(&format!("f:{}N.", "N->".repeat(50_000))).passes();
+    tight("a-b : N.").rejects("-", "--tight-arrows");
 }

@@ -106,3 +106,27 @@ fn long_types_are_cut_and_shadowed_names_told_apart() {
     let report = numbers("def b (n : N) (v : V n) (n : N) : V n := v.");
     assert_eq!(details(report.rejects("v", "wrong type"))[..2], ["expected: V n#2", "found: V n"]);
 }
+
+#[test]
+fn kinds_are_domains_only_in_the_calculus_of_constructions() {
+    let text = "def id : T : Type -> T -> T := T => x => x. def Endo := F : (Type -> Type) => T : Type => F T -> T.";
+    assert_eq!(run_with(text, |_| {}).totals.rejected, 2);
+    run_with(text, |it| it.coc = true).passes();
+    run_with("def K := T : Type => Type.", |it| it.coc = true).rejects("Type", "kind");
+    run_with("A : Type. a : A. def f := x : a => x.", |it| it.coc = true)
+        .rejects("a", "range over");
+}
+
+#[test]
+fn nested_lets_put_their_values_into_the_type() {
+    let lets = "(x : N := s y) => (p : V x := v x) => (x : N := plus x x) => (u : N := z) =>";
+    let report = numbers(&format!("v : n : N -> V n. def c : N. #INFER y : N => {lets} v x."));
+    assert_eq!(report.passes().answers(), ["y : N -> V (s (plus y (s y)))"]);
+    for (body, marked) in [
+        ("(x : N := z) => (p : V x := nil) => x", "nil"),
+        ("(x : N := t) => (y : N := x) => y", "t"),
+    ] {
+        numbers(&format!("def a := {body}.")).rejects(marked, "wrong type");
+    }
+    numbers("def a := (x : N := z) => (y : N := z) => Type.").rejects("Type", "kind");
+}

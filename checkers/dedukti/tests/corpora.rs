@@ -1,5 +1,9 @@
 //! The developments in `corpora/dedukti`, and the one in the manual.
 
+#[path = "checker/support.rs"]
+#[expect(dead_code)]
+mod support;
+
 use std::path::Path;
 
 use kn_dedukti::Kind;
