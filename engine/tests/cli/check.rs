@@ -70,3 +70,50 @@ fn a_file_s_text_stays_text() {
     });
     assert_eq!((objects, run.status), (vec![answer, fault], Some(1)));
 }
+
+#[test]
+fn standard_input_and_compressed_files_are_modules() {
+    let (folder, packed) = (Folder::new(), zstd::encode_all(THEORY.as_bytes(), 0).unwrap());
+    folder.write("n.dk.zst", &packed).write("user.dk", "#EVAL n.z.");
+    for command in ["check user.dk", "check .", "check n.dk.zst user.dk"] {
+        folder.knorm(command, "").assert(0, &["n.z"]);
+    }
+    folder.knorm("check -", &packed).assert(0, &[]);
+    folder.knorm("check -", "#EVAL n.z. a : b.").assert(1, &["n.z"]).says("<stdin>:1:16");
+    folder.knorm("check --stdin own", "A : Type. #EVAL own.A.").assert(0, &["A"]);
+    folder.write("n.dk.zst", &packed[..packed.len() - 5]);
+    folder.knorm("check user.dk", "").assert(2, &[]).says("n.dk.zst");
+}
+
+#[test]
+fn a_flag_of_dk_is_accepted_or_refused_by_name() {
+    let folder = Folder::new();
+    let idle = "-e -e --errors-in-snf --no-color --db --sr-check -1 -d q -v --coc --tight-arrows";
+    folder.knorm(&format!("check - {idle}"), "F:Type->Type.").assert(0, &[]);
+    for flag in ["--confluence=csi", "--cc csi", "--explicit-import", "--standard", "--beautify"] {
+        let run = folder.knorm(&format!("check - {flag}"), "");
+        run.assert(2, &[]).says(flag.split([' ', '=']).next().unwrap()).says("is not supported: ");
+    }
+}
+
+#[test]
+fn a_fault_shows_its_context() {
+    let text = "A : Type. def f : A -> A -> Type := x => {|\x1b|} => x.";
+    let lines = "     found: A\n   context: x : A\n            {|\\u{1b}|} : A\n";
+    Folder::new().knorm("check -", text).assert(1, &[]).says(lines);
+    let fault: Value =
+        serde_json::from_str(&Folder::new().knorm("check - --json", text).out).unwrap();
+    assert_eq!(
+        fault["context"],
+        json!([{"name": "x", "type": "A"}, {"name": "{|\x1b|}", "type": "A"}])
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_that_loops_is_unreadable_and_not_missing() {
+    let folder = Folder::new();
+    std::os::unix::fs::symlink("n.dk", folder.path("n.dk")).unwrap();
+    folder.knorm("check -", "a : n.N.").assert(2, &[]).says("n.dk: Too many levels");
+    folder.knorm("check - -I n.dk", "").assert(2, &[]).says("-I n.dk: Too many levels");
+}

@@ -121,3 +121,41 @@ fn every_command_reads_the_notations() {
         folder.knorm(&format!("equal --from {sides}"), "").assert(0, &["true"]);
     }
 }
+
+#[test]
+fn a_faulty_import_leaves_an_output_as_it_was() {
+    let (folder, text) = (Folder::new(), "first\nimport \"absent.lam\"\nsecond");
+    folder.write("late.lam", text).write("own", "precious\n");
+    folder.knorm("normalize -e precious -o earlier", "").assert(0, &[]);
+    for output in ["own", "earlier"] {
+        for input in ["late.lam", "-"] {
+            let run = folder.knorm(&format!("normalize {input} -o {output}"), text);
+            run.assert(2, &[]).says("`absent.lam`").says("left as it was");
+        }
+        #[cfg(unix)]
+        folder.shell(&format!("tail -n 2 late.lam | knorm normalize -o {output}")).assert(2, &[]);
+        assert_eq!(folder.read(output), "precious\n");
+    }
+    // What has been read ahead is still answered.
+    let many = "a\n".repeat(100_000);
+    folder.write("many.lam", &many).knorm("normalize -o own", &many).assert(0, &[]);
+    assert!(folder.read("own") == many);
+    #[cfg(unix)]
+    {
+        folder.shell("cat many.lam | knorm normalize -o earlier").assert(0, &[]);
+        assert!(folder.read("earlier") == many);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_long_chain_of_imports_holds_no_file_open_and_no_long_path() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("lib")).unwrap();
+    folder.write("lib/0.lam", "d0 = a");
+    for (last, next) in (0..2000).zip(1..) {
+        let text = format!("import \"../lib/{last}.lam\"\nd{next} = d{last}\nd{next}");
+        folder.write(&format!("lib/{next}.lam"), text);
+    }
+    folder.shell("ulimit -n 64; knorm normalize lib/2000.lam").assert(0, &["a"]);
+}

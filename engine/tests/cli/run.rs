@@ -38,6 +38,7 @@ fn the_extension_chooses_the_notation_and_the_convention() {
         ("a.ulamb", b"000110000010", "bc"),
         ("a.blc8", b"\x18\x2fxy", "yabc"),
         ("a.Blc", b"\x18\x20", "bc"),
+        ("a.lamb", b"\x18\x20xy", "yabc"),
         ("a.ski", b"S I\n(K (K I))", "bc"),
         ("a.lazy", b"# tail\n``si`k\n`ki", "bc"),
         ("empty.lazy", b"", "abc"),
@@ -138,4 +139,17 @@ fn streams_flow_in_little_memory_and_a_closed_pipe_ends_them() {
         r"yes | (knorm run -e '\i. i' --memory 16M; echo status $? >&2) | head -c 3000000 | wc -c";
     let run = Folder::new().shell(script);
     assert_eq!((run.out.trim(), run.err.trim()), ("3000000", "status 0"));
+}
+
+#[test]
+fn bits_after_a_program_are_the_start_of_its_input() {
+    let folder = Folder::new();
+    let run =
+        |text: &str, io| folder.write("a.blc", text).knorm(&format!("run a.blc --io {io}"), "1");
+    run("0010 011\n0 -- 1 more\n", "bits").assert(0, &["01101"]);
+    run("0010 01100001 01100010", "bytes").assert(0, &["ab1"]);
+    run("0010 0000 01100001", "numerals").assert(0, &["a1"]);
+    run("0010 011", "bytes").assert(2, &[]).says("no whole bytes");
+    run("0010 01x", "bits").assert(2, &[]).says("left over");
+    run("00110", "bits").assert(2, &[]).says("a.blc:1:3");
 }

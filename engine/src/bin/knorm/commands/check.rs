@@ -110,10 +110,12 @@ struct DkFlags {
     explicit_import: bool,
     #[arg(long, hide = true)]
     standard: bool,
+    #[arg(long, hide = true)]
+    beautify: bool,
 }
 
 impl DkFlags {
-    /// Refuses those that ask for a stricter verdict, since to ignore one would mislead.
+    /// Refuses those that ask for a stricter verdict or for other output, since to ignore one would mislead.
     fn vet(&self) -> io::Result<()> {
         const IMPORTS: &str = "any qualified name imports its module";
         let (flag, reason) = match self {
@@ -123,6 +125,7 @@ impl DkFlags {
             ),
             DkFlags { explicit_import: true, .. } => ("--explicit-import", IMPORTS),
             DkFlags { standard: true, .. } => ("--standard", IMPORTS),
+            DkFlags { beautify: true, .. } => ("--beautify", "knorm does not format files"),
             _ => return Ok(()),
         };
         Err(misuse(format!("{flag} is not supported: {reason}")))
