@@ -16,6 +16,13 @@ const MOST_PAIRS: usize = 1 << 12;
 
 type Lack = Option<(Constant, Gap)>;
 
+/// Constants that lead to no gap. Without them, each query would follow all the rules that it may use.
+#[derive(Default)]
+pub struct Complete {
+    as_of: Serial,
+    constants: HashSet<Constant>,
+}
+
 impl Kernel<'_> {
     /// `outcome`, unless it may be due to a [`Gap`].
     pub(super) fn unless_in_doubt<T>(&mut self, outcome: Judged<T>) -> Judged<T> {
@@ -84,14 +91,19 @@ impl Kernel<'_> {
 
     /// A constant with a gap, among those that reducing `roots` may meet.
     fn lack_behind(&mut self, roots: &[Term], now: Serial) -> Result<Lack> {
-        let (mut pending, mut seen) = (roots.to_vec(), HashSet::new());
+        if self.complete.as_of != now {
+            self.complete = Complete { as_of: now, constants: HashSet::new() };
+        }
+        let (mut pending, mut seen, mut met) = (roots.to_vec(), HashSet::new(), Vec::new());
         while let Some(term) = pending.pop() {
             self.terms.tick()?;
             match self.terms.store.view(term)? {
                 _ if !seen.insert(term) => {}
                 View::Lambda(_, body) => pending.push(body),
                 View::Apply(operator, operand) => pending.extend([operand, operator]),
+                View::Constant(constant) if self.complete.constants.contains(&constant) => {}
                 View::Constant(constant) => {
+                    met.push(constant);
                     pending.extend(self.terms.store.unfold(constant)?);
                     let (gaps, store) = (self.signature.gaps(), &self.terms.store);
                     if let Some(gap) = gaps.of(constant, now) {
@@ -102,6 +114,7 @@ impl Kernel<'_> {
                 View::Variable(_) | View::Free(_) => {}
             }
         }
+        self.complete.constants.extend(met);
         Ok(None)
     }
 }

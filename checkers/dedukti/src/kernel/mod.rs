@@ -29,6 +29,7 @@ use crate::syntax::Syntax;
 use assumptions::Assumptions;
 use conversion::Oracle;
 pub use conversion::Sight;
+use doubts::Complete;
 pub use entries::Answer;
 use erasure::Eraser;
 pub use fault::{Fault, Judged, Problem};
@@ -64,6 +65,7 @@ pub struct Kernel<'a> {
     operands: Vec<Term>,
     /// While the right side of a rule is checked, what its left side implies.
     assumptions: Option<Assumptions>,
+    complete: Complete,
 }
 
 /// Whether the binders of types keep their names. Without names, more types are identical.
@@ -96,6 +98,7 @@ impl<'a> Kernel<'a> {
             context: vec![None; syntax.variable_count()],
             operands: Vec::new(),
             assumptions: None,
+            complete: Complete::default(),
         }
     }
 

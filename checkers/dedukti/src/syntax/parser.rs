@@ -20,6 +20,9 @@ const OPERAND_BYTES: usize = 64;
 const NAME_BYTES: usize = 128;
 const FRAME_BYTES: usize = 64;
 
+/// About the bytes of a rule in the signature. Rules that are written alike add no term.
+const RULE_BYTES: usize = 512;
+
 /// The text between two looks at the limit on memory.
 const STRIDE: u32 = 1 << 12;
 
@@ -56,6 +59,7 @@ pub fn parse(text: &str, span: Span, mode: Mode, reading: Reading) -> Syntax {
         next_look: 0,
         is_too_large: false,
         wildcards: 0,
+        rule_count: 0,
         syntax: Syntax::default(),
         hasher: DefaultHashBuilder::default(),
         symbols: HashTable::new(),
@@ -97,6 +101,8 @@ pub struct Parser<'a> {
     pub is_too_large: bool,
     /// How many the rule has had.
     pub wildcards: u32,
+    /// How many rules have been read.
+    pub rule_count: usize,
     pub syntax: Syntax,
     hasher: DefaultHashBuilder,
     symbols: HashTable<(&'a [u8], Symbol)>,
@@ -167,6 +173,7 @@ impl Parser<'_> {
             + (spines.len() + self.operands.len()) * OPERAND_BYTES
             + (binders.len() + symbols.len()) * NAME_BYTES
             + self.frames.len() * FRAME_BYTES
+            + self.rule_count * RULE_BYTES
     }
 
     #[inline]

@@ -26,6 +26,7 @@ impl Parser<'_> {
                 self.expect(Token::CloseBrace, "`}`")?;
             }
             rules.push(self.rule()?);
+            self.rule_count += 1;
             self.leave_all();
         }
         Ok(rules)

@@ -66,3 +66,12 @@ fn a_later_gap_excuses_no_earlier_entry() {
     let report = numbers("def c : N.\ndef e : V c := nil.\ndefac mix [N].\n[] c --> mix z z.");
     assert_eq!(report.lines(), [(3, Rejected), (4, Unsupported)]);
 }
+
+#[test]
+fn a_constant_is_in_doubt_from_the_rule_that_leads_it_to_a_gap() {
+    let report = numbers(&format!(
+        "{AC}def f : N -> N. [] f a --> b. #EVAL f a. #EVAL f b.\n[] f b --> both.\n#EVAL f b."
+    ));
+    assert_eq!(report.answers(), ["b", "f b"]);
+    assert_eq!(report.lines(), [(2, Unsupported), (5, Undecided)]);
+}

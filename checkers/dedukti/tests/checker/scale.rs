@@ -138,6 +138,13 @@ fn an_entry_too_large_to_read_is_undecided_and_the_next_keeps_its_place() {
 }
 
 #[test]
+fn rules_that_are_written_alike_count_against_the_memory_of_their_entry() {
+    let text = format!("{NUMBERS}def f : N.{}.\ndef b : N := t.", " [] f --> z".repeat(10_000));
+    let report = run_with(&text, |it| it.limits.memory = Some(1 << 20));
+    assert_eq!(report.lines(), [(2, Kind::Undecided), (3, Kind::Rejected)]);
+}
+
+#[test]
 fn dependent_lets_take_memory_in_proportion() {
     let lets = "(x : N := s x) => ".repeat(10_000);
     let ty = nest("s (", "z", ")", 10_000);
