@@ -2,6 +2,7 @@
 
 mod batch;
 mod embedding;
+mod growth;
 mod machines;
 mod syntax;
 
@@ -36,5 +37,7 @@ fn main() {
     syntax::parsing(criterion);
     syntax::printing(criterion);
     batch::small_terms(criterion);
+    growth::modules(criterion);
+    growth::imports(criterion);
     criterion.final_summary();
 }
