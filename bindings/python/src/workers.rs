@@ -21,7 +21,7 @@ pub struct Workers {
 impl Workers {
     pub fn new(origin: &Bound<PyAny>, output: OutputFormat, jobs: Option<usize>) -> PyResult<Self> {
         let (engine, names): (Bound<Engine>, Bound<Names>) = origin.call0()?.extract()?;
-        let pool = Some(engine.get().pool(names.get(), output.clone(), jobs)?);
+        let pool = Some(engine.get().pool(names.get(), output, jobs)?);
         Ok(Workers { origin: origin.clone().unbind(), output, jobs, process: process::id(), pool })
     }
 
@@ -33,7 +33,7 @@ impl Workers {
     pub fn restart_if_forked(&mut self, py: Python) -> PyResult<bool> {
         let is_forked = self.process != process::id();
         if is_forked {
-            *self = Workers::new(self.origin.bind(py), self.output.clone(), self.jobs)?;
+            *self = Workers::new(self.origin.bind(py), self.output, self.jobs)?;
         }
         Ok(is_forked)
     }
