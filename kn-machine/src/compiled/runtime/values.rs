@@ -7,7 +7,7 @@ use crate::compiled::program::{Label, Role};
 use crate::compiled::words::{BodyId, Header, Ref, word_for};
 use crate::error::{Result, TryPush};
 use crate::evaluator::{Evaluator, Forced, Head, Paired, Roots, Shape};
-use crate::query::{Query, Run};
+use crate::query::{Halt, Query, Run};
 use crate::readback::read_shape;
 use crate::store::{Term, tag};
 
@@ -165,6 +165,9 @@ impl Evaluator for Compiled {
 
     #[inline(always)]
     fn open(&mut self, query: &mut Query, lambda: Ref, level: u32) -> Run<Ref> {
+        if level > super::tree::deepest(query) {
+            return Err(Halt::TooWide);
+        }
         let header = Header(self.heap.word(lambda));
         let lambda = self.hold(query, lambda, header.body())?;
         let parameter = self.level(level);
