@@ -4,7 +4,7 @@
 
 use super::backend::Runner;
 use super::code::{Code, Pc, SiteId};
-use super::compiler::Compiler;
+use super::compiler::{Attribution, Compiler};
 use super::program::{Lowerer, Program};
 use super::scratch::Scratch;
 use super::words::{BodyId, Header, Ref};
@@ -49,6 +49,7 @@ struct Origin {
     store: u64,
     backend: Backend,
     stress: bool,
+    is_profiled: bool,
     /// Whether there are rules, and then whether they match up to η, which remembered values depend on.
     rules: Option<bool>,
 }
@@ -56,7 +57,13 @@ struct Origin {
 impl Origin {
     fn of(Query { store, options, .. }: &Query) -> Origin {
         let rules = store.definitions().has_rules().then_some(options.eta);
-        Origin { store: store.identity(), backend: options.backend, stress: options.stress, rules }
+        Origin {
+            store: store.identity(),
+            backend: options.backend,
+            stress: options.stress,
+            is_profiled: options.profile.is_some(),
+            rules,
+        }
     }
 }
 
@@ -72,8 +79,9 @@ impl Library {
         };
         self.origin = Origin::of(query);
         self.program = Program::new(rearranges, self.origin.rules.is_some());
+        self.program.separates_owners = self.origin.is_profiled;
         self.code = Code::default();
-        self.compiler.clear(query.options.stress);
+        self.compiler.clear(query.options.stress, self.origin.is_profiled);
         (self.revision, self.is_damaged) = (query.revision, false);
         Ok(())
     }
@@ -93,6 +101,10 @@ impl Library {
             && self.program.suits(query, rearranges);
         (self.revision, self.is_damaged) = (query.revision, !is_right);
         is_right
+    }
+
+    pub fn attribution(&self) -> &Attribution {
+        self.compiler.attribution()
     }
 
     pub fn is_worth_keeping(&self) -> bool {

@@ -24,8 +24,10 @@ impl Display for Listing<'_> {
         writeln!(f, "-- code")?;
         for unit in self.code.units.iter().filter(|unit| unit.pc != Pc::NONE) {
             match unit.start {
-                Start::Entry(header) => writeln!(f, "enter {}:", name(header)),
-                Start::Body(body) => writeln!(f, "body {}:", body.0),
+                Start::Entry(header) => {
+                    writeln!(f, "enter {}{}:", name(header), self.owner(header.body()))
+                }
+                Start::Body(body) => writeln!(f, "body {}{}:", body.0, self.owner(body)),
                 Start::Frame(marker) => writeln!(f, "frame {}:", marker.index()),
             }?;
             self.block(f, unit.pc, 1)?;
@@ -55,6 +57,11 @@ impl Listing<'_> {
             .definitions()
             .name(constant)
             .map_or_else(|_| "?".into(), |it| it.escape_debug().to_string())
+    }
+
+    /// The definition that a body is written in, to follow its number.
+    fn owner(&self, body: BodyId) -> String {
+        self.program.owner(body).map(|it| format!(" ({})", self.constant(it))).unwrap_or_default()
     }
 
     fn object(&self, object: Ref) -> String {
@@ -87,7 +94,7 @@ impl Listing<'_> {
         let body = self.program.body(id);
         let slots =
             |range: std::ops::Range<u32>| spaced(range.map(|slot| Atom::slot(slot).to_string()));
-        write!(f, "{} [{}]", id.0, slots(0..body.captures).trim_start())?;
+        write!(f, "{}{} [{}]", id.0, self.owner(id), slots(0..body.captures).trim_start())?;
         match body.label {
             _ if body.role == super::program::Role::Thunk => Ok(()),
             Label::Call(constant) => write!(f, " {}", self.constant(constant)),

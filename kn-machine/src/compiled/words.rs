@@ -52,7 +52,7 @@ impl BodyId {
 }
 
 /// The first word of an object, which says what it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Header(pub u32);
 
 impl Header {
@@ -94,7 +94,7 @@ impl Header {
 }
 
 /// The top word of a frame on the stack. Any other word there is an operand or a part of a frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Marker(pub u32);
 
 impl Marker {

@@ -86,7 +86,7 @@ pub(crate) enum Next {
 }
 
 /// How a unit is reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Start {
     Entry(Header),
     Body(BodyId),

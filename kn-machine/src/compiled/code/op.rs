@@ -18,6 +18,9 @@ impl Reg {
     /// Takes words that nothing needs.
     pub const SPARE: Reg = Reg(Self::VARIABLES as u16 - 1);
 
+    /// Under a profile, says which leaf or body ran last. No variable gets it.
+    pub const SAMPLE: Reg = Reg(Self::SPARE.0 - 1);
+
     pub fn constant(number: usize) -> Option<Reg> {
         (number < Self::CONSTANTS).then(|| Reg((Self::VARIABLES + number) as u16))
     }

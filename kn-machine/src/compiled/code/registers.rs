@@ -79,7 +79,7 @@ impl File<'_> {
     }
 
     fn first_free(&self, at: usize) -> Option<usize> {
-        (0..Reg::SPARE.index()).find(|&variable| self.is_free(variable, at))
+        (0..Reg::SAMPLE.index()).find(|&variable| self.is_free(variable, at))
     }
 }
 

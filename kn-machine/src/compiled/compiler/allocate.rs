@@ -43,6 +43,7 @@ impl Tracer<'_, '_> {
             .list([Word::Constant(header.0)].into_iter().chain(ids.into_iter().map(Word::Value)));
         let (first, last) = words.split_at((words.len() - 1) / Words::MOST * Words::MOST);
         self.write(first, Op::Write)?;
+        self.attribute(header.body(), 0, words.len() as u32);
         let (to, size) = (self.temporary()?, words.len() as u16);
         self.write(last, |words| Op::Allocate { to, words, size })?;
         let home = Home::Register(to);

@@ -163,7 +163,7 @@ impl<'b> Tracer<'_, 'b> {
         self.write(&words, Op::Push)?;
 
         let mut path = self.path.clone();
-        (path.history.work, path.history.steps) = (0, 0);
+        (path.history.work, path.history.steps, path.history.last_expense) = (0, 0, 0);
         let unit = self.code.add_unit(Start::Frame(marker))?;
         let resume = Tracer::new((self.program, self.code, self.records), unit, path).resume()?;
         self.code.set_start(unit, resume);
@@ -202,6 +202,7 @@ impl<'b> Tracer<'_, 'b> {
         });
         assign_registers(&mut self.ops, self.temporaries, &mut registers)?;
         self.records.effort += self.ops.len();
+        self.mark_leaf()?;
         Ok(self.code.append(self.unit, &self.ops)?)
     }
 }

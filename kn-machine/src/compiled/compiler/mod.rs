@@ -10,11 +10,13 @@
 #![forbid(unsafe_code)]
 
 mod allocate;
+mod attribution;
 mod leave;
 mod path;
 mod step;
 mod tracer;
 
+pub(crate) use attribution::Attribution;
 use leave::End;
 use path::{Frame, Home, Path, Value};
 use tracer::{Misses, Records, Site, Tracer, is_large};
@@ -62,12 +64,17 @@ pub(crate) struct Compiler {
 
 impl Compiler {
     /// Forgets all that it has traced and counted.
-    pub fn clear(&mut self, is_eager: bool) {
+    pub fn clear(&mut self, is_eager: bool, is_profiled: bool) {
         *self = Compiler {
             scratch: std::mem::take(&mut self.scratch),
             is_eager,
             ..Compiler::default()
         };
+        self.records.attribution.is_profiled = is_profiled;
+    }
+
+    pub fn attribution(&self) -> &Attribution {
+        &self.records.attribution
     }
 
     /// Extends the tables to a program of `count` bodies.

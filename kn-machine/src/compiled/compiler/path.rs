@@ -72,6 +72,8 @@ pub(super) struct History {
     /// The work and the steps that have not been charged.
     pub work: u32,
     pub steps: u32,
+    /// Under a profile, the number of the last expense among those, from 1.
+    pub last_expense: u32,
     /// How many bodies have run, and their weight.
     pub length: u32,
     pub weight: u32,

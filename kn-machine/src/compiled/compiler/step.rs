@@ -58,7 +58,7 @@ impl<'b> Tracer<'_, 'b> {
                         self.path.focus = self.neutral(focus, operand);
                         continue;
                     }
-                    self.path.history.steps += u32::from(body.betas);
+                    self.take_steps(header.body(), body.betas.into());
                     let mut env = self.fields(focus);
                     env.extend(body.bindings(focus, operand));
                     (header.body(), env)
@@ -126,7 +126,7 @@ impl<'b> Tracer<'_, 'b> {
             self.path.stack.push(Frame::Match(id, waiting));
             return None;
         }
-        self.path.history.steps += u32::from(body.fires);
+        self.take_steps(id, body.fires.into());
         let (operands, head) = self.instantiate(body, env);
         self.path.stack.extend(operands.into_iter().map(Frame::Operand));
         self.path.focus = head;

@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 
+use super::attribution::Attribution;
 use super::path::{Archive, Archived, Path};
 use crate::compiled::code::{Code, Op, Pc, Reg, UnitId};
 use crate::compiled::program::{Body, Program};
@@ -54,6 +55,7 @@ impl Misses {
 pub(super) struct Records {
     pub sites: Vec<Site>,
     pub paths: Archive,
+    pub attribution: Attribution,
     /// The values and instructions that have been traced.
     pub effort: usize,
 }

@@ -138,11 +138,20 @@ impl<'a> Lowerer<'a, '_> {
     /// The header of a shape, or its one object if it has no fields.
     #[inline]
     fn shape(&mut self, spelling: &[u32]) -> Run<Lowered> {
-        self.program.shapes.get(spelling).map_or_else(|| self.add_shape(spelling), Ok)
+        let owned: Few<u32>;
+        let key = match self.program.owner_word() {
+            0 => spelling,
+            // No spelling starts with 0, since a shape has a binder.
+            owner => {
+                owned = [0, owner].iter().chain(spelling).copied().collect();
+                &owned
+            }
+        };
+        self.program.shapes.get(key).map_or_else(|| self.add_shape(spelling, key), Ok)
     }
 
     #[cold]
-    fn add_shape(&mut self, spelling: &[u32]) -> Run<Lowered> {
+    fn add_shape(&mut self, spelling: &[u32], key: &[u32]) -> Run<Lowered> {
         let (hints, shape) = spelling[1..].split_at(spelling[0] as usize);
         let hints: Few<_> = hints.iter().copied().map(Name).collect();
         let captures = shape.iter().filter(|&&part| part == FIELD).count() as u32;
@@ -169,7 +178,7 @@ impl<'a> Lowerer<'a, '_> {
             0 => Lowered::Static(self.program.add_static(id.value(), std::iter::empty())?),
             _ => Lowered::Closure(id.value(), 0),
         };
-        self.program.shapes.insert(spelling, lowered)?;
+        self.program.shapes.insert(key, lowered)?;
         Ok(lowered)
     }
 
@@ -181,13 +190,13 @@ impl<'a> Lowerer<'a, '_> {
 
     /// The header of `λp. p a`.
     pub(super) fn link(&mut self) -> Run<Header> {
-        let link = self.shape(&[1, Name::ANONYMOUS.0, 0, FIELD])?;
+        let link = self.within(None, |this| this.shape(&[1, Name::ANONYMOUS.0, 0, FIELD]))?;
         Ok(self.program.header_of(link))
     }
 
     /// The static object of `λx. x`.
     pub fn identity(&mut self) -> Run<Ref> {
-        match self.shape(&[1, Name::ANONYMOUS.0, 0])? {
+        match self.within(None, |this| this.shape(&[1, Name::ANONYMOUS.0, 0]))? {
             Lowered::Static(object) => Ok(object),
             Lowered::Closure(..) => unreachable!("it has no fields"),
         }

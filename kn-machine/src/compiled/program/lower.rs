@@ -10,7 +10,7 @@ use super::{BodyId, Cell, Header, Program, Ref, Root, is_folded};
 use crate::compiled::scratch::List;
 use crate::error::{Result, TryPush};
 use crate::query::{Query, Run, Symbol};
-use crate::store::{Name, Term, View, tag};
+use crate::store::{Constant, Name, Term, View, tag};
 
 /// The largest closed term that is recognised when it is written again. The numbers that lambda-8cc is
 /// made of have about 80 nodes.
@@ -55,6 +55,23 @@ impl<'a, 'q> Lowerer<'a, 'q> {
 
     /// Lowers a body that has not been.
     pub fn lower(&mut self, id: BodyId) -> Run<()> {
+        self.within(self.program.owner(id), |this| this.lower_body(id))
+    }
+
+    /// Does `work` on terms that are written in `owner`.
+    #[inline(always)]
+    pub(super) fn within<T>(
+        &mut self,
+        owner: Option<Constant>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.program.owner, owner);
+        let outcome = work(self);
+        self.program.owner = outer;
+        outcome
+    }
+
+    fn lower_body(&mut self, id: BodyId) -> Run<()> {
         let body = *self.program.body(id);
         let (term, mut scope, levels) = match body.form {
             Form::Pending { term, scope, levels } => (term, scope, levels),
@@ -95,7 +112,9 @@ impl<'a, 'q> Lowerer<'a, 'q> {
                 break object;
             }
             let number = self.program.cell_number(object).expect("it has a cell's header");
-            match self.meaning(self.program.cells[number])? {
+            let it = self.program.cells[number];
+            let owner = if it.scope.is_some() { it.owner } else { self.query.store.owner(it.term) };
+            match self.within(owner, |this| this.meaning(it))? {
                 None => self.program.set_cell(object, Header::SYMBOL.0)?,
                 Some(Root::Static(target)) => {
                     self.program.set_cell(object, target)?;
@@ -297,8 +316,9 @@ impl<'a, 'q> Lowerer<'a, 'q> {
     /// [`closure`](Self::closure), once for all the copies of a small term.
     fn closed(&mut self, it: Subterm) -> Run<Lowered> {
         let (mut spelling, mut pending) =
-            ([it.scope.0; 1 + SPELLED_NODES], [it.term; 1 + SPELLED_NODES]);
-        let (mut length, mut waiting) = (1, 1);
+            ([it.scope.0; 2 + SPELLED_NODES], [it.term; 1 + SPELLED_NODES]);
+        let (mut length, mut waiting) = (2, 1);
+        spelling[1] = self.program.owner_word();
         while waiting > 0 {
             if length == spelling.len() {
                 return self.closure(it);

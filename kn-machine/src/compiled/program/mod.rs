@@ -42,6 +42,8 @@ struct Cell {
     term: Term,
     /// `None` for a free variable or a constant.
     scope: Option<ScopeId>,
+    /// The definition that the term is written in.
+    owner: Option<Constant>,
     /// What it was lowered to, unless it has become a reference to that.
     root: Option<Root>,
     /// Whether it has been seen to be written as an abstraction.
@@ -60,6 +62,11 @@ pub(crate) enum Root {
 
 pub(crate) struct Program {
     bodies: Vec<Body>,
+    /// The definition or rule that each body is written in, and that of the term that is being lowered.
+    owners: Vec<Option<Constant>>,
+    owner: Option<Constant>,
+    /// Whether terms that are written alike in two definitions get a body each, as a profile needs.
+    pub separates_owners: bool,
     atoms: Vec<Atom>,
     /// The number of fields of each header.
     pub sizes: Vec<u32>,
@@ -106,6 +113,9 @@ impl Program {
         sizes[Header::NEUTRAL.index()] = 2;
         Program {
             bodies: vec![reserved; BodyId::RESERVED],
+            owners: vec![None; BodyId::RESERVED],
+            owner: None,
+            separates_owners: false,
             atoms: vec![Atom::object(0)],
             sizes,
             statics: Vec::new(),
@@ -173,6 +183,16 @@ impl Program {
     #[inline(always)]
     pub fn body(&self, id: BodyId) -> &Body {
         &self.bodies[id.index()]
+    }
+
+    /// The definition that a body is written in, or the constant whose rules it belongs to.
+    pub fn owner(&self, id: BodyId) -> Option<Constant> {
+        self.owners[id.index()]
+    }
+
+    /// A word for the spelling of a term which may share its body.
+    fn owner_word(&self) -> u32 {
+        self.owner.filter(|_| self.separates_owners).map_or(0, |it| it.0 + 1)
     }
 
     /// The parts of a body that has been lowered.
@@ -250,6 +270,7 @@ impl Program {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.bodies[..])
+            + size_of_val(&self.owners[..])
             + size_of_val(&self.atoms[..])
             + size_of_val(&self.sizes[..])
             + size_of_val(&self.statics[..])
@@ -273,7 +294,9 @@ impl Program {
             return Err(Halt::TooWide);
         }
         self.sizes.try_reserve(2)?;
+        self.owners.try_reserve(1)?;
         self.bodies.try_push(body)?;
+        self.owners.push(self.owner);
         self.sizes.extend([body.captures; 2]);
         Ok(BodyId(self.bodies.len() as u32 - 1))
     }
@@ -316,7 +339,13 @@ impl Program {
 
     fn add_cell(&mut self, term: Term, scope: Option<ScopeId>) -> Run<Ref> {
         let number = word_for(self.cells.len() as u32);
-        self.cells.try_push(Cell { term, scope, root: None, is_function: false })?;
+        self.cells.try_push(Cell {
+            term,
+            scope,
+            owner: self.owner,
+            root: None,
+            is_function: false,
+        })?;
         self.add_static(Header::CELL, [number].into_iter())
     }
 

@@ -34,6 +34,7 @@ impl Program {
         let has_self = operands == MOST_OPERANDS;
         let id =
             self.add_body(Body { label: Label::Call(constant), has_self, betas: 0, ..body })?;
+        self.owners[id.index()] = Some(constant);
         let call = match operands {
             0 => Lowered::Static(self.add_static(id.value(), std::iter::empty())?),
             _ => Lowered::Closure(id.value(), 0),
