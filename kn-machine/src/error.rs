@@ -23,7 +23,8 @@ pub enum Error {
     /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
     #[error("the query was cancelled")]
     Cancelled,
-    /// The machine came back to a state that it had been in, so it would never stop.
+    /// The query would never end: the machine came back to a state that it had been in, or
+    /// [`Options::proves_divergence`](crate::Options::proves_divergence) found a proof.
     #[error("the reduction repeats itself for ever")]
     Diverges,
     /// An id does not belong to this store, or its scope has ended.

@@ -26,10 +26,12 @@
 
 mod compiled;
 mod convert;
+mod divergence;
 mod error;
 mod kn;
 mod machine;
 mod platform;
+mod profile;
 mod query;
 mod readback;
 mod rules;
@@ -40,6 +42,7 @@ mod value;
 pub use error::{Error, Result};
 pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
+pub use profile::{Cost, Profile};
 pub use query::{
     Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
 };

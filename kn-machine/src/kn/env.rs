@@ -26,6 +26,8 @@ struct Cell {
     span: u32,
 }
 
+pub(super) const CELL_BYTES: usize = size_of::<Cell>();
+
 /// Marks the end of a list. Its `closure` is a `Level`: what to add to an index that gets this far.
 const END: u32 = 0;
 const MOVED: u32 = u32::MAX;

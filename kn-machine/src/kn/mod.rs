@@ -11,6 +11,7 @@ mod identical;
 mod observe;
 mod quote;
 mod rules;
+mod sample;
 mod stream;
 mod strong;
 mod weak;
@@ -154,6 +155,7 @@ impl Kn {
     /// Reclaims dead cells if it is time, and enforces the limits. The focus must have been saved.
     #[cold]
     fn pause(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        self.sample(query);
         if self.cells.len() >= self.room || self.held_bytes() + extra > query.memory_left() {
             let focus = match &mut self.focus {
                 Focus::Closure(closure) => Some(closure),

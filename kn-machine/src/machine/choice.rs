@@ -33,7 +33,10 @@ impl Machine {
             });
             match self.reduce_on_kn(query, term, reach) {
                 // Call by need may finish on fuel that call by name has not.
-                Err(Halt::Paused | Halt::Failed(Error::Fuel)) => query.restart(),
+                Err(Halt::Paused | Halt::Failed(Error::Fuel)) => {
+                    query.search_if_due()?;
+                    query.restart();
+                }
                 outcome => return outcome,
             }
             self.kn.shrink(query);

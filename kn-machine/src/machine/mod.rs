@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
 use crate::query::{Backend, Halt, Mismatch, Options, Query, Run, Verdict};
 use crate::readback::{Reach, eta_reduce};
-use crate::store::{Store, Term, View};
+use crate::store::{Constant, Store, Term, View};
 
 /// Runs queries. Keep one for each thread: it reuses its buffers, and up to 16 MiB of code made for
 /// definitions. No result or count of steps depends on that, unless [`Options::remember`] is set.
@@ -24,6 +24,7 @@ pub struct Machine {
     compiled: Option<Box<Compiled>>,
     converter: Converter,
     stats: Stats,
+    busy: Vec<Constant>,
     /// Still set at the next query if the client's callback has panicked in this one.
     is_answering: bool,
 }
@@ -57,16 +58,27 @@ impl Machine {
         self.stats
     }
 
+    /// The definitions and rules that the last query was last seen to run, if it failed: the latest first.
+    pub fn busy_with(&self) -> &[Constant] {
+        &self.busy
+    }
+
     /// The normal form of `term`.
     pub fn normalize(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
         let reach = options.depth.map_or(Reach::Everything, Reach::Levels);
-        let (normal, size) = self.answer(store, options, |machine, query| {
-            let (normal, size) = machine.reduce(query, term, reach)?;
+        let outcome = self.answer(store, options, |machine, query| {
+            let (normal, size) =
+                query.unless_divergent(term, |query| machine.reduce(query, term, reach))?;
             if options.eta && !(options.share && reach == Reach::Everything) {
                 return Ok((eta_reduce(query, normal)?, None));
             }
             Ok((normal, size))
-        })?;
+        });
+        if options.proves_divergence && outcome == Err(Error::Diverges) {
+            // How many it took before the proof would depend on the limits, and on kept code.
+            self.stats.steps = 0;
+        }
+        let (normal, size) = outcome?;
         self.stats.size = size;
         Ok(normal)
     }
@@ -223,6 +235,7 @@ impl Machine {
             Err(Halt::Failed(error)) => Err(error),
             Err(Halt::Paused | Halt::TooWide) => unreachable!("another machine takes over"),
         };
+        query.finish_sampling(outcome.is_err(), &mut self.busy);
         match outcome {
             Ok(_) => {}
             Err(Error::Cancelled) => query.store.truncate_in_haste(nodes),

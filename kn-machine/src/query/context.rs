@@ -1,7 +1,9 @@
 //! A query in progress: what every machine needs beside its own state.
 
 use super::{Meter, Options};
+use crate::divergence::Search;
 use crate::error::{Error, Result};
+use crate::profile::Sampler;
 use crate::store::{Constant, Meaning, Node, Revision, Rules, Store, Term, View};
 
 /// Why a machine stopped short.
@@ -46,6 +48,8 @@ pub(crate) struct Query<'a> {
     pub revision: Revision,
     /// Bytes held by a machine that is paused.
     pub parked: usize,
+    pub search: Option<Search>,
+    pub sampler: Sampler,
     /// The [`work`](Self::work) at which a checkpoint is due, and how much is left until then.
     due: u64,
     slack: i64,
@@ -58,14 +62,18 @@ impl<'a> Query<'a> {
     pub fn new(store: &'a mut Store, options: &'a Options<'a>) -> Self {
         let (meter, first_node) = (Meter::new(&options.limits), store.node_count());
         store.hide(options.hidden);
+        let mut sampler = Sampler::new(options);
+        let due = sampler.stride(0, meter.fuel_left(), stride(options));
         Query {
             revision: store.revise(options.point),
             store,
             options,
             meter,
             parked: 0,
-            due: stride(options),
-            slack: stride(options) as i64,
+            search: None,
+            sampler,
+            due,
+            slack: due as i64,
             horizon: u64::MAX,
             first_node,
         }
@@ -74,6 +82,7 @@ impl<'a> Query<'a> {
     /// Forgets the steps and terms of an abandoned attempt.
     pub fn restart(&mut self) {
         self.meter.refuel();
+        self.sampler.restart();
         self.discard();
         self.pause_at(u64::MAX);
     }
@@ -119,8 +128,10 @@ impl<'a> Query<'a> {
     /// Enforces every limit but fuel, for a machine that holds `bytes`.
     #[cold]
     pub fn checkpoint(&mut self, bytes: usize) -> Run<()> {
-        self.set_due(self.horizon.min(self.work() + stride(self.options)));
+        let stride = self.sampler.stride(self.work(), self.meter.fuel_left(), stride(self.options));
+        self.set_due(self.horizon.min(self.work() + stride));
         self.meter.poll()?;
+        self.search_if_due()?;
         self.check_memory(bytes)?;
         if self.work() >= self.horizon { Err(Halt::Paused) } else { Ok(()) }
     }

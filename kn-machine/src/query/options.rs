@@ -1,6 +1,7 @@
 //! What a query asks for.
 
 use super::Limits;
+use crate::profile::Profile;
 use crate::store::{Constant, Point, Term};
 
 /// Which machine runs a query. All give the same answer.
@@ -48,6 +49,11 @@ pub struct Options<'a> {
     /// The machine may keep the values of closed definitions, and equalities that it has shown, for
     /// later queries that also set this. Answers stay the same, but steps depend on earlier queries.
     pub remember: bool,
+    /// [`Machine::normalize`](crate::Machine::normalize) looks for a proof that it would never end, and
+    /// then fails with [`Error::Diverges`](crate::Error::Diverges) and no steps. The search is bounded.
+    pub proves_divergence: bool,
+    /// The profile that the query's steps are added to.
+    pub profile: Option<Profile>,
     /// For tests: collect garbage at every chance, and compile code the first time that it runs.
     #[doc(hidden)]
     pub stress: bool,
@@ -103,6 +109,16 @@ impl<'a> Options<'a> {
     pub fn with_remember(self, remember: bool) -> Self {
         Options { remember, ..self }
     }
+
+    /// These options with [`proves_divergence`](Self::proves_divergence) set.
+    pub fn with_proves_divergence(self, proves_divergence: bool) -> Self {
+        Options { proves_divergence, ..self }
+    }
+
+    /// These options with [`profile`](Self::profile) set.
+    pub fn with_profile(self, profile: Option<Profile>) -> Self {
+        Options { profile, ..self }
+    }
 }
 
 impl std::fmt::Debug for Options<'_> {
@@ -117,6 +133,7 @@ impl std::fmt::Debug for Options<'_> {
             .field("hidden", &self.hidden)
             .field("locals", &self.locals)
             .field("remember", &self.remember)
+            .field("proves_divergence", &self.proves_divergence)
             .finish_non_exhaustive()
     }
 }

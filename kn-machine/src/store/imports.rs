@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::body::{Body, Holes};
 use super::definitions::{Point, Revision, Time};
+use super::owners::Owners;
 use super::{Constant, Store, Term};
 use crate::error::{Error, Result};
 use crate::query::{Limits, Meter};
@@ -41,6 +42,7 @@ pub(super) struct Imports {
     hidden: Vec<Point>,
     hiding: u64,
     pub holes: Holes,
+    pub owners: Owners,
     /// How many times imported nodes have been freed.
     pub releases: u64,
 }
@@ -273,6 +275,7 @@ impl Store {
         self.imports.receipts.try_reserve(1)?;
         let copy = body.map(|body| self.import(body, group, meter)).transpose()?;
         if let Some((_, nodes)) = &copy {
+            self.imports.owners.insert(nodes, receipt.constant);
             receipt.nodes = [nodes.start as u32, nodes.end as u32];
         }
         self.imports.receipts.push(receipt);

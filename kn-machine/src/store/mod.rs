@@ -8,6 +8,7 @@ mod imports;
 mod interner;
 mod loose;
 mod names;
+mod owners;
 pub(crate) mod release;
 mod rewrite;
 mod substitute;

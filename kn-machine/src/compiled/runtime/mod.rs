@@ -6,6 +6,7 @@ mod compare;
 mod matching;
 mod release;
 mod run;
+mod sample;
 mod stream;
 mod substitute;
 mod tree;
@@ -42,6 +43,8 @@ pub(crate) struct Compiled {
     budget: Budget,
     /// What the budget began as.
     granted: usize,
+    /// The steps of the body that the interpreter ran last.
+    marked_steps: u32,
     /// How many variables patterns have made.
     fresh: u32,
     holders: substitute::Holders,
@@ -203,8 +206,13 @@ impl Compiled {
     fn settle(&mut self, query: &mut Query) -> Result<()> {
         let (budget, granted) =
             (std::mem::take(&mut self.budget), std::mem::take(&mut self.granted));
-        query.advance((granted as i64 - budget.work()) as u64);
-        query.meter.spend(budget.steps())
+        let work = (granted as i64 - budget.work()) as u64;
+        query.advance(work);
+        let outcome = query.meter.spend(budget.steps());
+        if query.options.profile.is_some() && work > 0 {
+            self.sample(query, work);
+        }
+        outcome
     }
 
     /// Grants a new budget.
@@ -212,9 +220,9 @@ impl Compiled {
     fn refill(&mut self, query: &mut Query) -> Result<()> {
         self.settle(query)?;
         self.make_room(query, 0, 0)?;
-        let for_fuel = query.meter.fuel_left().saturating_mul(8).saturating_add(64);
         let most = if query.options.stress { 0 } else { Budget::LARGEST };
-        self.granted = for_fuel.min(most as u64) as usize;
+        self.granted =
+            query.sampler.stride(query.work(), query.meter.fuel_left(), most as u64) as usize;
         self.budget = Budget::new(self.granted);
         Ok(())
     }

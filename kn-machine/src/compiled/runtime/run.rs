@@ -43,6 +43,7 @@ impl Compiled {
         loop {
             if self.budget.is_spent() {
                 self.next = next;
+                self.note_owners(query, next);
                 self.refill(query)?;
                 query.checkpoint(self.held_bytes())?;
             }
@@ -131,6 +132,7 @@ impl Compiled {
         let program = &self.library.program;
         if program.step(program.body(id)).is_some() {
             self.budget.spend(2 + steps, steps);
+            self.mark_body(id, steps);
             self.library.code.registers[..self.env.len()].copy_from_slice(&self.env);
             return self.jump(query, id);
         }
@@ -176,6 +178,7 @@ impl Compiled {
         let steps = steps + u32::from(body.fires);
         self.budget.spend(body.weight + steps, steps);
         self.library.code.registers[0] = head.get(&self.env);
+        self.mark_body(id, steps);
         Next::Enter
     }
 

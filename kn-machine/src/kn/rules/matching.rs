@@ -64,6 +64,11 @@ impl Kn {
         self.waiting.try_push(Waiting::Call(call)).map(|()| Next::Match)
     }
 
+    /// The constant whose rules are being tried, unless an operand is being evaluated for that.
+    pub(in crate::kn) fn matched_head(&self) -> Option<Term> {
+        if let Waiting::Call(call) = self.waiting.last()? { Some(call.head) } else { None }
+    }
+
     /// The call that waited last.
     #[inline(always)]
     pub(super) fn current(&mut self) -> &mut Call {
