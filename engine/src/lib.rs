@@ -7,6 +7,7 @@ pub mod batch;
 #[cfg(any(feature = "staged", feature = "gradual", feature = "dali", feature = "reflect"))]
 pub mod calculi;
 pub mod calculus;
+mod definitions;
 pub mod draw;
 pub mod generate;
 pub mod prelude;

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use kn_machine::Limits;
+use kn_machine::{Limits, Profile};
 
 /// The settings of a run over many queries.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +29,8 @@ pub struct Batch {
     /// Whether a failure's place is shown with its line, and not as a note. That suits a terminal
     /// which shows both, but a query may then have several lines.
     pub shows_places: bool,
+    /// The profile that the steps of all queries are added to.
+    pub profile: Option<Profile>,
 }
 
 impl Batch {

@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use kn_machine::{Error, Limits};
+use kn_machine::{Constant, Definitions, Error, Limits};
 
-use crate::syntax::{self, Diagnostic, Span};
+use crate::syntax::{self, Diagnostic, Span, quote};
+
+/// The most definitions that a note names.
+const MOST_NAMED: usize = 6;
 
 /// The `KIND` of `error: KIND: message`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,16 +72,20 @@ pub struct Failure(Cause);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Cause {
-    Machine(Error, Remedy),
+    Machine(Error, Advice),
     Plain(FailureKind, Cow<'static, str>),
     Located(FailureKind, Box<Diagnostic>),
 }
 
-/// An option that would help. It makes no difference between two failures.
-#[derive(Clone, Copy, Debug, Default, Eq)]
-struct Remedy(Option<&'static str>);
+/// What would help the user on. It makes no difference between two failures.
+#[derive(Clone, Debug, Default, Eq)]
+struct Advice {
+    /// An option that would get past the error.
+    remedy: Option<&'static str>,
+    note: Option<Box<str>>,
+}
 
-impl PartialEq for Remedy {
+impl PartialEq for Advice {
     fn eq(&self, _: &Self) -> bool {
         true
     }
@@ -104,10 +111,34 @@ impl Failure {
     /// This failure, with the remedy that `find` has for its error if that is a machine's.
     #[cold]
     pub(super) fn with_remedy(mut self, find: impl FnOnce(Error) -> Option<&'static str>) -> Self {
-        if let Cause::Machine(error, remedy) = &mut self.0 {
-            *remedy = Remedy(find(*error));
+        if let Cause::Machine(error, advice) = &mut self.0 {
+            advice.remedy = find(*error);
         }
         self
+    }
+
+    /// This failure, with a [`note`](Self::note) that names the constants that its machine was
+    /// [`busy_with`](kn_machine::Machine::busy_with).
+    #[cold]
+    pub fn with_busy(mut self, busy: &[Constant], definitions: &Definitions) -> Self {
+        use Error::{Cancelled, Diverges, Exhausted, Fuel, Memory, Timeout};
+        let names = busy.iter().take(MOST_NAMED).filter_map(|&it| definitions.name(it).ok());
+        let mut names = Vec::from_iter(names.map(|name| quote(&name)));
+        names
+            .extend((busy.len() > MOST_NAMED).then(|| format!("{} more", busy.len() - MOST_NAMED)));
+        if let Cause::Machine(Fuel | Memory | Exhausted | Timeout | Cancelled | Diverges, advice) =
+            &mut self.0
+            && let Some((last, others)) = names.split_last()
+        {
+            let (others, and) = (others.join(", "), if others.is_empty() { "" } else { " and " });
+            advice.note = Some(format!("the query was busy with {others}{and}{last}").into());
+        }
+        self
+    }
+
+    /// What the query was doing when it was stopped, if that is known. It is no part of the message.
+    pub fn note(&self) -> Option<&str> {
+        if let Cause::Machine(_, advice) = &self.0 { advice.note.as_deref() } else { None }
     }
 
     /// The message for a user of the command line. If one of `limits` was reached, it has that
@@ -154,7 +185,7 @@ impl fmt::Display for Limited<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Limited(failure, &Limits { fuel, memory, timeout, .. }) = *self;
         failure.fmt(f)?;
-        let Cause::Machine(error, Remedy(remedy)) = failure.0 else { return Ok(()) };
+        let Cause::Machine(error, Advice { remedy, .. }) = failure.0 else { return Ok(()) };
         match (error, fuel, memory, timeout) {
             (Error::Fuel, Some(steps), ..) => write!(f, " (--fuel {steps})")?,
             (Error::Memory, _, Some(bytes), _) => {
@@ -173,7 +204,7 @@ impl std::error::Error for Failure {}
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Failure(Cause::Machine(error, Remedy(None)))
+        Failure(Cause::Machine(error, Advice::default()))
     }
 }
 

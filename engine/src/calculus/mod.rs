@@ -23,7 +23,7 @@ mod remedy;
 
 use std::ops::ControlFlow;
 
-use kn_machine::Limits;
+use kn_machine::{Limits, Profile};
 
 pub use failure::{Failure, FailureKind};
 pub use pure::Pure;
@@ -68,6 +68,12 @@ pub trait Calculus: Send + Sized {
         show: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Result<(), Failure>;
 
+    /// Whether the definition `user`, whose text has the name of `used`, refers to that very one. A
+    /// calculus that cannot tell says that it does.
+    fn refers_to(&mut self, _user: &Self::Definition, _used: &Self::Definition) -> bool {
+        true
+    }
+
     /// The next thing that the user should be told about the items so far.
     fn take_notice(&mut self) -> Option<Notice> {
         None
@@ -84,16 +90,23 @@ pub struct Request<'a> {
     pub format: InputFormat,
     /// What reading, reducing and printing it may take together.
     pub limits: &'a Limits,
+    /// The profile that its steps are added to, in a calculus that runs on a machine.
+    pub profile: Option<&'a Profile>,
 }
 
 impl<'a> Request<'a> {
     /// An item in the usual notation.
     pub fn new(text: &'a str, limits: &'a Limits) -> Self {
-        Request { text, format: InputFormat::Lam, limits }
+        Request { text, format: InputFormat::Lam, limits, profile: None }
     }
 
     /// This item with [`format`](Self::format) set.
     pub fn with_format(self, format: InputFormat) -> Self {
         Request { format, ..self }
+    }
+
+    /// This item with [`profile`](Self::profile) set.
+    pub fn with_profile(self, profile: Option<&'a Profile>) -> Self {
+        Request { profile, ..self }
     }
 }

@@ -8,6 +8,7 @@ use hashbrown::HashSet;
 use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
 
 use super::{Calculus, Failure, FailureKind, Request, remedy};
+use crate::definitions::{Folder, inline};
 use crate::prelude;
 use crate::strategy::Strategy;
 use crate::syntax::{
@@ -38,6 +39,9 @@ struct Tools {
     traced: Option<Semantics>,
     output: OutputFormat,
     closed: bool,
+    /// It is there if results are folded.
+    folder: Option<Box<Folder>>,
+    is_translating: bool,
     /// The constants that stand in for failed definitions. While there is none, no lock is taken.
     broken: Arc<OnceLock<RwLock<HashSet<Constant>>>>,
     parser: Option<(InputFormat, Parser)>,
@@ -53,7 +57,7 @@ impl Pure {
         Self::default()
     }
 
-    /// This calculus with the machine's options set. Their limits give way to each request's.
+    /// This calculus with the machine's options set. Their limits and profile give way to each request's.
     pub fn with_options(mut self, options: Options<'static>) -> Self {
         self.tools.options = options;
         self
@@ -83,6 +87,19 @@ impl Pure {
         self
     }
 
+    /// This calculus, which writes a closed subterm of a result as the latest definition that is written
+    /// the same, or not. Only the formats that have names do.
+    pub fn with_folding(mut self, folds: bool) -> Self {
+        self.tools.folder = folds.then(Box::default);
+        self
+    }
+
+    /// This calculus, which answers a query with itself, its definitions put in and nothing reduced, or not.
+    pub fn with_translation(mut self, translates: bool) -> Self {
+        self.tools.is_translating = translates;
+        self
+    }
+
     /// Parses `item` and lends it to `work`. Its terms are freed afterwards.
     pub fn inspect<T>(
         &mut self,
@@ -102,6 +119,7 @@ impl Pure {
     ) -> Result<T, Failure> {
         let Pure { store, tools } = self;
         tools.start_clock(item.limits);
+        tools.options.profile = item.profile.cloned();
         let outcome = store.scope(|store| {
             let statement = tools.parse(store, scope, item)?;
             work(tools, store, statement)
@@ -124,13 +142,15 @@ impl Calculus for Pure {
 
     fn fork(&self) -> Self {
         let Tools { options, strategy, traced, output, closed, broken, .. } = &self.tools;
-        let tools = Tools { broken: broken.clone(), ..Tools::default() };
+        let is_translating = self.tools.is_translating;
+        let tools = Tools { broken: broken.clone(), is_translating, ..Tools::default() };
         Pure { store: Store::with_definitions(self.store.definitions()), tools }
             .with_options(options.clone())
             .with_strategy(*strategy)
             .with_traced(*traced)
             .with_output(*output)
             .with_closed(*closed)
+            .with_folding(self.tools.folder.is_some())
     }
 
     fn define(&mut self, scope: &mut Scope, item: Request) -> Result<(), Failure> {
@@ -162,12 +182,17 @@ impl Calculus for Pure {
     ) -> Result<(), Failure> {
         *steps = 0;
         self.read(scope, query, |tools, store, statement| match statement {
-            Statement::Term(term) => (tools.normalize(store, term, out, steps))
+            Statement::Term(term) if tools.is_translating => tools.translate(store, &[term], out),
+            Statement::Equation(left, right) if tools.is_translating => {
+                tools.translate(store, &[left, right], out)
+            }
+            Statement::Term(term) => (tools.normalize(store, scope, term, out, steps))
                 .map_err(|failure| tools.advise(failure, store, term, *steps)),
             Statement::Equation(left, right) => {
                 let verdict = tools.machine.is_convertible(store, left, right, &tools.options);
                 *steps = tools.machine.stats().steps;
-                out.extend_from_slice(if verdict? { b"true" } else { b"false" });
+                let verdict = verdict.map_err(|error| tools.locate(error.into(), store))?;
+                out.extend_from_slice(if verdict { b"true" } else { b"false" });
                 Ok(())
             }
             _ => Err(refuse_definition(query.text)),
@@ -187,6 +212,14 @@ impl Calculus for Pure {
                 "expected a term, and no equation or definition",
             )),
         })
+    }
+
+    fn refers_to(&mut self, &user: &Constant, &used: &Constant) -> bool {
+        let has_it = |_, view, children: &[bool]| {
+            Ok::<_, kn_machine::Error>(view == View::Constant(used) || children.contains(&true))
+        };
+        let body = self.store.unfold(user).ok().flatten();
+        body.is_some_and(|body| self.store.fold(body, has_it) == Ok(true))
     }
 
     fn take_notice(&mut self) -> Option<Notice> {
@@ -236,12 +269,13 @@ impl Tools {
     fn normalize(
         &mut self,
         store: &mut Store,
+        scope: &Scope,
         term: Term,
         out: &mut Vec<u8>,
         steps: &mut u64,
     ) -> Result<(), Failure> {
         let mut meter = Meter::new(&self.options.limits);
-        let (result, size) = if let Some(strategy) = self.strategy {
+        let (mut result, mut size) = if let Some(strategy) = self.strategy {
             let result = strategy.reduce(store, term, &mut meter);
             *steps = meter.steps();
             (result?, None)
@@ -250,7 +284,12 @@ impl Tools {
             *steps = self.machine.stats().steps;
             (result?, self.machine.stats().size)
         };
-        match (self.output, size) {
+        if let Some(folder) = &mut self.folder
+            && self.output.has_names()
+        {
+            (result, size) = (folder.fold(store, scope, result, &mut meter)?, None);
+        }
+        match (&self.output, size) {
             (OutputFormat::Size, Some(size)) => {
                 out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes());
             }
@@ -267,9 +306,37 @@ impl Tools {
         Ok(())
     }
 
+    /// Writes a term, or the two sides of an equation.
+    fn translate(
+        &mut self,
+        store: &mut Store,
+        sides: &[Term],
+        out: &mut Vec<u8>,
+    ) -> Result<(), Failure> {
+        if sides.len() > 1 && !self.output.has_names() {
+            return Err(Failure::new(FailureKind::Format, "this notation has no equations"));
+        }
+        let meter = &mut Meter::new(&self.options.limits);
+        for (&side, separator) in sides.iter().zip(["", " == "]) {
+            out.extend_from_slice(separator.as_bytes());
+            let side = inline(store, side, meter)?;
+            self.printer.print(store, side, out, meter)?;
+        }
+        Ok(())
+    }
+
+    /// Adds what the machine was busy with.
+    #[cold]
+    fn locate(&self, failure: Failure, store: &Store) -> Failure {
+        failure.with_busy(self.machine.busy_with(), store.definitions())
+    }
+
     #[cold]
     fn advise(&mut self, failure: Failure, store: &mut Store, term: Term, steps: u64) -> Failure {
-        let Tools { machine, options, output, strategy: None, .. } = self else { return failure };
+        if self.strategy.is_some() {
+            return failure;
+        }
+        let (failure, Tools { machine, options, output, .. }) = (self.locate(failure, store), self);
         failure.with_remedy(|error| {
             remedy::find(machine, store, term, (options, *output), (error, steps))
         })

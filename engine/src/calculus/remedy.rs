@@ -23,20 +23,26 @@ pub(super) fn find(
     (options, output): (&Options, OutputFormat),
     (error, steps): (Error, u64),
 ) -> Option<&'static str> {
-    if !matches!(error, Error::Fuel | Error::Memory | Error::Timeout) || options.depth.is_some() {
-        return None;
-    }
+    let steps = match error {
+        _ if options.depth.is_some() => return None,
+        Error::Fuel | Error::Memory | Error::Timeout => steps,
+        // It would have gone on to the limit.
+        Error::Diverges if options.proves_divergence => options.limits.fuel.unwrap_or(u64::MAX),
+        _ => return None,
+    };
     let memory = options.limits.memory.map_or(TRIAL_BYTES, |limit| limit.min(TRIAL_BYTES));
     let mut succeeds = |trial: Options, fuel| {
         let limits = Limits::NONE.with_fuel(fuel).with_memory(memory);
         store.scope(|store| machine.normalize(store, term, &trial.with_limits(limits)).is_ok())
     };
     let fuel = (steps / TRIAL_SHARE).clamp(TRIAL_STEPS.0, TRIAL_STEPS.1);
-    let can_share = error != Error::Fuel && output != OutputFormat::Shared;
+    let can_share =
+        !matches!(error, Error::Fuel | Error::Diverges) && output != OutputFormat::Shared;
     if can_share && succeeds(Options::default().with_share(true), steps.clamp(1000, TRIAL_STEPS.1))
     {
         return Some(if options.share { SHARED } else { SHARE });
     }
     let backend = if fuel < TRIAL_STEPS.1 { Backend::Kn } else { Backend::Auto };
-    succeeds(Options::default().with_backend(backend).with_depth(1), fuel).then_some(DEPTH)
+    let top = Options::default().with_backend(backend).with_depth(1);
+    succeeds(top.with_proves_divergence(error == Error::Diverges), fuel).then_some(DEPTH)
 }

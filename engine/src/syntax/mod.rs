@@ -30,8 +30,8 @@ pub use text::{
 #[doc(hidden)]
 pub use text::escape;
 pub(crate) use text::{Kind, Lexer, Sign, Signs, Token, quote};
-pub(crate) use write::Namer;
 pub use write::{DataType, OutputFormat, Printer, print};
+pub(crate) use write::{Mark, Namer};
 #[allow(unused_imports, reason = "only the optional calculi use these from outside")]
 pub(crate) use {
     read::Bindings,

@@ -9,8 +9,9 @@ use super::configuration::flatten;
 use super::machine::{is_at_redex, rule_name};
 use super::notation::Notation;
 use super::{State, Step};
+use crate::definitions::{RecursiveNames, inline};
 use crate::strategy::{Reduction, Strategy};
-use crate::syntax::{OutputFormat, Printer, Result};
+use crate::syntax::{Mark, OutputFormat, Printer, Result};
 
 /// Whose steps a trace shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +27,8 @@ pub enum Semantics {
 
 /// Shows `observe` the term, and then each step. It leaves no terms in the store.
 ///
-/// Redexes are marked in the formats `Lam` and `DeBruijn`. `observe` may break, which is no error.
+/// Redexes are marked in the formats `Lam`, `DeBruijn` and `DeBruijn1`. A format that has no names gets
+/// the definitions put in. `observe` may break, which is no error.
 pub fn trace(
     store: &mut Store,
     term: Term,
@@ -36,7 +38,7 @@ pub fn trace(
     mut observe: impl FnMut(Step) -> ControlFlow<()>,
 ) -> Result<()> {
     let (meter, printer) = (Meter::new(limits), Printer::new(format));
-    let mut tracer = Tracer { meter, printer, observe: &mut observe, is_dismissed: false };
+    let mut tracer = Tracer { meter, format, printer, observe: &mut observe, is_dismissed: false };
     let outcome = store.scope(|store| match semantics {
         Semantics::Strategy(strategy) => tracer.strategy(store, term, strategy),
         Semantics::Machine => tracer.machine(store, term, limits),
@@ -47,6 +49,7 @@ pub fn trace(
 
 struct Tracer<'a> {
     meter: Meter<'a>,
+    format: OutputFormat,
     printer: Printer,
     observe: &'a mut dyn FnMut(Step) -> ControlFlow<()>,
     /// Whether the observer has had enough.
@@ -56,11 +59,21 @@ struct Tracer<'a> {
 impl Tracer<'_> {
     fn strategy(&mut self, store: &mut Store, term: Term, strategy: Strategy) -> Result<()> {
         let mut reduction = Reduction::start(strategy, store, term, &mut self.meter)?;
+        let is_named = self.format.has_names();
+        let names =
+            is_named.then(|| RecursiveNames::of(store, term, &mut self.meter)).transpose()?;
         let mut rule = None;
         loop {
             store.scope(|store| {
                 let now = reduction.snapshot(store, &mut self.meter)?;
-                self.show(store, now.term, now.redex, rule, None)
+                let (term, mark) = match (&names, now.redex) {
+                    (Some(names), Some(redex)) => {
+                        let marked = Some(redex).filter(|_| self.format != OutputFormat::Shared);
+                        names.restore(store, now.term, marked, &mut self.meter)?
+                    }
+                    _ => (now.term, None),
+                };
+                self.show(store, term, mark, rule, None)
             })?;
             if reduction.is_finished() {
                 return Ok(());
@@ -95,7 +108,13 @@ impl Tracer<'_> {
         scratch.scope(|scratch| {
             let (term, applied) = flatten(now, store, scratch, &mut self.meter)?;
             let rule = Some(rule_name(now.rule()));
-            self.show(scratch, term, applied.filter(|_| is_beta), rule, Some(state))
+            self.show(
+                scratch,
+                term,
+                applied.filter(|_| is_beta).map(Mark::Redex),
+                rule,
+                Some(state),
+            )
         })
     }
 
@@ -116,7 +135,13 @@ impl Tracer<'_> {
             };
             scratch.scope(|scratch| {
                 let (term, applied) = flatten(&stepper, store, scratch, &mut self.meter)?;
-                self.show(scratch, term, applied.filter(|_| is_beta), rule, Some(state))
+                self.show(
+                    scratch,
+                    term,
+                    applied.filter(|_| is_beta).map(Mark::Redex),
+                    rule,
+                    Some(state),
+                )
             })?;
 
             let Some(next) = next else { return Ok(()) };
@@ -127,14 +152,17 @@ impl Tracer<'_> {
 
     fn show(
         &mut self,
-        store: &Store,
-        term: Term,
-        redex: Option<Term>,
+        store: &mut Store,
+        mut term: Term,
+        mark: Option<Mark>,
         rule: Option<&str>,
         state: Option<State>,
     ) -> Result<()> {
+        if !self.format.has_names() {
+            term = inline(store, term, &mut self.meter)?;
+        }
         let mut text = Vec::new();
-        let redex = self.printer.print_marked(store, term, redex, &mut text, &mut self.meter)?;
+        let redex = self.printer.print_marked(store, term, mark, &mut text, &mut self.meter)?;
         let term = str::from_utf8(&text).expect("printers write whole characters");
         if (self.observe)(Step { term, rule, redex, state }).is_break() {
             self.is_dismissed = true;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use kn_machine::{Error, Limits};
+use kn_machine::{Error, Limits, Profile};
 
 use crate::batch::Query;
 use crate::calculus::{Calculus, Failure};
@@ -31,6 +31,7 @@ impl Line {
         calculus: &mut C,
         query: &Query<C::Definition>,
         [limits, asked]: [&Limits; 2],
+        profile: Option<&Profile>,
         index: Option<u64>,
     ) {
         let Line { bytes, steps, unescaped, .. } = self;
@@ -38,7 +39,9 @@ impl Line {
         *steps = 0;
         let (mut id, result) = (None, if index.is_some() { &mut *unescaped } else { bytes });
         self.failure = query
-            .open(&mut id, limits, |scope, request| calculus.answer(scope, request, result, steps))
+            .open(&mut id, limits, |scope, request| {
+                calculus.answer(scope, request.with_profile(profile), result, steps)
+            })
             .err();
         let written = self.write(index, id, asked);
         empty(&mut self.unescaped);

@@ -42,7 +42,10 @@ pub(super) fn run<C: Calculus>(
         let lane = Lane::default();
         Worker::new(&shared, &lane, calculus.fork(), batch.limits.cancel.clone()).work(patience);
     };
-    alone(Some(HEAD_START));
+    // A query that outlasts the head start begins again, and a profile would count it twice.
+    if batch.profile.is_none() {
+        alone(Some(HEAD_START));
+    }
     if let Some(queries) = shared.most_queries_left() {
         let jobs = batch.jobs.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         let jobs = jobs.min(queries).min(memory / MIN_SHARE);

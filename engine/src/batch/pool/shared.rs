@@ -28,6 +28,8 @@ pub(super) struct Shared<'a, 's, C: Calculus> {
     pub remarks: Remarks,
     /// Whether the run has said that its total memory is too small.
     pub noticed_memory: Once,
+    /// Whether it has said what a query that was stopped was busy with.
+    pub told_activity: Once,
     state: Mutex<State<C::Definition>>,
     /// Signalled for a worker that may have a duty, for heavy queries, and for the sweeper.
     duty: Condvar,
@@ -66,6 +68,7 @@ impl<'a, 's, C: Calculus> Shared<'a, 's, C> {
             memory,
             remarks: reader.remarks().clone(),
             noticed_memory: Once::new(),
+            told_activity: Once::new(),
             state: Mutex::new(State {
                 schedule: Schedule::new(),
                 idle_workers: 0,

@@ -10,7 +10,7 @@ use super::shared::Shared;
 use crate::batch::Query;
 use crate::batch::output::{Line, Piece};
 use crate::calculus::{Calculus, Failure, FailureKind};
-use crate::syntax::Notice;
+use crate::syntax::{Notice, escape};
 
 /// By how much a query's share of the memory grows each time that it proves too small.
 const GROWTH: usize = 4;
@@ -84,6 +84,9 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
                     Some(FailureKind::Cancelled) => !self.shared.stop_if_cancelled(),
                     _ => true,
                 };
+                if is_settled || self.shared.stop_if_cancelled() {
+                    self.tell_activity(&query);
+                }
                 if !is_settled {
                     self.shared.give_back(running);
                     return false;
@@ -108,7 +111,13 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
     fn answer(&mut self, query: &Query<C::Definition>, number: u64) {
         let batch = self.shared.batch;
         let index = batch.json.then(|| batch.first_index.saturating_add(batch.skip + number));
-        self.line.answer(&mut self.calculus, query, [&self.limits, &self.asked], index);
+        self.line.answer(
+            &mut self.calculus,
+            query,
+            [&self.limits, &self.asked],
+            batch.profile.as_ref(),
+            index,
+        );
     }
 
     /// Runs a query again in more seats for as long as it fails for want of the others' memory.
@@ -155,6 +164,15 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
     fn remark(&self, query: &Query<C::Definition>, notice: &Notice) {
         if let Some(text) = self.shared.remarks.word(Some(&query.place()), notice) {
             self.shared.note(&text);
+        }
+    }
+
+    /// Says what the first query to be stopped was busy with.
+    #[cold]
+    fn tell_activity(&self, query: &Query<C::Definition>) {
+        if let Some(note) = self.line.failure.as_ref().and_then(Failure::note) {
+            let line = || format!("note: {}: {note}\n", escape(&query.place()));
+            self.shared.told_activity.call_once(|| self.shared.note(&line()));
         }
     }
 

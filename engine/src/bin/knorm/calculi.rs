@@ -10,7 +10,7 @@ use knorm::kn_machine::Options;
 use knorm::syntax::OutputFormat;
 
 use crate::console::misuse;
-use crate::options::{CalculusName, Evaluation, Language, Results};
+use crate::options::{CalculusName, Evaluation, Language, Results, To};
 
 /// A command's work, in whichever calculus was chosen.
 pub trait Job {
@@ -66,6 +66,7 @@ impl Setup<'_> {
             ("--eta", evaluation.eta),
             ("--as", results.data.is_some()),
             ("--to", results.format() != OutputFormat::Lam),
+            ("--fold", results.fold),
             ("--share", results.share),
             ("--depth", results.depth.is_some()),
             ("--prelude", language.prelude),
@@ -81,6 +82,17 @@ impl Setup<'_> {
         })
     }
 
+    /// Fails unless queries run on a machine, which alone can give a profile.
+    pub fn check_profile(self) -> io::Result<()> {
+        if self.name != CalculusName::Pure {
+            Err(misuse("a profile is only for the pure calculus"))
+        } else if self.evaluation.strategy.is_some() {
+            Err(misuse("a profile needs a machine, and cannot be made of a strategy"))
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn pure(self) -> io::Result<Pure> {
         let Setup { language, evaluation, results, .. } = self;
         let strategy =
@@ -88,7 +100,11 @@ impl Setup<'_> {
         if strategy.is_some() && results.depth.is_some() {
             return Err(misuse("--depth needs a machine, and cannot be used with --strategy"));
         }
+        if results.fold && matches!(results.to, Some(To::Blc | To::BlcSize | To::Size)) {
+            return Err(misuse("--fold needs a notation that has names"));
+        }
         let mut options = Options::default()
+            .with_proves_divergence(true)
             .with_backend(evaluation.machine.unwrap_or_default().available()?)
             .with_eta(evaluation.eta)
             .with_share(results.share || results.format() == OutputFormat::Shared);
@@ -96,6 +112,7 @@ impl Setup<'_> {
         Ok(Pure::new()
             .with_options(options)
             .with_strategy(strategy)
+            .with_folding(results.fold)
             .with_output(match results.format() {
                 OutputFormat::Data(data) => OutputFormat::Data(data.with_eta(evaluation.eta)),
                 notation => notation,

@@ -29,6 +29,13 @@ pub fn say_notices(calculus: &mut impl Calculus) {
     }
 }
 
+/// Says what the query was busy with, if `failure` tells.
+pub fn say_activity(failure: &Failure) {
+    if let Some(note) = failure.note() {
+        say(&format!("note: {note}\n"));
+    }
+}
+
 /// Says what `items` has noticed in the text so far.
 pub fn say_layout_notices(items: &mut Items) {
     for (place, notice) in items.take_notices() {

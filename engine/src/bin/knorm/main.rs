@@ -8,6 +8,7 @@ mod calculi;
 mod commands;
 mod console;
 mod files;
+mod interrupt;
 mod options;
 mod status;
 

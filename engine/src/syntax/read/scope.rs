@@ -101,6 +101,13 @@ impl<T: Clone> Scope<T> {
         std::mem::take(&mut self.write().notices)
     }
 
+    /// The definitions after the last one that `is_known`, oldest first.
+    pub(crate) fn latest_until(&self, is_known: impl Fn(&T) -> bool) -> Vec<T> {
+        let entries = &self.read().entries[..self.visible];
+        let first = entries.iter().rposition(|entry| is_known(&entry.1)).map_or(0, |at| at + 1);
+        entries[first..].iter().map(|entry| entry.1.clone()).collect()
+    }
+
     /// [`get`](Self::get) for a name that the text uses, so that a later definition is noticed.
     pub(crate) fn resolve(&self, name: &str) -> Option<T> {
         let table = self.read();

@@ -45,10 +45,7 @@ pub(super) fn write(
                 let Some(next) = operands.pop() else { return Ok(()) };
                 next
             }
-            View::Free(name) => return Err(unwritable("free variable", store.text(name)?)),
-            View::Constant(constant) => {
-                return Err(unwritable("constant", &store.definitions().name(constant)?));
-            }
+            name => return Err(unwritable(store, name)?),
         };
     }
 }
@@ -61,7 +58,13 @@ fn variable(index: u32, out: &mut Output) -> Result<()> {
     }
 }
 
+/// The error for a free variable or a constant.
 #[cold]
-fn unwritable(what: &str, name: &str) -> Error {
-    Error::format(format!("BLC cannot hold the {what} {}", quote(name)))
+pub(super) fn unwritable(store: &Store, name: View) -> Result<Error> {
+    let (what, name) = match name {
+        View::Free(name) => ("free variable", quote(store.text(name)?)),
+        View::Constant(constant) => ("constant", quote(&store.definitions().name(constant)?)),
+        _ => unreachable!("it is no name"),
+    };
+    Ok(Error::format(format!("BLC cannot hold the {what} {name}")))
 }

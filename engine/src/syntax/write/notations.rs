@@ -109,8 +109,8 @@ impl Notation for Named<'_> {
     }
 }
 
-/// Indices from 0. Free names and constants are written by name.
-pub(super) struct DeBruijn<'a>(pub &'a Store);
+/// Indices from the given number. Free names and constants are written by name.
+pub(super) struct DeBruijn<'a>(pub &'a Store, pub u64);
 
 impl Notation for DeBruijn<'_> {
     type Node = Term;
@@ -129,7 +129,7 @@ impl Notation for DeBruijn<'_> {
             if reads_back { out.put(text) } else { Err(unwritable(text)) }
         };
         match self.0.view(term)? {
-            View::Variable(index) => out.number(index.into()),
+            View::Variable(index) => out.number(u64::from(index) + self.1),
             View::Free(free) => name(self.0.text(free)?, out),
             View::Constant(constant) => name(&self.0.definitions().name(constant)?, out),
             _ => unreachable!("not a leaf"),

@@ -21,7 +21,7 @@ pub(super) struct Output<'a, 'm> {
     start: usize,
     next_check: usize,
     /// The term and its format, until its size as a tree has been looked at.
-    unweighed: Option<(Term, OutputFormat)>,
+    unweighed: Option<(Term, &'a OutputFormat)>,
 }
 
 impl<'a, 'm> Output<'a, 'm> {
@@ -29,7 +29,7 @@ impl<'a, 'm> Output<'a, 'm> {
         bytes: &'a mut Vec<u8>,
         store: &'a Store,
         term: Term,
-        format: OutputFormat,
+        format: &'a OutputFormat,
         meter: &'a mut Meter<'m>,
     ) -> Self {
         let (start, unweighed) = (bytes.len(), Some((term, format)));
@@ -97,7 +97,13 @@ impl<'a, 'm> Output<'a, 'm> {
         let written = self.bytes.len() - self.start;
         if written / 4 > self.store.bytes()
             && let Some((term, format)) = self.unweighed.take()
-            && matches!(format, OutputFormat::Lam | OutputFormat::DeBruijn | OutputFormat::Blc)
+            && matches!(
+                format,
+                OutputFormat::Lam
+                    | OutputFormat::DeBruijn
+                    | OutputFormat::DeBruijn1
+                    | OutputFormat::Blc
+            )
         {
             let store = self.store;
             let least = self.weigh(term, |view| least_bytes(store, format, view))?;
@@ -144,7 +150,7 @@ fn grow_and_put(out: &mut Vec<u8>, bytes: &[u8]) -> kn_machine::Result<()> {
 }
 
 /// The fewest bytes that one node adds to the text.
-fn least_bytes(store: &Store, format: OutputFormat, view: View) -> u64 {
+fn least_bytes(store: &Store, format: &OutputFormat, view: View) -> u64 {
     match (format, view) {
         (OutputFormat::Blc, View::Variable(index)) => u64::from(index) + 2,
         (OutputFormat::Blc, _) | (_, View::Lambda(..)) => 2,

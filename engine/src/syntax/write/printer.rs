@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use kn_machine::{Limits, Meter, Store, Term};
 
-use super::layout::{self, Task};
+use super::layout::Task;
+use super::mark::{self, Mark};
 use super::notations::{DeBruijn, Named};
 use super::output::{NODE_BYTES, Output};
 use super::shortcut::Shortcut;
@@ -53,32 +54,33 @@ impl Printer {
         self.print_marked(store, term, None, out, meter).map(drop)
     }
 
-    /// [`print`](Self::print), which also tells the bytes of `out` where the application `mark`
-    /// first stands, in the formats `Lam` and `DeBruijn`.
+    /// [`print`](Self::print), which also tells the bytes of `out` where `mark` stands, in the formats
+    /// `Lam`, `DeBruijn` and `DeBruijn1`.
     pub(crate) fn print_marked(
         &mut self,
         store: &Store,
         term: Term,
-        mark: Option<Term>,
+        mark: Option<Mark>,
         out: &mut Vec<u8>,
         meter: &mut Meter,
     ) -> Result<Option<Range<usize>>> {
         let Printer { format, namer, tasks, operands, .. } = self;
         let (start, mut marked) = (out.len(), None);
         let mut write = |namer: &mut Namer, out: &mut Vec<u8>| {
-            let mut out = Output::new(out, store, term, *format, meter);
+            let mut out = Output::new(out, store, term, format, meter);
             match *format {
                 OutputFormat::Lam => {
-                    let mut notation = Named::new(store, namer);
-                    marked = layout::write(&mut notation, term, mark, tasks, &mut out)?;
+                    marked = mark::write(Named::new(store, namer), term, mark, tasks, &mut out)?;
                 }
-                OutputFormat::DeBruijn => {
-                    marked = layout::write(&mut DeBruijn(store), term, mark, tasks, &mut out)?;
+                OutputFormat::DeBruijn | OutputFormat::DeBruijn1 => {
+                    let first = u64::from(*format == OutputFormat::DeBruijn1);
+                    marked = mark::write(DeBruijn(store, first), term, mark, tasks, &mut out)?;
                 }
                 OutputFormat::Blc => blc::write(store, term, operands, &mut out)?,
                 OutputFormat::Size => size::write(store, term, operands, &mut out)?,
+                OutputFormat::BlcSize => size::write_bits(store, term, &mut out)?,
                 OutputFormat::Shared => shared::write(store, term, namer, &mut out)?,
-                OutputFormat::Data(data_type) => data::write(store, term, data_type, &mut out)?,
+                OutputFormat::Data(ref data_type) => data::write(store, term, data_type, &mut out)?,
             }
             out.finish()
         };

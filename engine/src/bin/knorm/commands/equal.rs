@@ -9,9 +9,11 @@ use knorm::calculus::{Calculus, Failure, FailureKind, Request};
 use knorm::syntax::{Diagnostic, InputFormat, Scope, Span};
 
 use crate::calculi::{Job, Setup};
-use crate::console::{TROUBLE, misuse, rehearse, say, say_notices, shows_both_streams};
+use crate::console::{
+    TROUBLE, misuse, rehearse, say, say_activity, say_notices, shows_both_streams,
+};
 use crate::options::{Evaluation, From, Language, LimitOptions, Results, remark_if_file};
-use crate::status;
+use crate::{interrupt, status};
 
 const EXAMPLES: &str = r"Exit status: 0 for true, 1 for false, 2 if undecided or misused.
 
@@ -97,12 +99,15 @@ impl Job for &Equal {
         let (scope, limits) = (self.language.scope(&calculus)?, self.limits.limits());
         let (text, mut line) = ([self.left(), EQUALS, &self.right].concat(), Vec::new());
         let equation = Request::new(&text, &limits).with_format(format);
+        limits.cancel.iter().for_each(interrupt::watch);
         let outcome = self.check_sides(&mut calculus, &scope, format).and_then(|()| {
             status::watch(&limits, || calculus.answer(&scope, equation, &mut line, &mut 0))
                 .inspect_err(|failure| {
                     say(&failure.diagnostic().map(|fault| self.explain(fault)).unwrap_or_default());
+                    say_activity(failure);
                 })
         });
+        limits.cancel.iter().for_each(interrupt::obey);
         let status = match outcome {
             Ok(()) if line == b"true" => 0,
             Ok(()) if line == b"false" => 1,

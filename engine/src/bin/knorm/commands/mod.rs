@@ -7,12 +7,14 @@ mod equal;
 mod generate;
 mod listing;
 mod normalize;
+mod profile;
 mod repl;
 mod run;
 mod sole;
 mod split;
 mod stats;
 mod trace;
+mod translate;
 
 use std::io;
 use std::process::ExitCode;
@@ -56,6 +58,8 @@ enum Command {
     Trace(trace::Trace),
     /// Define names and reduce terms at a prompt
     Repl(repl::Repl),
+    /// Write each query in another notation, with its definitions put in and nothing reduced
+    Translate(translate::Translate),
     /// Draw a term as an SVG picture
     Draw(draw::Draw),
     /// List the bodies and the code that the compiled machines make of a term
@@ -93,6 +97,7 @@ impl Cli {
             Command::Check(command) => command.run(),
             Command::Trace(command) => command.run(),
             Command::Repl(command) => command.run(),
+            Command::Translate(command) => command.run(),
             Command::Draw(command) => command.run(),
             Command::Listing(command) => command.run(),
             Command::Generate(command) => command.run(),

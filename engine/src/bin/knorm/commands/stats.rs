@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use indicatif::HumanCount;
 use knorm::batch::{Totals, peak_memory};
 use knorm::calculus::FailureKind;
 
@@ -35,6 +36,12 @@ pub fn say_cost(steps: u64, time: Duration, counts: &[(&str, u64)]) {
     if let Some(bytes) = peak_memory() {
         row("peak memory", format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20)));
     }
+}
+
+/// For one query at the prompt.
+pub fn say_query_cost((steps, time): (u64, Duration)) {
+    let unit = if steps == 1 { "step" } else { "steps" };
+    say(&format!("{} {unit} in {:.3} s\n", HumanCount(steps), time.as_secs_f64()));
 }
 
 fn row(label: &str, figure: impl Display) {

@@ -56,9 +56,12 @@ pub struct Results {
     /// The notation of results [default: lam]
     #[arg(long, value_name = "FORMAT")]
     pub to: Option<To>,
-    /// Print results as data: nat, scott-nat, bool or list:T
+    /// Print results as data: nat, scott-nat, binary, bool, term, list:T, option:T, string:T or pair(A,B)
     #[arg(long = "as", value_name = "TYPE", conflicts_with = "to")]
     pub data: Option<DataType>,
+    /// Print a closed subterm as the latest definition that is written the same
+    #[arg(long, conflicts_with = "data")]
+    pub fold: bool,
     /// Keep repeated subterms of a result shared
     #[arg(long)]
     pub share: bool,
@@ -80,8 +83,12 @@ pub enum To {
     Lam,
     /// Indices from 0: λ.λ.1 (1 0)
     Debruijn,
+    /// Indices from 1: λ.λ.2 (2 1)
+    Debruijn1,
     /// Binary lambda calculus, the bits as text
     Blc,
+    /// The number of those bits
+    BlcSize,
     /// The number of variables, abstractions and applications
     Size,
     /// Like lam, with a let for each repeated subterm
@@ -93,6 +100,8 @@ impl To {
         match self {
             To::Lam => OutputFormat::Lam,
             To::Debruijn => OutputFormat::DeBruijn,
+            To::Debruijn1 => OutputFormat::DeBruijn1,
+            To::BlcSize => OutputFormat::BlcSize,
             To::Blc => OutputFormat::Blc,
             To::Size => OutputFormat::Size,
             To::Shared => OutputFormat::Shared,

@@ -10,6 +10,9 @@ use knorm::kn_machine::{Cancel, Error, Limits};
 /// An amount, or `none`.
 type Limit<T> = Option<T>;
 
+/// The powers of 1024.
+const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
+
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Limits on each query")]
 pub struct LimitOptions {
@@ -30,6 +33,28 @@ impl LimitOptions {
         let mut limits = Limits::NONE;
         (limits.fuel, limits.memory, limits.timeout) = (self.fuel, self.memory, self.timeout);
         limits
+    }
+
+    /// Sets the limit of the option `name`, as the command line spells it.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
+        match name {
+            "fuel" => or_none(parse_count)(text).map(|it| self.fuel = it),
+            "memory" => or_none(parse_size)(text).map(|it| self.memory = it),
+            _ => or_none(parse_time)(text).map(|it| self.timeout = it),
+        }
+    }
+
+    /// That limit, in a form that [`set`](Self::set) reads.
+    pub fn get(&self, name: &str) -> String {
+        let text = match name {
+            "fuel" => self.fuel.map(|steps| steps.to_string()),
+            "memory" => self.memory.map(|bytes| {
+                let power = (bytes.max(1).trailing_zeros() as usize / 10).min(UNITS.len() - 1);
+                format!("{}{}", bytes >> (10 * power), UNITS[power])
+            }),
+            _ => self.timeout.map(|time| time.as_secs_f64().to_string()),
+        };
+        text.unwrap_or("none".into())
     }
 
     /// The limits for queries that run one at a time, within the memory of this machine. Their
@@ -77,7 +102,7 @@ pub fn parse_count(text: &str) -> Result<u64, String> {
 pub fn parse_size(text: &str) -> Result<usize, String> {
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = ["", "K", "M", "G", "T"].iter().position(|prefix| {
+    let power = UNITS.iter().position(|prefix| {
         unit.strip_prefix(prefix).is_some_and(|rest| matches!(rest, "" | "B" | "IB"))
     });
     match (number.trim().parse::<f64>(), power) {

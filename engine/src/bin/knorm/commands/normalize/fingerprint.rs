@@ -22,10 +22,12 @@ pub fn fingerprint(command: &Normalize, calculus: CalculusName, inputs: &[Input]
     let evaluation =
         format!("Evaluation {{ machine: {machine}, strategy: {strategy}, eta: {eta} }}");
 
-    let Results { to, data, share, depth } = &command.results;
+    let Results { to, data, fold, share, depth } = &command.results;
     let (to, data) = (optional(to.map(name)), optional(data.map(|it| data_type(&it.to_string()))));
     let depth = optional(*depth);
     let results = format!("Results {{ to: {to}, data: {data}, share: {share}, depth: {depth} }}");
+
+    let results = if *fold { results + " fold" } else { results };
 
     let limits = command.limits.asked();
     let (fuel, memory) = (optional(limits.fuel), optional(limits.memory));
@@ -47,8 +49,10 @@ fn notation(input: &Input) -> String {
 }
 
 fn data_type(text: &str) -> String {
-    let (lists, element) = (text.matches("list:").count(), text.trim_start_matches("list:"));
-    format!("DataType {{ lists: {lists}, element: {}, eta: false }}", camel_case(element))
+    let element = text.trim_start_matches("list:");
+    let lists = (text.len() - element.len()) / "list:".len();
+    let element = if element.contains([':', '(']) { element.into() } else { camel_case(element) };
+    format!("DataType {{ lists: {lists}, element: {}, eta: false }}", element)
 }
 
 /// In the largest unit of which it has at least one.

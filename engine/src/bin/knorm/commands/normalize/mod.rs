@@ -11,13 +11,16 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueHint};
 use knorm::batch::{Batch, Sink, Totals};
 use knorm::calculus::Calculus;
+use knorm::kn_machine::{Cancel, Profile};
 
 use self::fingerprint::fingerprint;
 use self::progress::Progress;
+use super::profile::say_profile;
 use super::{NO_QUERY, stats};
 use crate::calculi::{Job, Setup};
 use crate::console::{about, fail, misuse, say, shows_both_streams};
 use crate::files::{Input, Output, Recipe, guard_imports, guard_output, watch_imports};
+use crate::interrupt;
 use crate::options::{
     CalculusName, Evaluation, Inputs, Language, LimitOptions, Results, parse_size,
 };
@@ -71,6 +74,9 @@ struct Run {
     /// Write totals, rates and peak memory to standard error
     #[arg(long)]
     stats: bool,
+    /// Write the steps and allocation of each definition to standard error
+    #[arg(long)]
+    profile: bool,
     /// Show no progress bar, and no status of a slow query
     #[arg(long)]
     no_progress: bool,
@@ -80,7 +86,11 @@ impl Normalize {
     pub fn run(self) -> io::Result<ExitCode> {
         let Normalize { language, evaluation, results, .. } = &self;
         let name = language.choose(self.inputs.paths())?;
-        Setup { name, language, evaluation, results }.dispatch((&self, name))
+        let setup = Setup { name, language, evaluation, results };
+        if self.run.profile {
+            setup.check_profile()?;
+        }
+        setup.dispatch((&self, name))
     }
 
     fn batch(&self, skip: u64) -> Batch {
@@ -141,8 +151,14 @@ impl Job for (&Normalize, CalculusName) {
         let mut batch = command.batch(answered);
         batch.is_watched = destination.progress.is_some();
         batch.shows_places = !command.json && path.is_none() && shows_both_streams();
-        let totals = batch.run(&calculus, scope, sources, &mut destination)?;
+        batch.profile = command.run.profile.then(Profile::new);
+        let switch = batch.limits.cancel.insert(Cancel::new()).clone();
+        interrupt::watch(&switch);
+        let totals = batch.run(&calculus, scope, sources, &mut destination);
         drop(destination);
+        batch.profile.iter().for_each(say_profile);
+        interrupt::obey(&switch);
+        let totals = totals?;
         output.as_mut().map_or(Ok(()), Output::finish)?;
 
         if answered + totals.queries + totals.failed_definitions == 0 {
@@ -156,14 +172,14 @@ impl Job for (&Normalize, CalculusName) {
 }
 
 /// Answers go to a file or standard output, and the rest to standard error.
-struct Destination<'a> {
+pub struct Destination<'a> {
     name: String,
     out: Box<dyn Write + Send + 'a>,
     progress: Option<Progress>,
 }
 
 impl Destination<'_> {
-    fn stdout() -> Self {
+    pub fn stdout() -> Self {
         Destination { name: "standard output".into(), out: Box::new(io::stdout()), progress: None }
     }
 }

@@ -5,22 +5,46 @@ use std::path::PathBuf;
 
 use knorm::trace::Semantics;
 
-use super::settings::Settings;
+use super::settings::{Reports, Settings};
 use crate::console::misuse;
 
-pub const NAMES: [&str; 9] =
-    [":load", ":names", ":strategy", ":trace", ":as", ":depth", ":help", ":quit", ":whole"];
+/// A shortened name stands for the first of these that it fits, so new ones go last.
+pub const NAMES: [&str; 16] = [
+    ":load",
+    ":names",
+    ":strategy",
+    ":trace",
+    ":as",
+    ":depth",
+    ":help",
+    ":quit",
+    ":whole",
+    ":reload",
+    ":show",
+    ":stats",
+    ":profile",
+    ":fuel",
+    ":memory",
+    ":timeout",
+];
 
 pub const HELP: &str = "\
 NAME = TERM        Define a name
 TERM               Reduce a term
 TERM == TERM       Decide an equation
 :load FILE         Take the definitions of a file
+:reload            Read every loaded file again, and redo the definitions that were typed
 :names             List what is defined
+:show NAME         Show a definition as it was written
 :strategy [NAME]   Reduce by a strategy, or by `default`; alone, show the present one
 :trace TERM        Show the steps of one term
 :trace [MODE]      Trace every term: on, off, kn or closures; alone, switch on or off
-:as TYPE           Print results as nat, scott-nat, bool, list:T or `term`
+:stats [TERM]      Show the steps and the time of one query; alone, or with on or off, of all
+:profile [TERM]    The same for the steps and allocation of each definition
+:fuel [N]          Limit the steps of a query, or `none`; alone, show the limit
+:memory [SIZE]     The same for its memory
+:timeout [SECONDS] The same for its time
+:as TYPE           Print results as nat, bool, list:T, pair(A,B) and so on, or as a `term`
 :depth N           Show N levels of each result, or `none` for all
 :whole [FILE]      Show all of a result that was cut, or write it to a new file
 :help              Show this
@@ -31,7 +55,13 @@ Ctrl-C stops a query, and keeps the definitions.";
 
 pub enum Command<'a> {
     Load(PathBuf),
+    Reload,
     Names,
+    Show(&'a str),
+    /// Answers a query with these reports.
+    Report(&'a str, Reports),
+    /// Sets the limit of this name, or shows it if the text is empty.
+    Limit(&'a str, &'a str),
     Strategy,
     Trace(&'a str),
     Change(Box<Settings>),
@@ -74,13 +104,28 @@ impl<'a> Command<'a> {
             (":help", _) => return Ok(Command::Help),
             (":quit", "") => return Ok(Command::Quit),
             (":names", "") => return Ok(Command::Names),
-            (name @ (":quit" | ":names"), _) => return Err(misuse(format!("{name} stands alone"))),
+            (":reload", "") => return Ok(Command::Reload),
+            (name @ (":fuel" | ":memory" | ":timeout"), text) => {
+                return Ok(Command::Limit(&name[1..], text));
+            }
+            (name @ (":stats" | ":profile"), text) => {
+                let Reports { stats, profile } = &mut new.reports;
+                let is_on = if name == ":stats" { stats } else { profile };
+                *is_on = if text.is_empty() { !*is_on } else { text != "off" };
+                if !matches!(text, "" | "on" | "off") {
+                    return new.check().map(|()| Command::Report(text, new.reports));
+                }
+            }
+            (name @ (":quit" | ":names" | ":reload"), _) => {
+                return Err(misuse(format!("{name} stands alone")));
+            }
             (":whole", "") => return Ok(Command::Whole(None)),
             (":whole", path) => return Ok(Command::Whole(Some(file(path)))),
             (":strategy", "") => return Ok(Command::Strategy),
             (":trace", "") => new.is_tracing = !new.is_tracing,
             (name, "") => return Err(misuse(format!("{name} needs an argument; see :help"))),
             (":load", path) => return Ok(Command::Load(file(path))),
+            (":show", name) => return Ok(Command::Show(name)),
             (":strategy", name) => {
                 new.evaluation.strategy = (name != "default").then(|| name.into());
                 new.semantics = None;

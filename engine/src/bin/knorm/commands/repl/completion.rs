@@ -14,6 +14,10 @@ pub struct Completion {
     pub strategies: Vec<&'static str>,
 }
 
+pub fn is_in_name(c: char) -> bool {
+    c != 'λ' && (c.is_alphanumeric() || "_'-?!′".contains(c))
+}
+
 impl Completer for Completion {
     type Candidate = Pair;
 
@@ -24,7 +28,6 @@ impl Completer for Completion {
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..at];
-        let is_in_name = |c: char| c != 'λ' && (c.is_alphanumeric() || "_'-?!′".contains(c));
         let mut start = before.trim_end_matches(is_in_name).len();
         let words: Vec<&str> = match command::split(before).map(|(name, _)| name) {
             _ if &before[..start] == ":" => {
@@ -33,7 +36,9 @@ impl Completer for Completion {
             }
             Some(":load" | ":whole") => return FilenameCompleter::new().complete_path(line, at),
             Some(":strategy") => self.strategies.iter().copied().chain(["default"]).collect(),
-            Some(":trace") | None => self.names.iter().map(String::as_str).collect(),
+            Some(":trace" | ":show" | ":profile" | ":stats") | None => {
+                self.names.iter().map(String::as_str).collect()
+            }
             Some(_) => Vec::new(),
         };
         let fitting = words.into_iter().filter(|word| word.starts_with(&before[start..]));

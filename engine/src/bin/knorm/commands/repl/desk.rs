@@ -3,23 +3,27 @@
 use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
+use std::time::Instant;
 
-use clap::ValueEnum;
-use knorm::batch::{Items, Source, SourceFormat};
+use knorm::batch::{Items, Source};
 use knorm::calculus::{Calculus, Failure, FailureKind, Request};
-use knorm::kn_machine::Limits;
-use knorm::syntax::{InputFormat, ItemKind, Scope};
+use knorm::kn_machine::{Limits, Profile};
+use knorm::syntax::{InputFormat, ItemKind, Scope, escape};
 
 use super::command::{self, Command, HELP};
+use super::loading::Provenance;
 use super::long::LongResult;
 use super::prompt::Entry;
 use super::session::Session;
 use super::settings::Settings;
 use crate::calculi::{Job, strategy_names};
+use crate::commands::profile::say_profile;
+use crate::commands::stats::say_query_cost;
 use crate::commands::trace::Outcome;
-use crate::console::{misuse, rehearse, say, say_layout_notices, say_notices, shows_both_streams};
+use crate::console::{
+    rehearse, say, say_activity, say_layout_notices, say_notices, shows_both_streams,
+};
 use crate::files::{Input, Origin};
-use crate::options::Language;
 use crate::status;
 
 /// What messages call the text that is typed.
@@ -35,6 +39,22 @@ impl Session {
             self.settings.clone().dispatch(&mut self)?;
         }
         Ok(u8::from(self.has_failed && !self.prompt.is_terminal).into())
+    }
+
+    fn announce_changes(&self, old: &Settings) {
+        let switches = |it: &Settings| [it.is_tracing, it.reports.stats, it.reports.profile];
+        let changes = switches(old).into_iter().zip(switches(&self.settings));
+        for ((was_on, is_on), subject) in
+            changes.zip(["tracing is", "statistics are", "profiling is"])
+        {
+            if self.prompt.is_terminal && is_on != was_on {
+                say(&format!("{subject} {}\n", if is_on { "on" } else { "off" }));
+            }
+        }
+        // One mostly thinks of asking after a query has been slow.
+        if self.settings.reports.stats && !old.reports.stats {
+            self.last_cost.into_iter().for_each(say_query_cost);
+        }
     }
 }
 
@@ -60,10 +80,10 @@ impl Job for &mut Session {
 }
 
 /// A session with its calculus set up.
-struct Desk<'a, C: Calculus> {
-    session: &'a mut Session,
-    calculus: C,
-    scope: Scope<C::Definition>,
+pub struct Desk<'a, C: Calculus> {
+    pub session: &'a mut Session,
+    pub calculus: C,
+    pub scope: Scope<C::Definition>,
 }
 
 impl<C: Calculus> Desk<'_, C> {
@@ -108,26 +128,21 @@ impl<C: Calculus> Desk<'_, C> {
                 }
             },
             Command::Trace(term) => self.enter(term, true)?,
-            Command::Load(path) => {
-                let before = session.definitions.len();
-                let language = Language { load: vec![path], ..Language::default() };
-                match self.load_all(&language) {
-                    Ok(()) if self.session.prompt.is_terminal => {
-                        say(&format!(
-                            "definitions loaded: {}\n",
-                            self.session.definitions.len() - before
-                        ));
-                    }
-                    Ok(()) => {}
-                    Err(error) => self.session.complain(error),
-                }
+            Command::Report(query, reports) => {
+                let usual = std::mem::replace(&mut session.settings.reports, reports);
+                self.enter(query, false)?;
+                self.session.settings.reports = usual;
             }
-            Command::Change(settings) => {
-                if session.prompt.is_terminal && settings.is_tracing != session.settings.is_tracing
-                {
-                    say(if settings.is_tracing { "tracing is on\n" } else { "tracing is off\n" });
-                }
-                session.settings = *settings;
+            Command::Load(path) => self.load_file(path),
+            Command::Reload => self.reload(),
+            Command::Show(name) => self.show(name)?,
+            Command::Limit(name, "") => {
+                writeln!(io::stdout(), "{}", session.limit_options.get(name))?
+            }
+            Command::Limit(name, text) => session.set_limit(name, text),
+            Command::Change(new) => {
+                let old = std::mem::replace(&mut session.settings, *new);
+                session.announce_changes(&old);
                 return Ok(false);
             }
             Command::Quit => {
@@ -150,27 +165,60 @@ impl<C: Calculus> Desk<'_, C> {
         }
         let mut input = Input::open(Origin::Text(text.into()))?;
         input.name = TYPED.into();
+        let (first, mut rejected) = (self.session.definitions.len(), Vec::new());
+        let (origin, name, format) = (input.origin.clone(), input.name.clone(), input.format);
+        let is_whole = self.take_items(input, is_traced, &mut rejected)?;
+        let Session { definitions, history, .. } = &mut *self.session;
+        if definitions.len() > first {
+            history.push(match is_whole {
+                true => Provenance::Readable { origin, name, format, rejected },
+                false => Provenance::Kept(definitions[first..].into()),
+            });
+            // A name that is typed anew is meant to leave its earlier users alone, but an import is not.
+            if definitions[first..].iter().any(|definition| !text.contains(&definition.0)) {
+                self.note_stale(first);
+            }
+        }
+        Ok(())
+    }
+
+    /// Says whether the entry was read to its end. `rejected` gets the definitions that failed.
+    fn take_items(
+        &mut self,
+        input: Input,
+        is_traced: bool,
+        rejected: &mut Vec<String>,
+    ) -> io::Result<bool> {
         let mut items = Items::new(input.into_source(), C::DIALECT);
         loop {
-            let run = items.next_run().unwrap_or_else(|error| {
-                self.session.complain(error);
-                None
-            });
+            let run = items.next_run().map_err(|error| self.session.complain(error));
             say_layout_notices(&mut items);
-            let Some((text, run)) = run else { return Ok(()) };
+            let Ok(Some((text, run))) = run else { return Ok(run.is_ok()) };
             for item in run {
                 let text = &text[item.range];
+                let profile = self.session.settings.reports.profile.then(Profile::new);
                 let outcome = match item.kind {
                     ItemKind::Query if is_traced => {
                         let Desk { session, calculus, scope } = self;
                         let request = Request::new(text, &session.limits);
                         session.transcript.trace(calculus, scope, request)?
                     }
-                    ItemKind::Query => self.answer(text)?,
-                    ItemKind::Definition => self.define(text),
+                    ItemKind::Query => self.answer(text, profile.as_ref())?,
+                    ItemKind::Definition => {
+                        self.define(text).inspect_err(|_| rejected.push(text.into()))
+                    }
                 };
-                if !self.report(outcome, (items.source(), text, item.line))? {
-                    return Ok(());
+                let goes_on = self.report(outcome, (items.source(), text, item.line))?;
+                if item.kind == ItemKind::Query && !is_traced {
+                    let Session { last_cost, settings, .. } = &*self.session;
+                    last_cost
+                        .filter(|_| settings.reports.stats)
+                        .into_iter()
+                        .for_each(say_query_cost);
+                    profile.iter().for_each(say_profile);
+                }
+                if !goes_on {
+                    return Ok(false);
                 }
             }
         }
@@ -185,15 +233,17 @@ impl<C: Calculus> Desk<'_, C> {
         Ok(())
     }
 
-    fn answer(&mut self, text: &str) -> Outcome {
+    fn answer(&mut self, text: &str, profile: Option<&Profile>) -> Outcome {
         let (Desk { session, calculus, scope }, mut line) = (self, Vec::new());
         session.long_result = None;
-        let query = Request::new(text, &session.limits);
+        let query = Request::new(text, &session.limits).with_profile(profile);
         // The query itself will fail as its rehearsal does.
         let _ = rehearse(calculus, scope, query.text, query.format);
-        if let Err(failure) =
-            status::watch(query.limits, || calculus.answer(scope, query, &mut line, &mut 0))
-        {
+        let (start, mut steps) = (Instant::now(), 0);
+        let outcome =
+            status::watch(query.limits, || calculus.answer(scope, query, &mut line, &mut steps));
+        session.last_cost = Some((steps, start.elapsed()));
+        if let Err(failure) = outcome {
             return Ok(Err(failure));
         }
         if session.prompt.is_terminal && io::stdout().is_terminal() && LongResult::is_long(&line) {
@@ -212,6 +262,7 @@ impl<C: Calculus> Desk<'_, C> {
         if failure.kind() == FailureKind::Cancelled {
             // The terminal has echoed ^C, with no line break.
             say("\ninterrupted\n");
+            say_activity(&failure);
             session.prompt.discard();
             return Ok(false);
         }
@@ -223,52 +274,18 @@ impl<C: Calculus> Desk<'_, C> {
             }
         }
         let message = session.limit_options.word(&failure, &session.limits);
-        session.transcript.failure(failure.kind(), &message).map(|()| true)
+        session.transcript.failure(failure.kind(), &message)?;
+        say_activity(&failure);
+        Ok(true)
     }
 
-    fn load_all(&mut self, language: &Language) -> io::Result<()> {
-        let Settings { calculus, language: own, .. } = &self.session.settings;
-        if let Some((other, path)) = language.named(std::iter::empty()).find(|it| it.0 != *calculus)
-            && own.calculus.is_none()
-        {
-            let name = other.to_possible_value().unwrap_or_default();
-            let (path, name) = (path.display(), name.get_name());
-            return Err(misuse(format!(
-                "{path} is of another calculus; start with --calculus {name}"
-            )));
-        }
-        language.libraries()?.into_iter().try_for_each(|library| self.load(library))
-    }
-
-    /// Enters all the definitions of a file, or none.
-    fn load(&mut self, input: Input) -> io::Result<()> {
-        if matches!(input.origin, Origin::Stdin) {
-            return Err(misuse("standard input is the prompt's, and cannot be loaded"));
-        }
-        let SourceFormat::Text(format) = input.format else { return Ok(()) };
-        let name = input.name.clone();
-        let (mut trial, mut definitions) = (self.scope.clone(), Vec::new());
-        let mut items = Items::new(input.into_source(), C::DIALECT);
-        while let Some((text, run)) = items.next_run()? {
-            if self.session.cancel.is_cancelled() {
-                return Err(misuse(format!("{name} was not loaded: interrupted")));
-            }
-            let file = items.source().name();
-            for item in run.into_iter().filter(|item| item.kind == ItemKind::Definition) {
-                let text = &text[item.range];
-                let request = Request::new(text, &self.session.limits).with_format(format);
-                if let Err(failure) = self.calculus.define(&mut trial, request) {
-                    let place = failure.diagnostic().map(|it| it.render(file, text, item.line));
-                    say(&place.unwrap_or_else(|| format!("{file}:{}: {failure}\n", item.line)));
-                    return Err(misuse(format!("{name} was not loaded")));
-                }
-                definitions.push((text.into(), format));
-            }
-        }
-        say_layout_notices(&mut items);
-        self.scope = trial;
-        self.session.definitions.extend(definitions);
-        Ok(())
+    fn show(&mut self, name: &str) -> io::Result<()> {
+        let Some(place) = self.scope.entries().iter().rposition(|entry| *entry.0 == *name) else {
+            self.session.complain(format!("`{name}` is not defined; :names lists what is"));
+            return Ok(());
+        };
+        let mut lines = self.session.definitions[place].0.trim().lines();
+        lines.try_for_each(|line| writeln!(io::stdout(), "{}", escape(&line.replace('\t', "    "))))
     }
 
     fn names(&self) -> BTreeSet<String> {

@@ -3,10 +3,12 @@
 mod command;
 mod completion;
 mod desk;
+mod loading;
 mod long;
 mod prompt;
 mod session;
 mod settings;
+mod stale;
 
 use std::io;
 use std::path::PathBuf;

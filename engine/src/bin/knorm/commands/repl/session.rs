@@ -1,11 +1,13 @@
 //! What lasts from the first entry to the last.
 
 use std::io;
+use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::ColorChoice;
 use knorm::kn_machine::{Cancel, Limits};
-use knorm::syntax::InputFormat;
 
+use super::loading::{Definition, Provenance};
 use super::long::LongResult;
 use super::prompt::Prompt;
 use super::settings::Settings;
@@ -23,8 +25,14 @@ pub struct Session {
     pub transcript: Transcript,
     /// The files of the command line, until they are loaded.
     pub libraries: Vec<Input>,
-    /// The text of every definition. New settings make a new calculus, which reads them again.
-    pub definitions: Vec<(String, InputFormat)>,
+    /// The text of each entry of the scope. New settings make a new calculus, which reads them again.
+    pub definitions: Vec<Definition>,
+    /// Where they came from, in order.
+    pub history: Vec<Provenance>,
+    /// The file of the last `:load`, if it had an error. `:reload` tries it again.
+    pub failed_file: Option<PathBuf>,
+    /// The steps and the time of the last query.
+    pub last_cost: Option<(u64, Duration)>,
     /// The last result, if it was cut.
     pub long_result: Option<LongResult>,
     pub has_failed: bool,
@@ -47,10 +55,20 @@ impl Session {
             cancel,
             prompt,
             definitions: Vec::new(),
+            history: Vec::new(),
+            failed_file: None,
+            last_cost: None,
             long_result: None,
             has_failed: false,
             has_ended: false,
         })
+    }
+
+    pub fn set_limit(&mut self, name: &str, text: &str) {
+        match self.limit_options.set(name, text) {
+            Ok(()) => self.limits = self.limit_options.limits().with_cancel(&self.cancel),
+            Err(error) => self.complain(format!(":{name}: {error}, or none")),
+        }
     }
 
     pub fn complain(&mut self, error: impl std::fmt::Display) {

@@ -18,23 +18,46 @@ pub struct Settings {
     pub results: Results,
     /// Whether every query is traced.
     pub is_tracing: bool,
+    /// What is told of every query beside its answer.
+    pub reports: Reports,
     /// What traces follow, unless it is the strategy.
     pub semantics: Option<Semantics>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Reports {
+    pub stats: bool,
+    pub profile: bool,
 }
 
 impl Settings {
     pub fn new(language: Language, evaluation: Evaluation, results: Results) -> io::Result<Self> {
         let calculus = language.choose(std::iter::empty())?;
-        Ok(Settings { calculus, language, evaluation, results, is_tracing: false, semantics: None })
+        Ok(Settings {
+            calculus,
+            language,
+            evaluation,
+            results,
+            is_tracing: false,
+            reports: Reports::default(),
+            semantics: None,
+        })
     }
 
     pub fn dispatch(&self, job: impl Job) -> io::Result<ExitCode> {
+        dispatch(self.setup(), self.semantics, job)
+    }
+
+    fn setup(&self) -> Setup<'_> {
         let Settings { language, evaluation, results, .. } = self;
-        dispatch(Setup { name: self.calculus, language, evaluation, results }, self.semantics, job)
+        Setup { name: self.calculus, language, evaluation, results }
     }
 
     /// Fails unless the calculus can be set up this way.
     pub fn check(&self) -> io::Result<()> {
+        if self.reports.profile {
+            self.setup().check_profile()?;
+        }
         self.dispatch(Nothing).map(drop)
     }
 }
