@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! knorm resume 1
-//! version 0.1.0
+//! version 0.1.0 answers 2
 //! options <hash>
 //! input <whole|start> <bytes> <hash>      one for each input
 //! import <path> <bytes> <hash>            any number, among the next; see `imports`
@@ -28,7 +28,8 @@ use crate::console::{about, misuse};
 /// How every format of the sidecar starts.
 const MAGIC: &str = "knorm resume ";
 const FORMAT: u32 = 1;
-const VERSION: &str = concat!("version ", env!("CARGO_PKG_VERSION"));
+/// The last number grows when the same query may get another line, as `diverges` for `fuel`.
+const VERSION: &str = concat!("version ", env!("CARGO_PKG_VERSION"), " answers 2");
 
 /// Far more than the sidecar of any run.
 const MAX_BYTES: u64 = 1 << 30;
