@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use kn_machine::{Backend, Limits};
+use kn_machine::{Backend, Limits, Profile};
 
 /// The settings of a run of [`check`](crate::check).
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Settings {
     pub backend: Backend,
     /// The fuel, memory and time of each entry. The run has a switch of its own for cancelling.
     pub limits: Limits,
+    /// The profile that the steps of all entries are added to.
+    pub profile: Option<Profile>,
 }
 
 impl Default for Settings {
@@ -35,6 +37,7 @@ impl Default for Settings {
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             backend: Backend::default(),
             limits: Limits::default(),
+            profile: None,
         }
     }
 }

@@ -37,6 +37,7 @@ impl<'a> Oracle<'a> {
             options: Options::default()
                 .with_backend(settings.backend)
                 .with_eta(settings.eta)
+                .with_profile(settings.profile.clone())
                 .with_remember(true),
             hidden: Arc::default(),
             limits,

@@ -10,9 +10,11 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 use kn_dedukti::{Event, Files, Finding, Kind, Settings, Text, Totals};
+use knorm::kn_machine::Profile;
 use knorm::syntax::{Decoder, Diagnostic, Span, escape};
 use serde_json::json;
 
+use super::profile::say_profile;
 use crate::console::{TROUBLE, about, misuse, say};
 use crate::options::{LimitOptions, MachineName};
 
@@ -67,6 +69,9 @@ pub struct Check {
     /// Write totals to standard error
     #[arg(long)]
     stats: bool,
+    /// Write the steps and allocation of each definition and rule to standard error
+    #[arg(long)]
+    profile: bool,
     #[command(flatten)]
     limits: LimitOptions,
 }
@@ -91,6 +96,7 @@ impl Check {
         });
         progress.hide();
         let totals = totals?;
+        settings.profile.iter().for_each(say_profile);
         if self.stats {
             say(&statistics(&totals, start.elapsed()));
         } else if totals.skipped > 0 && !self.quiet && !self.json {
@@ -115,6 +121,7 @@ impl Check {
             self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())).unwrap_or(settings.jobs);
         settings.backend = self.machine.unwrap_or_default().available()?;
         settings.limits = self.limits.limits();
+        settings.profile = self.profile.then(Profile::new);
         match self.include.iter().find(|folder| !folder.is_dir()) {
             Some(folder) => Err(misuse(format!("-I {}: no such folder", folder.display()))),
             None => Ok(settings),

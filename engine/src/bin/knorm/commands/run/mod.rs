@@ -9,12 +9,14 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use knorm::calculus::Failure;
-use knorm::kn_machine::{Convention, Ending, Machine, Options};
+use knorm::kn_machine::{Convention, Ending, Machine, Options, Profile};
 
 use self::port::Streams;
 use self::program::Program;
+use super::profile::say_profile;
 use super::stats;
-use crate::console::say;
+use crate::console::{say, say_activity};
+use crate::interrupt;
 use crate::options::{LimitOptions, MachineName};
 
 const EXAMPLES: &str = r"Exit status: 0 when the output ends, 1 for a limit or an output that is no list, 2 for misuse, a
@@ -39,6 +41,9 @@ pub struct Run {
     /// Write the steps, the time and the peak memory to standard error
     #[arg(long)]
     stats: bool,
+    /// Write the steps and allocation of each definition to standard error
+    #[arg(long)]
+    profile: bool,
     /// Show no status while the program is silent
     #[arg(long)]
     no_progress: bool,
@@ -81,7 +86,10 @@ impl Io {
 impl Run {
     pub fn run(self) -> io::Result<ExitCode> {
         let (start, limits) = (Instant::now(), self.limits.limits());
-        let options = Options::default().with_backend(self.machine.available()?);
+        let profile = self.profile.then(Profile::new);
+        let options = Options::default()
+            .with_backend(self.machine.available()?)
+            .with_profile(profile.clone());
         let (convention, element) =
             self.io.unwrap_or_else(|| Io::of(self.program.extension())).convention();
         let mut streams = Streams::new(limits.cancel.clone().filter(|_| !self.no_progress));
@@ -90,13 +98,16 @@ impl Run {
             // The process ends with the run, and the system frees a large store faster.
             let (store, options) =
                 (Box::leak(Box::new(store)), options.with_limits(limits.clone()));
-            machine.run(store, term, convention, &mut streams, &options).map_err(Failure::from)
+            limits.cancel.iter().for_each(interrupt::watch);
+            let ending = machine.run(store, term, convention, &mut streams, &options);
+            ending
+                .map_err(|it| Failure::from(it).with_busy(machine.busy_with(), store.definitions()))
         });
         let written = streams.finish()?;
         let after =
             format!("after {written} byte{} of output", if written == 1 { "" } else { "s" });
-        let verdict = match outcome {
-            Ok(Ending::Exit(status)) => Ok(status as u8),
+        let verdict = match &outcome {
+            &Ok(Ending::Exit(status)) => Ok(status as u8),
             Ok(Ending::NoList) => Err(format!(
                 "format: {after}, the rest is no list: a list is `\\p. p head tail`, and ends in `\\x y. y`"
             )),
@@ -105,12 +116,15 @@ impl Run {
             )),
             Ok(_) => Ok(0),
             Err(failure) => {
-                Err(format!("{}: {}", failure.kind(), self.limits.word(&failure, &limits)))
+                Err(format!("{}: {}", failure.kind(), self.limits.word(failure, &limits)))
             }
         };
         if let Err(message) = &verdict {
             say(&format!("{}error: {message}\n", streams.line_break()));
         }
+        outcome.as_ref().err().into_iter().for_each(say_activity);
+        profile.iter().for_each(say_profile);
+        limits.cancel.iter().for_each(interrupt::obey);
         if self.stats {
             stats::say_cost(machine.stats().steps, start.elapsed(), &[]);
         }
