@@ -55,6 +55,11 @@ impl<'a> Oracle<'a> {
         limits.deadline = end.into_iter().chain(limits.deadline).min();
     }
 
+    /// The definitions and rules that the last query was running, if it was stopped.
+    pub fn busy_with(&self) -> &[kn_machine::Constant] {
+        self.machine.busy_with()
+    }
+
     /// Runs one query, and charges its steps to the entry.
     pub fn ask<T>(
         &mut self,

@@ -21,7 +21,11 @@ pub fn explain(
             return Remark::new(Kind::Rejected, entry.heading(), message);
         }
         Fault::Stopped(error) => {
-            return Remark::new(Kind::Undecided, entry.heading(), error.to_string());
+            let mut remark = Remark::new(Kind::Undecided, entry.heading(), error.to_string());
+            let (busy, names) = (kernel.oracle.busy_with(), kernel.terms.store.definitions());
+            let busy = Vec::from_iter(busy.iter().take(6).filter_map(|&it| names.name(it).ok()));
+            remark.details.extend((!busy.is_empty()).then(|| ("busy with", busy.join(", "))));
+            return remark;
         }
     };
     let name = |variable: Variable| quote(source.syntax.name_of(variable).of(source.text));
