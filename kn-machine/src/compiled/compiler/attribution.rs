@@ -25,6 +25,8 @@ pub(crate) struct Expense {
 #[derive(Default)]
 pub(crate) struct Attribution {
     owners: HashMap<Start, SmallVec<[Constant; MOST_OWNERS]>>,
+    /// The last unit that was found to loop with no change.
+    pub diverging: Option<Start>,
     /// Whether leaves say that they have run, and their expenses are kept.
     pub(super) is_profiled: bool,
     expenses: Vec<Expense>,
@@ -77,10 +79,12 @@ impl Tracer<'_, '_> {
         self.path.history.last_expense = expenses.len() as u32;
     }
 
-    /// Has a finished leaf put its number in [`Reg::SAMPLE`], if there is a profile.
+    /// Takes note of a finished leaf. Under a profile, has it put its number in [`Reg::SAMPLE`].
     pub fn mark_leaf(&mut self) -> Run<()> {
         let (attribution, history) = (&mut self.records.attribution, &self.path.history);
-        if attribution.is_profiled && !self.code.is_full() {
+        if let Some(Op::Diverge) = self.ops.last() {
+            attribution.diverging = Some(self.code.units[self.unit.0 as usize].start);
+        } else if attribution.is_profiled && !self.code.is_full() {
             let from = self.code.constant(word_for(attribution.leaves.len() as u32))?;
             attribution.leaves.push((history.last_expense, 1 + history.work + history.steps));
             self.ops.insert(self.ops.len() - 1, Op::Move { to: Reg::SAMPLE, from });

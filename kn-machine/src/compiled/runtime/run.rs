@@ -68,7 +68,10 @@ impl Compiled {
                     None => self.jump(query, body)?,
                 },
                 Next::Branch(site) => self.branch(site)?,
-                Next::Diverge => return Err(Error::Diverges.into()),
+                Next::Diverge => {
+                    self.note_owners(query, next);
+                    return Err(Error::Diverges.into());
+                }
             };
         }
     }

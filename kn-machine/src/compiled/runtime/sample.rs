@@ -5,7 +5,7 @@
 
 use super::Compiled;
 use crate::compiled::code::{Next, Reg, Start};
-use crate::compiled::words::{BodyId, Header, Marker, WORD, is_ref, number_in};
+use crate::compiled::words::{BodyId, Marker, WORD, is_ref, number_in};
 use crate::query::Query;
 
 impl Compiled {
@@ -22,8 +22,11 @@ impl Compiled {
             Next::Jump(body) => (Start::Body(body), Some(body)),
             Next::Return => (Start::Frame(Marker(self.heap.stack.peek(0))), None),
             Next::Enter => {
-                let header: Header = self.heap.resolve(self.focus()).1;
+                let header = self.heap.resolve(self.focus()).1;
                 (Start::Entry(header), Some(header.body()))
+            }
+            Next::Diverge if let Some(start) = self.library.attribution().diverging => {
+                (start, None)
             }
             Next::Branch(_) | Next::Diverge => return,
         };
