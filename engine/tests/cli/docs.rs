@@ -55,9 +55,16 @@ fn the_manual_shows_what_its_commands_print() {
 fn the_examples_in_help_run() {
     let folder = Folder::new();
     folder.write("corpus.blc.gz", "0010\n").write("corpus.lam.gz", "a\n");
-    for command in
-        ["", "normalize", "equal", "split", "generate", "generate all", "generate random"]
-    {
+    for command in [
+        "",
+        "normalize",
+        "equal",
+        "translate",
+        "split",
+        "generate",
+        "generate all",
+        "generate random",
+    ] {
         let help = knorm(&format!("{command} --help"), "").out;
         let examples: Vec<_> = help.lines().filter(|line| line.starts_with("  knorm ")).collect();
         assert!(!examples.is_empty(), "{command}");
@@ -71,7 +78,8 @@ fn the_examples_in_help_run() {
 #[test]
 fn every_option_is_on_one_page() {
     let manual = fs::read_to_string(repository().join("docs/command-line.md")).unwrap();
-    let commands = "normalize,equal,run,trace,repl,draw,listing,split,generate all,generate random";
+    let commands =
+        "normalize,equal,run,trace,repl,translate,draw,listing,split,generate all,generate random";
     for command in commands.split(',') {
         let help = knorm(&format!("{command} --help"), "").out;
         for option in help.split_whitespace().filter(|word| word.starts_with("--")) {

@@ -5,6 +5,7 @@ mod commands;
 mod docs;
 mod files;
 mod imports;
+mod insight;
 mod normalize;
 mod notes;
 mod repl;

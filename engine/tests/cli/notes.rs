@@ -91,16 +91,13 @@ fn a_term_and_a_file_in_each_other_s_place_are_named() {
 
 #[test]
 fn a_limit_names_its_option_and_what_would_help() {
-    let endless = r"(\x. f (x x)) (\x. f (x x))";
+    // It ends, but not in anyone's lifetime.
+    let huge = r"(\x. f (x f a)) (60 2)";
     for (options, text, ending) in [
-        ("--fuel 100", r"(\x. x x x) (\x. x x x)", "(--fuel 100)"),
-        ("--fuel 100", endless, "(--fuel 100); --depth N shows the top of an infinite result"),
-        ("--fuel 100 --strategy no", endless, "(--fuel 100)"),
-        (
-            "--memory 1536K",
-            endless,
-            "(--memory 1536K); --depth N shows the top of an infinite result",
-        ),
+        ("--fuel 100", r"9 9 (\x. x) a", "(--fuel 100)"),
+        ("--fuel 100", huge, "(--fuel 100); --depth N shows the top of an infinite result"),
+        ("--fuel 100 --strategy no", huge, "(--fuel 100)"),
+        ("--memory 1536K", huge, "(--memory 1536K); --depth N shows the top of an infinite result"),
         (
             "--memory 1M",
             r"\x. 60 (\y. y y) x",

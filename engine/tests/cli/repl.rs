@@ -19,7 +19,7 @@ i 7
 :quit
 never read";
     let run = knorm("repl --fuel 9 --machine kn", script);
-    run.assert(1, &["!syntax", "!fuel", r"f ((\x. x) a)", "f a", "7", "i"]).says("`nonsense`");
+    run.assert(1, &["!syntax", "!diverges", r"f ((\x. x) a)", "f a", "7", "i"]).says("`nonsense`");
 }
 
 #[test]

@@ -208,3 +208,19 @@ fn an_imported_file_must_be_what_it_was() {
         assert_eq!(folder.read("out"), "x\ny\nc\n");
     }
 }
+
+#[test]
+fn a_run_that_gave_a_limit_for_an_endless_query_resumes() {
+    let (folder, options) = (Folder::new(), "nf in --fuel 99 -o out --resume");
+    folder.write("in", "(\\x. x x x) (\\x. x x x)\na\n").knorm(options, "").assert(1, &[]);
+    // An earlier version's output has lost its end, so its record vouches for no line.
+    let record = folder.read("out.resume");
+    let mut lines = Vec::from_iter(record.lines().take(4));
+    lines[1] = "version 0.1.0";
+    folder.write("out.resume", format!("{}\noutput 9999 0\n", lines.join("\n")));
+    folder.write("out", "error: fuel: the limit on β-steps was reached (--fuel 99)\n");
+    folder.knorm(options, "").assert(1, &[]).says("another version");
+    assert!(
+        folder.read("out").starts_with("error: diverges") && folder.read("out").ends_with("\na\n")
+    );
+}

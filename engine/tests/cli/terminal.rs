@@ -8,6 +8,7 @@ use std::process::{Child, Command};
 
 use nix::pty::{Winsize, openpty};
 
+use crate::insight::SLOW;
 use crate::support::Folder;
 
 struct Terminal {
@@ -81,4 +82,44 @@ fn the_prompt_cuts_a_huge_result_and_keeps_it() {
     assert!(terminal.until(":whole FILE").len() < 4000);
     terminal.enter(":whole all.txt").enter("exit").until(":quit");
     assert_eq!(folder.read("all.txt").matches('f').count(), 5000);
+}
+
+#[test]
+fn the_prompt_reloads_what_has_been_mended() {
+    let folder = Folder::new();
+    folder.write("lib.lam", "word = old").write("main.lam", "import \"lib.lam\"\nmain = say word");
+    let mut terminal = Terminal::run(folder.command("repl main.lam"));
+    terminal.until("λ>");
+    terminal
+        .enter("broken = )")
+        .enter("typed = main main")
+        .enter("typed")
+        .until("say old (say old)");
+
+    folder.write("lib.lam", "word = new");
+    terminal.enter(":load lib.lam").until("`main` still uses the earlier `word`, and 1 more");
+    terminal.enter(":reload").enter("typed").until("say new (say new)");
+
+    folder.write("lib.lam", "word = )");
+    terminal.enter(":reload").until("the definitions stay as they were");
+    terminal.enter("typed").until("say new (say new)");
+
+    folder.write("lib.lam", "word = last").write("late.lam", "late = )");
+    terminal.enter(":load late.lam").until("was not loaded");
+    folder.write("late.lam", "late = main");
+    terminal.enter(":reload").enter("late").until("say last");
+}
+
+#[test]
+fn an_interrupted_query_says_what_it_was_busy_with() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let folder = Folder::new();
+    folder.write("slow.lam", SLOW);
+    let mut terminal =
+        Terminal::run(folder.command("nf slow.lam --fuel none --timeout 60 --profile"));
+    terminal.until("running for ");
+    Command::new("kill").args(["-INT", &terminal.child.id().to_string()]).status().unwrap();
+    assert!(terminal.until("(total)").contains("the query was busy with `turn`"));
+    assert_eq!(terminal.child.wait().unwrap().signal(), Some(2));
 }

@@ -2,6 +2,7 @@
 
 mod conversion;
 mod differential;
+mod divergence;
 mod fairness;
 mod keeping;
 mod laziness;
@@ -9,6 +10,7 @@ mod library;
 mod limits;
 mod listing;
 mod normalization;
+mod profile;
 mod random;
 mod recursion;
 mod reference;
