@@ -77,6 +77,9 @@ impl Query<'_> {
     }
 
     fn rounds_due(&self) -> usize {
+        if self.options.stress {
+            return ROUNDS.len();
+        }
         let progress = self.meter.steps().saturating_add(self.nodes() as u64);
         ROUNDS.iter().take_while(|round| round.0 <= progress).count()
     }

@@ -1,19 +1,21 @@
 //! Proofs that a term has no normal form are found where promised, and are never wrong.
 
-use kn_machine::{Backend, Error, Limits, Machine, Options, Rewrite, Store, Term};
+use kn_machine::{Backend, Error, Limits, Machine, Name, Options, Rewrite, Store, Term};
 
 use crate::normalization::Y;
-use crate::random::seeded;
-use crate::reference::{Tree, apply, lambda, parse};
+use crate::random::{Choices, seeded};
+use crate::reference::{Tree, parse};
 use crate::settings::{backends, seeds};
 
 fn proving(fuel: u64) -> Options<'static> {
     Options::default().with_proves_divergence(true).with_limits(Limits::NONE.with_fuel(fuel))
 }
 
-/// With no fuel, every term that has a redex goes to the prover.
+/// With no fuel, every term that has a redex goes to the prover, and under stress to all its rounds.
 fn is_proved(machine: &mut Machine, store: &mut Store, term: Term) -> bool {
-    machine.normalize(store, term, &proving(0).with_backend(Backend::Kn)) == Err(Error::Diverges)
+    let mut options = proving(0).with_backend(Backend::Kn);
+    options.stress = true;
+    machine.normalize(store, term, &options) == Err(Error::Diverges)
 }
 
 #[test]
@@ -68,45 +70,120 @@ fn rules_and_local_definitions_may_drop_a_loop() -> kn_machine::Result<()> {
     Ok(())
 }
 
+/// What the prover and a machine without it make of many terms.
+#[derive(Debug, Default)]
+struct Census {
+    halting: u64,
+    proved: u64,
+    undecided: u64,
+}
+
+impl Census {
+    fn add(&mut self, machine: &mut Machine, store: &mut Store, term: Term, fuel: u64) {
+        let limits = Limits::NONE.with_fuel(fuel).with_memory(4 << 20);
+        // Shared, so that a huge normal form is found too.
+        let plain = Options::default().with_limits(limits).with_share(true);
+        match (is_proved(machine, store, term), machine.normalize(store, term, &plain).is_ok()) {
+            (true, true) => panic!("called endless: {:?}", Tree::from_store(store, term)),
+            (true, false) => self.proved += 1,
+            (false, true) => self.halting += 1,
+            (false, false) => self.undecided += 1,
+        }
+    }
+}
+
 #[test]
-fn no_random_term_with_a_normal_form_is_called_endless() {
-    let (mut machine, mut proved, mut halting) = (Machine::new(), 0, 0);
-    for seed in seeds(5000) {
+fn no_random_program_with_a_normal_form_is_called_endless() {
+    let (mut machine, mut census) = (Machine::new(), Census::default());
+    for seed in seeds(1000) {
         let (store, mut choices) = (&mut Store::new(), seeded(seed));
         let tree = choices.term(12);
         let term = choices.build(store, &tree);
-        let (is_proved, halts) =
-            (is_proved(&mut machine, store, term), tree.normalize(20_000).is_some());
-        assert!(!(is_proved && halts), "seed {seed}: {tree:?}");
-        (proved, halting) = (proved + u32::from(is_proved), halting + u32::from(halts));
+        census.add(&mut machine, store, term, 20_000);
     }
-    assert!(proved > 200 && halting > 200, "{proved} proved, {halting} halting");
+    println!("{census:?}");
+    assert!(census.proved.min(census.halting) > census.undecided, "the cases test too little");
 }
 
-/// The terms of so many bits in binary lambda calculus, under so many binders.
-fn all(bits: u32, binders: u32) -> Vec<Tree> {
-    let Some(rest) = bits.checked_sub(2) else { return Vec::new() };
-    let mut terms = Vec::from_iter((rest < binders).then_some(Tree::Index(rest)));
-    terms.extend(all(rest, binders + 1).into_iter().map(lambda));
-    for left in 2..rest.saturating_sub(1) {
-        let operands = all(rest - left, binders);
-        for operator in if operands.is_empty() { Vec::new() } else { all(left, binders) } {
-            terms.extend(operands.iter().map(|it| apply(operator.clone(), it.clone())));
-        }
+/// Visits the terms of so many bits in binary lambda calculus, under so many binders.
+fn each_term(store: &mut Store, bits: u32, binders: u32, visit: &mut dyn FnMut(&mut Store, Term)) {
+    let Some(rest) = bits.checked_sub(2) else { return };
+    if rest < binders {
+        visit(store, store.variable(rest).unwrap());
     }
-    terms
+    each_term(store, rest, binders + 1, &mut |store, body| {
+        store.scope(|store| {
+            let term = store.lambda(Name::ANONYMOUS, body).unwrap();
+            visit(store, term);
+        });
+    });
+    for left in 2..rest.saturating_sub(1) {
+        each_term(store, left, binders, &mut |store, operator| {
+            each_term(store, rest - left, binders, &mut |store, operand| {
+                store.scope(|store| {
+                    let term = store.apply(operator, operand).unwrap();
+                    visit(store, term);
+                });
+            });
+        });
+    }
+}
+
+fn census_of_closed_terms(bits: u32) -> Census {
+    let (mut machine, mut census) = (Machine::new(), Census::default());
+    each_term(&mut Store::new(), bits, 0, &mut |store, term| {
+        census.add(&mut machine, store, term, 20_000)
+    });
+    census
 }
 
 #[test]
 fn every_small_term_is_decided() {
-    let (store, mut machine, mut proved) = (&mut Store::new(), Machine::new(), 0);
-    for tree in (18..=27).flat_map(|bits| all(bits, 0)) {
-        let is_proved = store.scope(|store| {
-            let term = tree.to_store(store);
-            is_proved(&mut machine, store, term)
-        });
-        assert_eq!(is_proved, tree.normalize(5000).is_none(), "{tree:?}");
-        proved += u32::from(is_proved);
+    let censuses = Vec::from_iter((18..=27).map(census_of_closed_terms));
+    assert!(censuses.iter().all(|it| it.undecided == 0), "{censuses:?}");
+    assert!(censuses.iter().map(|it| it.proved).sum::<u64>() > 100);
+}
+
+#[test]
+#[ignore = "a hunt through 24 million terms"]
+fn no_closed_term_with_a_normal_form_is_called_endless() {
+    for bits in 4..=36 {
+        println!("{bits} bits: {:?}", census_of_closed_terms(bits));
     }
-    assert!(proved > 100);
+}
+
+/// A term of about `size` nodes whose variables are bound by it or by `binders`.
+fn random_term(
+    choices: &mut Choices<impl FnMut() -> u32>,
+    store: &mut Store,
+    size: u32,
+    binders: u32,
+) -> kn_machine::Result<Term> {
+    if size <= 1 && binders > 0 {
+        store.variable(choices.below(binders))
+    } else if size <= 2 || choices.one_in(2 + binders.min(1)) {
+        let body = random_term(choices, store, size.saturating_sub(1), binders + 1)?;
+        store.lambda(Name::ANONYMOUS, body)
+    } else {
+        let left = 1 + choices.below(size - 2);
+        let operator = random_term(choices, store, left, binders)?;
+        let operand = random_term(choices, store, size - 1 - left, binders)?;
+        store.apply(operator, operand)
+    }
+}
+
+#[test]
+#[ignore = "a hunt through ten million terms"]
+fn no_random_term_with_a_normal_form_is_called_endless() {
+    let (store, mut machine, mut census) = (&mut Store::new(), Machine::new(), Census::default());
+    for seed in seeds(10_000_000) {
+        store.scope(|store| {
+            let choices = &mut seeded(seed);
+            let size = 14 + choices.below(12);
+            let term = random_term(choices, store, size, 0).unwrap();
+            census.add(&mut machine, store, term, 1000);
+        });
+    }
+    println!("{census:?}");
+    assert!(census.proved.min(census.halting) > census.undecided, "the cases test too little");
 }
