@@ -84,12 +84,14 @@ fn a_trace_keeps_the_name_of_a_recursive_definition_and_its_steps() {
 
 #[test]
 fn a_trace_in_a_notation_with_no_names_has_the_definitions_put_in() {
-    for options in ["--to blc", "--to size", "--to blc-size", "--to size --machine kn --json"] {
-        let [named, plain] = ["k = \\x y. x\nk k k", r"(\x y. x) (\x y. x) (\x y. x)"]
+    let program = "k = \\x y. x\nk k k";
+    for options in ["--to blc", "--to size", "--to blc-size"] {
+        let [named, plain] = [program, r"(\x y. x) (\x y. x) (\x y. x)"]
             .map(|input| knorm(&format!("trace {options}"), input));
-        assert_eq!(named.status, Some(0));
-        assert!(named.out == plain.out || named.out.contains(r#""term":"11""#), "{}", named.out);
+        assert_eq!((named.status, named.out), (Some(0), plain.out));
     }
+    let on_kn = knorm("trace --to size --machine kn --json", program).out;
+    assert!(on_kn.lines().next().unwrap().contains(r#""term":"11""#), "{on_kn}");
 }
 
 #[test]

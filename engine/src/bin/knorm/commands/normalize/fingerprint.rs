@@ -26,7 +26,6 @@ pub fn fingerprint(command: &Normalize, calculus: CalculusName, inputs: &[Input]
     let (to, data) = (optional(to.map(name)), optional(data.map(|it| data_type(&it.to_string()))));
     let depth = optional(*depth);
     let results = format!("Results {{ to: {to}, data: {data}, share: {share}, depth: {depth} }}");
-
     let results = if *fold { results + " fold" } else { results };
 
     let limits = command.limits.asked();
@@ -52,7 +51,7 @@ fn data_type(text: &str) -> String {
     let element = text.trim_start_matches("list:");
     let lists = (text.len() - element.len()) / "list:".len();
     let element = if element.contains([':', '(']) { element.into() } else { camel_case(element) };
-    format!("DataType {{ lists: {lists}, element: {}, eta: false }}", element)
+    format!("DataType {{ lists: {lists}, element: {element}, eta: false }}")
 }
 
 /// In the largest unit of which it has at least one.
