@@ -4,6 +4,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command};
 
 use nix::pty::{Winsize, openpty};
@@ -112,8 +113,6 @@ fn the_prompt_reloads_what_has_been_mended() {
 
 #[test]
 fn an_interrupted_query_says_what_it_was_busy_with() {
-    use std::os::unix::process::ExitStatusExt;
-
     let folder = Folder::new();
     folder.write("slow.lam", SLOW);
     let mut terminal =
@@ -121,5 +120,22 @@ fn an_interrupted_query_says_what_it_was_busy_with() {
     terminal.until("running for ");
     Command::new("kill").args(["-INT", &terminal.child.id().to_string()]).status().unwrap();
     assert!(terminal.until("(total)").contains("the query was busy with `turn`"));
+    assert_eq!(terminal.child.wait().unwrap().signal(), Some(2));
+}
+
+#[test]
+fn an_interrupted_check_gives_its_profile() {
+    let theory = "N : Type. z : N. s : N -> N. started : N. #EVAL started.
+        def double : N -> N. [] double z --> z [x] double (s x) --> s (s (double x)).
+        def power : N -> N. [] power z --> s z [x] power (s x) --> double (power x).
+        def last : N -> N. [] last z --> z [x] last (s x) --> last x.
+        #EVAL last (power (power (double (s (s (s z)))))).";
+    let folder = Folder::new();
+    folder.write("t.dk", theory);
+    let mut terminal =
+        Terminal::run(folder.command("check t.dk --fuel none --timeout 60 --profile"));
+    terminal.until("started");
+    Command::new("kill").args(["-INT", &terminal.child.id().to_string()]).status().unwrap();
+    terminal.until("(total)");
     assert_eq!(terminal.child.wait().unwrap().signal(), Some(2));
 }

@@ -10,12 +10,13 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 use kn_dedukti::{Event, Files, Finding, Kind, Settings, Text, Totals};
-use knorm::kn_machine::Profile;
+use knorm::kn_machine::{Cancel, Profile};
 use knorm::syntax::{Decoder, Diagnostic, Span, escape};
 use serde_json::json;
 
 use super::profile::say_profile;
 use crate::console::{TROUBLE, about, misuse, say};
+use crate::interrupt;
 use crate::options::{LimitOptions, MachineName};
 
 const EXAMPLES: &str =
@@ -80,7 +81,12 @@ impl Check {
     pub fn run(self) -> io::Result<ExitCode> {
         let (start, settings, paths) = (Instant::now(), self.settings()?, self.files()?);
         let mut progress = Progress::new(&paths, !self.quiet && io::stderr().is_terminal());
+        let switch = Cancel::new();
+        if self.profile {
+            interrupt::watch(&switch);
+        }
         let totals = kn_dedukti::check(&paths, &Disk, &settings, |event| match event {
+            _ if switch.is_cancelled() => Err(ErrorKind::Interrupted.into()),
             Event::Progress(totals) => {
                 progress.show(&totals);
                 Ok(())
@@ -95,8 +101,9 @@ impl Check {
             }
         });
         progress.hide();
-        let totals = totals?;
         settings.profile.iter().for_each(say_profile);
+        interrupt::obey(&switch);
+        let totals = totals?;
         if self.stats {
             say(&statistics(&totals, start.elapsed()));
         } else if totals.skipped > 0 && !self.quiet && !self.json {
