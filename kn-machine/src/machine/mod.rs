@@ -58,7 +58,7 @@ impl Machine {
         self.stats
     }
 
-    /// The definitions and rules that the last query was last seen to run, if it failed: the latest first.
+    /// The definitions and rules that the last query ran towards its end, if it failed: the newest first.
     pub fn busy_with(&self) -> &[Constant] {
         &self.busy
     }

@@ -43,7 +43,7 @@ impl Compiled {
         loop {
             if self.budget.is_spent() {
                 self.next = next;
-                self.note_owners(query, next);
+                self.note_owners_if_due(query, next);
                 self.refill(query)?;
                 query.checkpoint(self.held_bytes())?;
             }

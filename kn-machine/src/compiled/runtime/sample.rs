@@ -4,9 +4,15 @@
 //! charged as if it had run again and again for the whole budget.
 
 use super::Compiled;
+use crate::compiled::budget::Budget;
 use crate::compiled::code::{Next, Reg, Start};
 use crate::compiled::words::{BodyId, Marker, WORD, is_ref, number_in};
 use crate::query::Query;
+
+/// Within this many budgets of a query's start or of the end of its fuel, each one gets a note.
+const DENSE_BUDGETS: u64 = 64;
+/// Elsewhere one in so many does, since a note for each would cost a tight loop over a per cent.
+const SPARSE_PERIOD: u64 = 11;
 
 impl Compiled {
     /// Says that the interpreter has run `body`. A leaf leaves an odd word in the same place.
@@ -14,6 +20,15 @@ impl Compiled {
     pub(super) fn mark_body(&mut self, body: BodyId, steps: u32) {
         self.library.code.registers[Reg::SAMPLE.index()] = body.0 << 1;
         self.marked_steps = steps;
+    }
+
+    #[inline]
+    pub(super) fn note_owners_if_due(&mut self, query: &mut Query, next: Next) {
+        let [done, left] =
+            [query.work(), query.meter.fuel_left()].map(|it| it / Budget::LARGEST as u64);
+        if done.min(left) < DENSE_BUDGETS || done % SPARSE_PERIOD == 0 {
+            self.note_owners(query, next);
+        }
     }
 
     /// Notes the definitions in the code that is about to run.
