@@ -27,12 +27,14 @@
 
 mod compiled;
 mod convert;
+mod divergence;
 mod error;
 mod evaluator;
 mod kn;
 mod machine;
 mod numbers;
 mod platform;
+mod profile;
 mod query;
 mod readback;
 mod rules;
@@ -44,6 +46,7 @@ pub use error::{Error, Result};
 pub use kn::{Environment, Item, Rule, Transition};
 pub use machine::{Machine, Stats};
 pub use numbers::{Natural, ParseNaturalError, Primitive};
+pub use profile::{Cost, Profile};
 pub use query::{
     Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
 };

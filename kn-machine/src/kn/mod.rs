@@ -9,6 +9,7 @@ mod env;
 mod observe;
 mod quote;
 mod rules;
+mod sample;
 mod stream;
 mod strong;
 mod weak;
@@ -142,6 +143,7 @@ impl Kn {
     /// Reclaims dead cells if it is time, and enforces the limits. The focus must have been saved.
     #[cold]
     fn pause(&mut self, query: &mut Query, extra: usize) -> Run<()> {
+        self.sample(query);
         if self.cells.len() >= self.room || self.held_bytes() + extra > query.memory_left() {
             let focus = match &mut self.focus {
                 Focus::Closure(closure) => Some(closure),

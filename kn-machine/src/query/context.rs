@@ -1,8 +1,10 @@
 //! A query in progress: what every machine needs beside its own state.
 
 use super::{Meter, Options};
+use crate::divergence::Search;
 use crate::error::{Error, Result};
 use crate::numbers::{Computed, Natural, Primitive};
+use crate::profile::Sampler;
 use crate::store::{
     Constant, Deferral, Feature, Meaning, Node, Revision, Rules, Store, Term, View,
 };
@@ -62,6 +64,8 @@ pub(crate) struct Query<'a> {
     /// Bytes that it holds outside the running machine and the store.
     parked: usize,
     charged: usize,
+    pub search: Option<Search>,
+    pub sampler: Sampler,
     /// The [`work`](Self::work) at which a checkpoint is due, and how much is left until then.
     due: u64,
     slack: i64,
@@ -74,6 +78,8 @@ impl<'a> Query<'a> {
     pub fn new(store: &'a mut Store, options: &'a Options<'a>) -> Self {
         let (meter, first_node) = (Meter::new(&options.limits), store.node_count());
         store.hide(options.hidden);
+        let mut sampler = Sampler::new(options);
+        let due = sampler.stride(0, meter.fuel_left(), stride(options));
         Query {
             revision: store.revise(options.point),
             store,
@@ -82,8 +88,10 @@ impl<'a> Query<'a> {
             enclosing: Enclosing::default(),
             parked: 0,
             charged: 0,
-            due: stride(options),
-            slack: stride(options) as i64,
+            search: None,
+            sampler,
+            due,
+            slack: due as i64,
             horizon: u64::MAX,
             first_node,
         }
@@ -92,20 +100,24 @@ impl<'a> Query<'a> {
     /// Lends the query to `work`, which gives it back.
     #[inline]
     pub fn lend<T>(&mut self, work: impl for<'b> FnOnce(Query<'b>) -> (Query<'b>, T)) -> T {
-        let (lent, outcome) = work(Query { store: self.store, meter: self.meter.clone(), ..*self });
-        let Query { meter, due, slack, revision, charged, .. } = lent;
+        let (meter, sampler) = (self.meter.clone(), std::mem::take(&mut self.sampler));
+        let (lent, outcome) = work(Query { store: self.store, meter, sampler, ..*self });
+        let Query { meter, due, slack, revision, charged, search, sampler, .. } = lent;
         let steps = meter.steps();
         (self.due, self.slack, self.revision, self.charged) = (due, slack, revision, charged);
+        (self.search, self.sampler) = (search, sampler);
         self.meter.set_steps(steps);
         outcome
     }
 
     /// Begins another query on the same store. The terms made so far are no longer its own.
     pub fn renew(&mut self) {
+        self.finish_sampling(false, &mut Vec::new());
         self.store.hide(self.options.hidden);
-        self.meter = Meter::new(&self.options.limits);
-        (self.first_node, self.charged) = (self.store.node_count(), 0);
-        self.pause_at(u64::MAX);
+        (self.meter, self.sampler) = (Meter::new(&self.options.limits), Sampler::new(self.options));
+        (self.first_node, self.charged, self.horizon) = (self.store.node_count(), 0, u64::MAX);
+        self.due = self.sampler.stride(0, self.meter.fuel_left(), stride(self.options));
+        self.slack = self.due as i64;
     }
 
     /// Runs `work` while `bytes` are held elsewhere.
@@ -165,6 +177,7 @@ impl<'a> Query<'a> {
     pub fn restart(&mut self) {
         self.meter.set_steps(0);
         self.charged = 0;
+        self.sampler.restart();
         self.discard();
         self.pause_at(u64::MAX);
     }
@@ -210,8 +223,10 @@ impl<'a> Query<'a> {
     /// Enforces every limit but fuel, for a machine that holds `bytes`.
     #[cold]
     pub fn checkpoint(&mut self, bytes: usize) -> Run<()> {
-        self.set_due(self.horizon.min(self.work() + stride(self.options)));
+        let stride = self.sampler.stride(self.work(), self.meter.fuel_left(), stride(self.options));
+        self.set_due(self.horizon.min(self.work() + stride));
         self.meter.poll()?;
+        self.search_if_due()?;
         self.check_memory(bytes)?;
         if self.work() >= self.horizon { Err(Halt::Paused) } else { Ok(()) }
     }

@@ -10,6 +10,7 @@ mod interner;
 mod kept;
 mod loose;
 mod names;
+mod owners;
 pub(crate) mod release;
 mod rewrite;
 mod substitute;

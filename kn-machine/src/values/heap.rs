@@ -43,6 +43,8 @@ pub(crate) struct Heap {
     pub(crate) has_own_terms: bool,
     /// How many reserved names its variables and holes have.
     pub(crate) names: usize,
+    /// The nodes that the query found, less those that it has freed.
+    pub(super) allocated_before: i64,
 }
 
 impl Default for Heap {
@@ -67,6 +69,7 @@ impl Default for Heap {
             has_holes: false,
             has_own_terms: false,
             names: 0,
+            allocated_before: 0,
         }
     }
 }
@@ -96,6 +99,11 @@ impl Heap {
             + self.trail.bytes()
             + self.number_bytes
             + (self.applications.len() + self.closures.len() + self.blockers.len()) * ENTRY_BYTES
+    }
+
+    /// The bytes of all nodes that the query has made.
+    pub(super) fn allocated(&self) -> u64 {
+        (self.nodes.len() as i64 - self.allocated_before) as u64 * size_of::<Node>() as u64
     }
 
     pub fn capacity_bytes(&self) -> usize {

@@ -37,7 +37,7 @@ pub use trail::Mark;
 use crate::convert::Comparison;
 use crate::error::{Error, Result};
 use crate::query::{Halt, Options, Query};
-use crate::store::{Stale, Store};
+use crate::store::{Constant, Stale, Store, Term};
 
 /// Evaluates and compares for a host, on one thread. What one call has reduced or shown equal serves all
 /// later ones, until the [scope](Self::scope) of its values ends.
@@ -65,6 +65,8 @@ pub struct Values<'a> {
     /// Scratch for reversing a spine.
     operands: Vec<Value>,
     stack: Stack,
+    /// The constant or abstraction that last took a step, for samples.
+    site: Option<Term>,
     /// Whether work has stopped at a part of a value that was left out.
     pub(crate) has_met_unread: bool,
     /// Whether a host holds it, and may add constants between its calls.
@@ -109,24 +111,28 @@ impl<'a> Values<'a> {
     }
 
     #[inline]
-    fn on(query: Query<'a>, Buffers { heap, comparison, operands }: Buffers) -> Self {
+    fn on(query: Query<'a>, Buffers { mut heap, comparison, operands }: Buffers) -> Self {
+        heap.allocated_before = heap.nodes.len() as i64;
         Values {
             query,
             heap,
             comparison,
             operands,
             stack: Stack::default(),
+            site: None,
             has_met_unread: false,
             is_held: false,
         }
     }
 
-    /// Gives it the whole of each limit again, and sight of the rules that have been added.
+    /// Gives it the whole of each limit again, and sight of the rules that have been added. A
+    /// [`Profile`](crate::Profile) gets the costs so far.
     ///
     /// After a rollback it frees all values, and returns `false`.
     pub fn renew(&mut self) -> bool {
         self.query.renew();
         self.operands.clear();
+        (self.site, self.heap.allocated_before) = (None, self.heap.nodes.len() as i64);
         let is_whole = self.catch_up();
         if !is_whole {
             self.clear();
@@ -155,6 +161,11 @@ impl<'a> Values<'a> {
     /// The steps taken since it was made or renewed.
     pub fn steps(&self) -> u64 {
         self.query.meter.steps()
+    }
+
+    /// The definitions and rules that it has lately unfolded, the newest first. After a limit they say why.
+    pub fn busy_with(&self) -> Vec<Constant> {
+        self.query.busy_with()
     }
 
     /// The bytes that its values take.
@@ -193,6 +204,9 @@ impl<'a> Values<'a> {
 
     #[cold]
     fn checkpoint(&mut self) -> Result<()> {
+        if let Some(site) = self.site {
+            self.query.sample(site, self.heap.allocated());
+        }
         self.query.checkpoint(self.bytes()).map_err(|halt| match halt {
             Halt::Failed(error) => error,
             Halt::Paused | Halt::TooWide => Error::Fuel,

@@ -129,6 +129,10 @@ impl Values<'_> {
     fn contract_anew(&mut self, host: &mut dyn Host, value: Value) -> Result<Contraction> {
         let (head, count) = (self.heap.head(value), self.heap.operand_count(value));
         let node = self.heap[head];
+        let site = Term::from_bits(node.left);
+        if node.kind != Kind::Hole && (site.is_leaf() || site.tag() & tag::IMPORTED != 0) {
+            self.site = Some(site);
+        }
         let takes = match node.kind {
             Kind::Lambda => return self.beta(value, head),
             Kind::Hole if node.left == 0 => return Ok(None),

@@ -200,6 +200,7 @@ impl Heap {
             self.long_spines.retain(|value, _| (value.0 as usize) < scope.nodes);
             self.blockers = Default::default();
         }
+        self.allocated_before -= self.nodes.len().saturating_sub(scope.nodes) as i64;
         self.nodes.truncate(scope.nodes);
         self.envs.truncate(scope.envs);
         self.cache.clear();

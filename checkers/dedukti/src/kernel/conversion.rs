@@ -51,6 +51,7 @@ impl<'a> Oracle<'a> {
             options: Options::default()
                 .with_backend(settings.backend)
                 .with_eta(settings.eta)
+                .with_profile(settings.profile.clone())
                 .with_remember(true),
             hidden: Arc::default(),
             limits,
@@ -70,6 +71,11 @@ impl<'a> Oracle<'a> {
         limits.clone_from(self.limits);
         let end = limits.timeout.take().and_then(|timeout| Instant::now().checked_add(timeout));
         limits.deadline = end.into_iter().chain(limits.deadline).min();
+    }
+
+    /// The definitions and rules that the last query was running, if it was stopped.
+    pub fn busy_with(&self) -> &[kn_machine::Constant] {
+        self.machine.busy_with()
     }
 
     /// Forgets what earlier queries have evaluated, which could show in a weak head normal form.

@@ -11,11 +11,14 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::{HumanBytes, HumanCount, ProgressBar, ProgressStyle};
 use kn_dedukti::{Event, Finding, Kind, Settings, Totals};
+use knorm::kn_machine::{Cancel, Profile};
 use knorm::syntax::{Diagnostic, Span, escape};
 use serde_json::json;
 
+use super::profile::say_profile;
 use crate::console::{TROUBLE, about, misuse, say};
 use crate::files::ModuleFiles;
+use crate::interrupt;
 use crate::options::{LimitOptions, MachineName};
 
 const EXAMPLES: &str =
@@ -73,6 +76,9 @@ pub struct Check {
     /// Write totals to standard error
     #[arg(long)]
     stats: bool,
+    /// Write the steps and allocation of each definition and rule to standard error
+    #[arg(long)]
+    profile: bool,
     #[command(flatten)]
     limits: LimitOptions,
     #[command(flatten)]
@@ -140,7 +146,12 @@ impl Check {
         let stdin = self.stdin.as_ref().map(|_| PathBuf::from("-"));
         let paths = files.named_by(self.paths.iter().chain(&stdin))?;
         let mut progress = Progress::new(&paths, !self.quiet && io::stderr().is_terminal());
+        let switch = Cancel::new();
+        if self.profile {
+            interrupt::watch(&switch);
+        }
         let totals = kn_dedukti::check(&paths, &files, &settings, |event| match event {
+            _ if switch.is_cancelled() => Err(ErrorKind::Interrupted.into()),
             Event::Progress(totals) => {
                 progress.show(&totals);
                 Ok(())
@@ -155,6 +166,8 @@ impl Check {
             }
         });
         progress.hide();
+        settings.profile.iter().for_each(say_profile);
+        interrupt::obey(&switch);
         let totals = totals?;
         if self.stats {
             say(&statistics(&totals, start.elapsed()));
@@ -181,6 +194,7 @@ impl Check {
             self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())).unwrap_or(settings.jobs);
         settings.backend = self.machine.unwrap_or_default().available()?;
         settings.limits = self.limits.limits();
+        settings.profile = self.profile.then(Profile::new);
         for folder in &self.include {
             let name = format!("-I {}", folder.display());
             match fs::metadata(folder) {
