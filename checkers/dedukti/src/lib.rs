@@ -42,6 +42,6 @@ mod report;
 mod settings;
 mod syntax;
 
-pub use library::{Files, Text, check};
-pub use report::{Event, Finding, Kind, Place, Totals};
+pub use kn_checker::{Event, Files, Finding, Kind, Place, Text, Totals};
+pub use library::check;
 pub use settings::Settings;

@@ -26,7 +26,8 @@ impl Natural {
         u64::try_from(&self.0).ok()
     }
 
-    pub(crate) fn predecessor(&self) -> Option<Natural> {
+    /// The number before it, unless it is 0.
+    pub fn predecessor(&self) -> Option<Natural> {
         (!self.0.is_zero()).then(|| Natural(&self.0 - 1u8))
     }
 

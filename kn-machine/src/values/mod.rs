@@ -242,9 +242,9 @@ impl<'a> Values<'a> {
         Error::OutOfSight
     }
 
-    /// Frees all values.
+    /// Frees all values. Terms stay.
     #[inline]
-    pub(crate) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.heap.clear();
         self.comparison.forget();
     }

@@ -7,6 +7,12 @@
 pub struct Value(pub(super) u32);
 
 impl Value {
+    /// A small number that no other live value has, for a host's own tables.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     /// Fills a field that has no value.
     pub(super) const NONE: Value = Value(0);
 

@@ -97,7 +97,8 @@ impl Closures {
 
     fn solve(&mut self, level: usize, call: &Value, solution: &Value) -> bool {
         let Form::Hole(hole, spine) = &**call else { return false };
-        let (depth, mut levels) = (items(spine).count(), SmallVec::from_elem(None, level));
+        let depth = items(spine).count();
+        let mut levels: SmallVec<[Option<u32>; 32]> = SmallVec::from_elem(None, level);
         for (operand, new) in items(spine).zip((0..depth as u32).rev()) {
             match *self.force(operand) {
                 Form::Variable(old, None) if levels[old].is_none() => levels[old] = Some(new),

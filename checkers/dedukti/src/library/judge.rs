@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use kn_checker::Turn;
 use kn_machine::{Error, Limits};
 
 use super::chunk::Chunk;
@@ -17,9 +18,6 @@ use crate::syntax::{Entry, Span, Statement};
 
 /// The steps after which an entry leaves its batch, so that heavy ones run side by side.
 const LIGHT_FUEL: u64 = 1 << 20;
-
-/// The number of a chunk in the order of admission, and of an entry in it.
-pub type Turn = (u64, usize);
 
 /// What all threads share.
 pub struct Court<'a> {

@@ -6,7 +6,6 @@
 
 mod admit;
 mod chunk;
-mod files;
 mod judge;
 mod modules;
 mod orphans;
@@ -14,5 +13,4 @@ mod run;
 mod schedule;
 mod stores;
 
-pub use files::{Files, Text};
 pub use run::check;

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use kn_machine::{Constant, Point};
 
-use super::Files;
 use super::orphans::{Orphans, Seen};
+use crate::Files;
 use crate::report::{nearest, quote};
 use crate::syntax::split_name;
 

@@ -1,14 +1,14 @@
-//! Which work is next, and which findings are due. It holds no lock and starts no thread.
+//! Which work is next. It holds no lock and starts no thread.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
-use super::Text;
+use kn_checker::{Ledger, Text, Turn};
+
 use super::chunk::Chunk;
-use super::judge::{Batch, Turn, Yield};
+use super::judge::{Batch, Yield};
 use super::modules::{ModuleId, Modules, Origin, Stage};
-use crate::report::{Finding, Totals};
 use crate::syntax::Splitter;
 
 /// Pieces that may be parsed ahead beside two for each thread, so that one long entry idles none.
@@ -36,12 +36,8 @@ pub struct Schedule<'a> {
     streams: Vec<Stream>,
     /// How many pieces may be parsed ahead of admission.
     lookahead: usize,
-    admitted: u64,
     batches: VecDeque<Batch>,
-    /// The first turn of each batch that waits or runs.
-    unsettled: BTreeSet<Turn>,
-    findings: BTreeMap<Turn, Vec<Finding>>,
-    pub totals: Totals,
+    pub ledger: Ledger,
 }
 
 struct Stream {
@@ -62,33 +58,16 @@ fn weight(chunk: &Option<Parsed>) -> usize {
     1 + chunk.iter().flatten().map(|chunk| chunk.piece.text.len() / LONG).sum::<usize>()
 }
 
-impl<'a> Schedule<'a> {
-    pub fn new(modules: Modules<'a>, jobs: usize) -> Self {
-        let agenda = (0..modules.all.len()).rev().collect();
-        let (streams, batches, unsettled, findings, totals) = Default::default();
-        let lookahead = if jobs == 1 { 1 } else { jobs.saturating_mul(2).saturating_add(SLACK) };
-        let mut schedule = Schedule {
-            modules: None,
-            agenda,
-            streams,
-            lookahead,
-            admitted: 0,
-            batches,
-            unsettled,
-            findings,
-            totals,
-        };
-        schedule.take_back(Box::new(modules));
-        schedule
-    }
+impl<'a> kn_checker::Schedule for Schedule<'a> {
+    type Job = Job<'a>;
 
-    pub fn is_finished(&self) -> bool {
-        self.agenda.is_empty() && self.unsettled.is_empty()
+    fn is_finished(&self) -> bool {
+        self.agenda.is_empty() && self.ledger.is_settled()
     }
 
     /// Admission comes first, since only one thread can do it, and reading last, so that little
     /// text is held.
-    pub fn next_job(&mut self) -> Option<Job<'a>> {
+    fn next_job(&mut self) -> Option<Job<'a>> {
         let may_admit = self.batches.len() < self.lookahead;
         may_admit
             .then(|| self.admission())
@@ -97,10 +76,25 @@ impl<'a> Schedule<'a> {
             .or_else(|| self.reading())
     }
 
+    fn ledger(&mut self) -> &mut Ledger {
+        &mut self.ledger
+    }
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(modules: Modules<'a>, jobs: usize) -> Self {
+        let agenda = (0..modules.all.len()).rev().collect();
+        let (streams, batches, ledger) = Default::default();
+        let lookahead = if jobs == 1 { 1 } else { jobs.saturating_mul(2).saturating_add(SLACK) };
+        let mut schedule = Schedule { modules: None, agenda, streams, lookahead, batches, ledger };
+        schedule.take_back(Box::new(modules));
+        schedule
+    }
+
     fn admission(&mut self) -> Option<Job<'a>> {
         let (&module, _) = self.agenda.last().zip(self.modules.as_ref())?;
         let chunk = self.streams[module].chunks.front_mut()?.take()?;
-        Some(Job::Admit(self.modules.take()?, module, chunk, self.admitted))
+        Some(Job::Admit(self.modules.take()?, module, chunk, self.ledger.admitted))
     }
 
     fn reading(&mut self) -> Option<Job<'a>> {
@@ -148,37 +142,20 @@ impl<'a> Schedule<'a> {
         let stream = &mut self.streams[module];
         stream.chunks.pop_front();
         stream.first += 1;
-        self.admitted += 1;
+        self.ledger.admitted += 1;
         self.take_back(modules);
         self.receive(out);
     }
 
     pub fn has_judged(&mut self, turn: Turn, out: Yield) {
-        self.unsettled.remove(&turn);
+        self.ledger.settle(turn);
         self.receive(out);
     }
 
-    pub fn has_finding_due(&self) -> bool {
-        let horizon = self.unsettled.first().copied().unwrap_or((self.admitted, 0));
-        self.findings.first_key_value().is_some_and(|(turn, _)| *turn < horizon)
-    }
-
-    /// The findings before which no other can come.
-    pub fn take_findings(&mut self) -> Vec<Finding> {
-        let mut due = Vec::new();
-        while self.has_finding_due() {
-            due.extend(self.findings.pop_first().into_iter().flat_map(|(_, findings)| findings));
-        }
-        due
-    }
-
     fn receive(&mut self, Yield { findings, batches, totals }: Yield) {
-        self.totals += totals;
-        self.unsettled.extend(batches.iter().map(Batch::turn));
+        batches.iter().for_each(|batch| self.ledger.reserve(batch.turn()));
         self.batches.extend(batches);
-        for (turn, finding) in findings {
-            self.findings.entry(turn).or_default().push(finding);
-        }
+        self.ledger.enter(findings, totals);
     }
 
     fn take_back(&mut self, modules: Box<Modules<'a>>) {

@@ -6,6 +6,7 @@ mod nearest;
 mod print;
 
 pub use explain::explain;
-pub use finding::{Event, Finding, Kind, Place, Remark, Totals, quote};
+pub use finding::Remark;
+pub use kn_checker::{Finding, Kind, Totals, quote};
 pub use nearest::nearest;
 pub use print::Printer;

@@ -1,10 +1,15 @@
 //! The commands, a file each.
 
+#[cfg(feature = "dedukti")]
 mod check;
+#[cfg(any(feature = "dedukti", feature = "lean"))]
+mod checker;
 mod completions;
 mod draw;
 mod equal;
 mod generate;
+#[cfg(feature = "lean")]
+mod lean;
 mod listing;
 mod normalize;
 mod profile;
@@ -53,7 +58,11 @@ enum Command {
     /// Decide whether two terms are equal
     Equal(equal::Equal),
     /// Type-check files of Dedukti, the λΠ-calculus modulo rewriting
+    #[cfg(feature = "dedukti")]
     Check(check::Check),
+    /// Check a Lean 4 project, from its build or from an export
+    #[cfg(feature = "lean")]
+    Lean(lean::Lean),
     /// Show each step of a strategy, or each transition of the kn machine
     Trace(trace::Trace),
     /// Define names and reduce terms at a prompt
@@ -94,7 +103,10 @@ impl Cli {
             Command::Normalize(command) => command.run(),
             Command::Run(command) => command.run(),
             Command::Equal(command) => command.run(),
+            #[cfg(feature = "dedukti")]
             Command::Check(command) => command.run(),
+            #[cfg(feature = "lean")]
+            Command::Lean(command) => command.run(),
             Command::Trace(command) => command.run(),
             Command::Repl(command) => command.run(),
             Command::Translate(command) => command.run(),

@@ -7,6 +7,7 @@ mod digest;
 mod guard;
 mod imports;
 mod input;
+#[cfg(any(feature = "dedukti", feature = "lean"))]
 mod modules;
 mod output;
 mod preview;
@@ -15,6 +16,7 @@ mod sidecar;
 pub use guard::guard_output;
 pub use imports::watch_imports;
 pub use input::{Input, Origin, extension};
+#[cfg(any(feature = "dedukti", feature = "lean"))]
 pub use modules::ModuleFiles;
 pub use output::{Output, Recipe};
 pub use preview::guard_imports;

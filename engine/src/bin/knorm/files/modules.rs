@@ -1,14 +1,13 @@
-//! The files of Dedukti's modules.
+//! The text files that the checkers read.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use kn_dedukti::{Files, Text};
+use kn_checker::{Files, Text};
 use knorm::syntax::Decoder;
 
 use super::compression::{Bytes, decompress};
-use crate::console::{about, misuse};
 
 /// The bytes read at a time, few enough to be decoded from the cache.
 const BLOCK: usize = 1 << 16;
@@ -26,7 +25,12 @@ impl ModuleFiles {
         ModuleFiles { stdin: stdin.into() }
     }
 
-    /// The files that the arguments of a command stand for.
+    pub fn stdin(&self) -> &Path {
+        &self.stdin
+    }
+
+    /// The files of Dedukti that the arguments of a command stand for.
+    #[cfg(feature = "dedukti")]
     pub fn named_by<'a>(
         &self,
         paths: impl Iterator<Item = &'a PathBuf>,
@@ -34,9 +38,9 @@ impl ModuleFiles {
         let mut files = Vec::new();
         for path in paths {
             if path.as_os_str() == "-" {
-                files.push(self.stdin.clone());
+                files.push(self.stdin().into());
             } else if path.is_dir() {
-                files.extend(modules_in(path).map_err(about(path.display()))?);
+                files.extend(modules_in(path).map_err(crate::console::about(path.display()))?);
             } else {
                 files.push(path.clone());
             }
@@ -46,6 +50,7 @@ impl ModuleFiles {
 }
 
 /// One file for each module of `folder`: a plain one before a compressed one.
+#[cfg(feature = "dedukti")]
 fn modules_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let plain = |file: &Path| match file.extension() {
         Some(last) if last == "gz" || last == "zst" => file.with_extension(""),
@@ -55,7 +60,7 @@ fn modules_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
         fs::read_dir(folder)?.map(|it| Ok(it?.path())).collect::<io::Result<Vec<_>>>()?;
     files.retain(|file| plain(file).extension().is_some_and(|it| it == "dk") && !file.is_dir());
     if files.is_empty() {
-        return Err(misuse("this folder has no .dk file"));
+        return Err(crate::console::misuse("this folder has no .dk file"));
     }
     files.sort_by_cached_key(|file| (plain(file), file.clone()));
     files.dedup_by_key(|file| plain(file));
