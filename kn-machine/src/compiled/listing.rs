@@ -7,7 +7,7 @@ use std::fmt::{Display, Formatter, Result};
 use super::budget::Charge;
 use super::code::{Code, Op, Pc, Reg, SiteId, Start, Words};
 use super::program::{Atom, Label, Program, Root, Step};
-use super::words::{BodyId, Header, Marker, Ref, is_ref};
+use super::words::{BodyId, Header, Marker, Ref, is_ref, number_in};
 use crate::store::{Constant, Store, View};
 
 pub(super) struct Listing<'a> {
@@ -98,6 +98,7 @@ impl Listing<'_> {
         match body.label {
             _ if body.role == super::program::Role::Thunk => Ok(()),
             Label::Call(constant) => write!(f, " {}", self.constant(constant)),
+            Label::Number => write!(f, " number"),
             Label::Hint(hint) => {
                 write!(f, " \\{}", self.store.text(hint).unwrap_or("?").escape_debug())
             }
@@ -162,6 +163,11 @@ impl Listing<'_> {
                     format!("switch {} = {}.{field}", register(to), register(object))
                 }
                 Op::Take { to, .. } => format!("take {}", register(to)),
+                Op::Compute { operation, operands, to, .. } => {
+                    let word = |it| self.register(it, |word| number_in(word).to_string());
+                    let operands = spaced(operands[..operation.words()].iter().copied().map(word));
+                    format!("{} {} = {operation:?}{operands}", register(to[0]), register(to[1]))
+                }
                 Op::Enter { object, charge } => {
                     format!("enter {} {}", register(object), cost(charge))
                 }
@@ -179,6 +185,7 @@ impl Listing<'_> {
                 Op::Take { branch, .. } => {
                     return self.arms(f, branch.site, ["frame", "operand"], depth);
                 }
+                Op::Compute { site, .. } => return self.arms(f, site, ["none", "result"], depth),
                 Op::Enter { .. } | Op::Return { .. } | Op::Jump { .. } | Op::Diverge => break,
                 _ => {}
             }
@@ -222,6 +229,7 @@ fn describe(step: &Step) -> String {
         Step::Suspend { .. } => ("suspend".into(), String::new()),
         Step::Substitute => return "substitute".into(),
         Step::Predecessor { slot: on, .. } => (format!("predecessor {}", slot(*on)), String::new()),
+        Step::Arithmetic { operation, .. } => (format!("{operation:?}"), String::new()),
         Step::Operands { .. } => ("operands".into(), String::new()),
         Step::Count { slot: on, .. } => (format!("count {}", slot(*on)), String::new()),
         Step::Compute(primitive) => return format!("compute {primitive:?}"),

@@ -6,6 +6,7 @@
 //! | [`heap`] | Objects and the stack, made of [`words`]. | One query. |
 //! | [`runtime`] | The transitions that join the two, and the limits. | |
 
+mod arithmetic;
 mod backend;
 mod budget;
 mod code;

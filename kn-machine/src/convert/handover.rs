@@ -4,9 +4,9 @@ use super::equal::Pair;
 use super::places::{Way, variables};
 use super::runner::{Done, Job, Runner};
 use crate::error::{Error, Result};
-use crate::query::{Equation, Finding, Report, Turn};
-use crate::store::{Feature, Term};
-use crate::values::{Env, Host, Value, Values};
+use crate::query::{Backend, Equation, Finding, Report, Turn};
+use crate::store::Term;
+use crate::values::{Env, Host, Irrelevant, Value, Values};
 
 /// What a machine has made of a part of the equation.
 pub(super) enum Handed {
@@ -21,23 +21,23 @@ impl Values<'_> {
         self.query.enclosing.comparisons < self.budgets().nesting
     }
 
-    /// Whether a difference that a machine finds is one here too.
-    pub(super) fn is_exact(&self, host: &dyn Host) -> bool {
-        !host.adds_equalities() && !self.query.store.definitions().has(Feature::Deferrals)
-    }
-
-    /// The terms for `values`, if a machine can reduce those, and whether they have holes.
+    /// The terms for `values`, and whether a difference in them is one here too. Twins are made for up to
+    /// `budget` units. KN is handed none, since it is no quicker on them than the values are.
     pub(super) fn terms_for<const N: usize>(
         &mut self,
         host: &mut dyn Host,
-        values: [Value; N],
-        scope: &[Value],
+        (values, scope): ([Value; N], &[Value]),
+        (irrelevant, budget): (Irrelevant, u64),
     ) -> Result<Option<([Term; N], bool)>> {
-        match self.quote_for_machine(host, values, scope) {
-            Err(Error::Unavailable) => Ok(None),
-            Err(error) => error.if_local().map(|_| None),
-            terms => terms.map(Some),
-        }
+        let terms = if !self.needs_twins() {
+            let terms = self.quote_for_machine(host, values, scope);
+            terms.map(|(terms, has_holes)| Some((terms, !has_holes && !host.adds_equalities())))
+        } else if self.query.options.backend == Backend::Kn {
+            Ok(None)
+        } else {
+            self.within(budget, |it| Ok((it.twins_of(host, values, scope, irrelevant)?, false)))
+        };
+        terms.or_else(|error| error.if_local().map(|_| None))
     }
 
     /// Gives `runner` a turn, while the values and `parked` other bytes wait.
@@ -79,26 +79,41 @@ impl Values<'_> {
         runner: &mut Runner,
         mut budget: u64,
     ) -> Result<Value> {
-        if let Some(([term], _)) = self.terms_for(host, [value], &[])? {
-            runner.start(&self.query, Job::Force(term));
-        }
-        while runner.is_running() {
-            if let Some(Done::Forced(term)) = self.give_turn(runner, budget, 0)? {
+        let (has_twins, mut is_started) = (self.needs_twins(), false);
+        runner.failure = None;
+        while !is_started || runner.is_running() {
+            if !is_started
+                && let Some(([term], _)) = self.terms_for(host, ([value], &[]), (Irrelevant::Erased, budget))?
+            {
+                runner.start(&self.query, if has_twins { Job::Evaluate(term) } else { Job::Force(term) });
+                is_started = true;
+            }
+            match self.give_turn(runner, budget, 0)? {
+                Some(Done::Forced(leaf)) if has_twins => _ = self.learn_leaf(value, leaf, Irrelevant::Erased)?,
                 // What was stuck there may go on here.
-                let reduct = self.build(term, Env::EMPTY)?;
-                let forced = self.force_here(host, reduct)?;
-                return self.heap.set_forced(value, forced).map(|()| forced);
-            } else if runner.failure == Some(Error::Diverges) {
-                return Err(Error::Diverges);
+                Some(Done::Forced(term)) => {
+                    let reduct = self.build(term, Env::EMPTY)?;
+                    self.heap.set_forced(value, reduct)?;
+                }
+                _ if runner.failure == Some(Error::Diverges) => return Err(Error::Diverges),
+                _ => {}
             }
             budget = budget.saturating_mul(self.budgets().growth);
-            match self.within(self.own_share(budget), |values| values.force_here(host, value)) {
+            match self.within(self.own_share(host, budget), |values| values.force_here(host, value)) {
                 Ok(Some(forced)) => return Ok(forced),
-                Ok(None) => {}
-                Err(error) => _ = error.if_local()?,
+                Err(error) if !runner.is_running() || error.if_local().is_err() => return Err(error),
+                _ => {}
             }
         }
-        self.force_here(host, value)
+        // With a horizon, the host's own calls of `force` hand over nothing more.
+        let rest = u64::MAX - 1 - self.query.work();
+        self.within(rest, |values| values.force_here(host, value))?.ok_or(Error::Fuel)
+    }
+
+    /// Takes note that the twin of `value` reduces to `leaf`, and says whether that holds here too.
+    pub(super) fn learn_leaf(&mut self, value: Value, leaf: Term, irrelevant: Irrelevant) -> Result<bool> {
+        let Some(leaf) = self.original(leaf, irrelevant)? else { return Ok(false) };
+        self.heap.set_next(value, leaf).and(self.heap.set_forced(value, leaf)).map(|()| true)
     }
 
     /// Lends `work` the runner at `position`, and stops that afterwards.
@@ -166,7 +181,8 @@ impl Values<'_> {
         report: Report,
         (units, parked): (u64, usize),
     ) -> Result<Option<Vec<Turn>>> {
-        let Some((sides, has_holes)) = self.terms_for(host, pair, scope)? else { return Ok(None) };
+        let terms = self.terms_for(host, (pair, scope), (Irrelevant::Erased, units))?;
+        let Some((sides, is_exact)) = terms else { return Ok(None) };
         self.with_runner(1, |values, runner| {
             runner.start(&values.query, Job::Compare(Equation { sides, report }));
             let done = values.give_turn(runner, units, parked)?;
@@ -175,7 +191,7 @@ impl Values<'_> {
                 Some(Done::Found(finding @ Finding::Equal)) => {
                     return values.accept(pair, &finding).map(|()| None);
                 }
-                Some(Done::Found(finding)) if values.is_exact(host) && !has_holes => {
+                Some(Done::Found(finding)) if is_exact => {
                     Handed::Differs(finding, scope.len())
                 }
                 None if runner.failure.is_none() => return Ok(Some(reached)),

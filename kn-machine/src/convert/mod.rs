@@ -56,6 +56,8 @@ pub(crate) struct Comparison {
     /// The pair at which the attempt has failed, or the pairs that it has not reached.
     difference: Option<Goal>,
     waiting: Vec<Goal>,
+    /// The outermost value in whose step an attempt was interrupted.
+    stepping: Option<Value>,
     /// One for the whole equation, and one for its parts.
     runners: [Runner; 2],
     handed: HashMap<Pair, Handed>,
@@ -79,6 +81,7 @@ impl Comparison {
     #[inline(always)]
     fn begin_attempt(&mut self, order: Order, to_waste: u64) {
         (self.order, self.to_waste, self.is_busy, self.difference) = (order, to_waste, true, None);
+        self.stepping = None;
         self.waiting.clear();
     }
 

@@ -15,7 +15,7 @@ use super::runner::{Done, Job, Runner};
 use crate::error::{Error, Result};
 use crate::query::{Backend, Equation, Finding, Query, Report};
 use crate::store::Term;
-use crate::values::{Host, Values};
+use crate::values::{Host, Irrelevant, Value, Values};
 
 /// How far an equation has got.
 struct Progress {
@@ -28,7 +28,16 @@ struct Progress {
     aside: Option<Finding>,
     /// Why the last round on the values failed, if it has.
     failure: Option<Error>,
+    /// How many of the [`JOBS`] are over, and what is known of the one that runs.
+    jobs_done: usize,
+    is_exact: bool,
+    subject: Option<Value>,
 }
+
+/// What the machine is given in turn, while each ends in no verdict: the equation, or the value that was
+/// last stepping. Only twins get past the first.
+const JOBS: [(bool, Irrelevant); 4] =
+    [(true, Irrelevant::Erased), (false, Irrelevant::Erased), (true, Irrelevant::Kept), (false, Irrelevant::Kept)];
 
 impl Values<'_> {
     /// Decides an equation that is no part of another.
@@ -42,7 +51,7 @@ impl Values<'_> {
     ) -> Result<Finding> {
         let budgets = self.budgets();
         let budget = if host.adds_equalities() { budgets.first_if_typed } else { budgets.first };
-        let progress = &mut Progress { pair, sides, report, budget, aside: None, failure: None };
+        let progress = &mut Progress { pair, sides, report, budget, aside: None, failure: None, jobs_done: 0, is_exact: false, subject: None };
         let outcome = match self.open_rounds(host, progress) {
             Ok(Some(finding)) => Ok(finding),
             Ok(None) => self.with_runner(0, |values, runner| values.race(host, runner, progress)),
@@ -96,20 +105,14 @@ impl Values<'_> {
         progress: &mut Progress,
     ) -> Result<Finding> {
         let budgets = self.budgets();
-        let terms = match progress.sides {
-            Some(sides) => Some((sides, false)),
-            None if self.may_hand_over() => self.terms_for(host, progress.pair, &[])?,
-            None => None,
-        };
         runner.failure = None;
-        if let Some((sides, _)) = terms {
-            runner.start(&self.query, Job::Compare(Equation { sides, report: progress.report }));
-        }
-        let is_exact = terms.is_some_and(|(_, has_holes)| !has_holes) && self.is_exact(host);
         // Half of the memory is the machine's, since it may need that and the values give nothing back.
         let reserved = self.query.memory_left().saturating_sub(self.bytes()) / 2;
         loop {
-            let budget = progress.budget;
+            let (budget, done) = (progress.budget, progress.jobs_done);
+            if !runner.is_running() && self.has_job(progress) {
+                self.start_job(host, runner, progress)?;
+            }
             let mut left = if budget <= budgets.opening {
                 budget.div_ceil(budgets.compiled_share / 2)
             } else {
@@ -119,10 +122,8 @@ impl Values<'_> {
                 let units =
                     if progress.aside.is_some() { left.min(budgets.leftmost_turn) } else { left };
                 left -= units;
-                if let Some(Done::Found(finding)) = self.give_turn(runner, units, 0)?
-                    && (is_exact || matches!(finding, Finding::Equal))
-                {
-                    return self.accept(progress.pair, &finding).map(|()| finding);
+                if let Some(finding) = self.take_turn(runner, progress, units)? {
+                    return Ok(finding);
                 } else if let Some(aside) =
                     progress.aside.take_if(|_| runner.steps > budgets.leftmost_steps)
                 {
@@ -130,7 +131,7 @@ impl Values<'_> {
                 }
             }
             let (parked, own) = match runner.is_running() {
-                true => (reserved.max(runner.bytes()), self.own_share(budget)),
+                true => (reserved.max(runner.bytes()), self.own_share(host, budget)),
                 false => (0, budget),
             };
             let round =
@@ -138,7 +139,7 @@ impl Values<'_> {
             if let Some(finding) = Query::beside_in(self, |it| &mut it.query, parked, round)? {
                 return Ok(finding);
             }
-            let has_hope = terms.is_some()
+            let has_hope = self.may_hand_over()
                 && budget > budgets.opening
                 && self.hand_over_parts(host, runner, progress.report, budget)?;
             // The machine's loop may lie in a part that both sides share, or in an operand that a guess skips.
@@ -147,15 +148,63 @@ impl Values<'_> {
                 || budget / budgets.compiled_share < runner.steps;
             match (runner.failure, progress.failure) {
                 (Some(error), failure) if failure.is_some() || !goes_on => return Err(error),
-                (None, Some(error)) if !runner.is_running() => return Err(error),
+                (None, Some(error)) if !runner.is_running() && progress.jobs_done == done => return Err(error),
                 _ => progress.budget = budget.saturating_mul(budgets.growth),
             }
         }
     }
 
+    fn has_job(&self, progress: &Progress) -> bool {
+        let twins = || if self.twins.has_erased() { JOBS.len() } else { JOBS.len() / 2 };
+        (progress.sides.is_some() || self.may_hand_over())
+            && progress.jobs_done < if self.needs_twins() { twins() } else { 1 }
+    }
+
+    fn start_job(&mut self, host: &mut dyn Host, runner: &mut Runner, progress: &mut Progress) -> Result<()> {
+        let (is_whole, irrelevant) = JOBS[progress.jobs_done];
+        let (how, report) = ((irrelevant, progress.budget), progress.report);
+        progress.subject = self.comparison.stepping.take().filter(|_| !is_whole);
+        let job = match (progress.sides, progress.subject) {
+            (Some(sides), _) => Some((Job::Compare(Equation { sides, report }), true)),
+            (_, Some(value)) => {
+                self.terms_for(host, ([value], &[]), how)?.map(|([term], _)| (Job::Evaluate(term), false))
+            }
+            _ if is_whole => self
+                .terms_for(host, (progress.pair, &[]), how)?
+                .map(|(sides, is_exact)| (Job::Compare(Equation { sides, report }), is_exact)),
+            _ => None,
+        };
+        match job {
+            Some((job, is_exact)) => {
+                runner.start(&self.query, job);
+                progress.is_exact = is_exact;
+            }
+            None => progress.jobs_done += usize::from(!is_whole && progress.subject.is_none() || !self.needs_twins()),
+        }
+        Ok(())
+    }
+
+    /// A turn of the machine, and its finding if that is final.
+    fn take_turn(&mut self, runner: &mut Runner, progress: &mut Progress, units: u64) -> Result<Option<Finding>> {
+        match (self.give_turn(runner, units, 0)?, progress.subject) {
+            (Some(Done::Found(finding)), _) if progress.is_exact || matches!(finding, Finding::Equal) => {
+                return self.accept(progress.pair, &finding).map(|()| Some(finding));
+            }
+            // The next value that takes long goes the same way.
+            (Some(Done::Forced(leaf)), Some(value)) if self.learn_leaf(value, leaf, JOBS[progress.jobs_done].1)? => {}
+            _ if runner.is_running() => {}
+            // Twins may fail where the values, which share equal calls, do not.
+            _ if runner.failure.take_if(|_| self.needs_twins()).is_some() => progress.jobs_done = JOBS.len(),
+            _ => progress.jobs_done += 1,
+        }
+        Ok(None)
+    }
+
     /// What the values get of a round, beside a machine.
-    pub(super) fn own_share(&self, budget: u64) -> u64 {
-        budget.min(budget.isqrt() * self.budgets().slower_from.isqrt())
+    pub(super) fn own_share(&self, host: &dyn Host, budget: u64) -> u64 {
+        let budgets = self.budgets();
+        let from = if host.adds_equalities() { budgets.slower_from_if_typed } else { budgets.slower_from };
+        budget.min(budget.isqrt() * from.isqrt())
     }
 
     /// A turn of the values. With `is_alone` no machine is beside them, so every order gets a whole budget.

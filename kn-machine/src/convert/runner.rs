@@ -3,7 +3,7 @@
 use super::budgets::Budgets;
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
-use crate::evaluator::Evaluator;
+use crate::evaluator::{Evaluator, Head, Shape};
 use crate::kn::Kn;
 use crate::query::{Backend, Equation, Finding, Halt, Query, Report, Run, Turn};
 use crate::readback::Lockstep;
@@ -13,11 +13,14 @@ use crate::store::Term;
 pub(super) enum Job {
     Compare(Equation),
     Force(Term),
+    /// The same, where only a constant will do.
+    Evaluate(Term),
 }
 
 pub(super) enum Done {
     Found(Finding),
     Forced(Term),
+    NoConstant,
 }
 
 #[derive(Default)]
@@ -119,7 +122,7 @@ impl Runner {
         if is_new {
             // A value that is to be read back must not be cyclic.
             compiled
-                .reset(query, matches!(job, Job::Compare(it) if it.report != Report::Subterms))?;
+                .reset(query, !matches!(job, Job::Force(_) | Job::Compare(Equation { report: Report::Subterms, .. })))?;
         }
         work_on(compiled, query, (job, is_new), &mut self.state, end)
     }
@@ -152,20 +155,24 @@ fn work_on<E: Evaluator>(
             *state = State::Comparing(Lockstep::begin(machine, query, equation)?);
             work_on(machine, query, (job, false), state, end)
         }
-        (Job::Force(term), _) => {
+        (Job::Force(term) | Job::Evaluate(term), _) => {
             let value = is_new.then(|| machine.load(query, term)).transpose()?;
             let shape = query.until(end, |query| match value {
                 Some(value) => machine.evaluate(query, value),
                 None => machine.resume(query),
             })?;
-            machine.take_term(query, shape, 0).map(Done::Forced)
+            match (job, shape) {
+                (Job::Force(_), _) => machine.take_term(query, shape, 0).map(Done::Forced),
+                (_, Shape::Neutral(Head::Symbol(leaf), 0)) => Ok(Done::Forced(leaf)),
+                _ => Ok(Done::NoConstant),
+            }
         }
     }
 }
 
 impl Error {
     /// Itself, if it ends only the attempt that met it. Any other error ends the query.
-    pub(super) fn if_local(self) -> Result<Error> {
+    pub(crate) fn if_local(self) -> Result<Error> {
         match self {
             Error::Diverges | Error::Memory | Error::Exhausted => Ok(self),
             _ => Err(self),

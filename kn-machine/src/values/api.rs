@@ -163,7 +163,8 @@ impl Values<'_> {
         self.step(host, self.heap.check(value)?)
     }
 
-    /// The weak head normal form of `value`. If that takes long, a compiled machine finds it.
+    /// The weak head normal form of `value`. If that takes long, a compiled machine finds it; with deferred
+    /// constants, only if it is a constant or a number.
     #[inline]
     pub fn force(&mut self, host: &mut dyn Host, value: Value) -> Result<Value> {
         if self.is_rigid(self.heap.check(value)?)? {

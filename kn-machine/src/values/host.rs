@@ -2,6 +2,7 @@
 
 use super::{Value, Values};
 use crate::error::Result;
+use crate::store::Constant;
 
 /// What a host has made of a pair with a hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,15 @@ pub trait Host {
     /// no rule matches. It is asked once for each call, and after `None` again when a hole is solved.
     fn unfold(&mut self, values: &mut Values, call: Value) -> Result<Option<Value>> {
         Ok(None)
+    }
+
+    /// The steps in which `constant` takes part, so that a compiled machine can take them. A body that
+    /// [`unfold`](Self::unfold) gives for no operands needs none, and without the others it is only slower.
+    ///
+    /// Each is a call of a deferred constant, and what that unfolds to. The operands are
+    /// [patterns](crate::Rewrite), made of opaque constants and fresh [variables](Values::variable).
+    fn equations(&mut self, values: &mut Values, constant: Constant) -> Result<Vec<[Value; 2]>> {
+        Ok(Vec::new())
     }
 
     /// Whether the last operand of `call` needs no comparing, as for a proof.

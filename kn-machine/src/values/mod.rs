@@ -7,6 +7,7 @@
 //! | [`evaluate`], [`readback`] | Go from terms to values, and back. |
 //! | [`reduce`], [`matching`] | Take steps at the head. |
 //! | [`binders`] | Goes under an abstraction. |
+//! | [`twins`] | Gives a machine what only the host can reduce. |
 
 #![forbid(unsafe_code)]
 
@@ -23,6 +24,7 @@ mod readback;
 mod reduce;
 mod stack;
 mod trail;
+mod twins;
 
 pub use api::{Closure, Form};
 pub use env::Env;
@@ -33,6 +35,8 @@ pub use node::Value;
 pub use readback::Unfolding;
 pub(crate) use stack::Stack;
 pub use trail::Mark;
+pub(crate) use twins::Irrelevant;
+use twins::Twins;
 
 use crate::convert::Comparison;
 use crate::error::{Error, Result};
@@ -62,6 +66,7 @@ pub struct Values<'a> {
     pub(crate) query: Query<'a>,
     pub(crate) heap: Box<Heap>,
     pub(crate) comparison: Box<Comparison>,
+    pub(crate) twins: Twins,
     /// Scratch for reversing a spine.
     operands: Vec<Value>,
     stack: Stack,
@@ -118,6 +123,7 @@ impl<'a> Values<'a> {
             heap,
             comparison,
             operands,
+            twins: Twins::default(),
             stack: Stack::default(),
             site: None,
             has_met_unread: false,
@@ -135,6 +141,7 @@ impl<'a> Values<'a> {
         (self.site, self.heap.allocated_before) = (None, self.heap.nodes.len() as i64);
         let is_whole = self.catch_up();
         if !is_whole {
+            self.twins = Twins::default();
             self.clear();
         }
         is_whole
@@ -154,6 +161,7 @@ impl<'a> Values<'a> {
         let outcome = work(self);
         self.heap.end_scope(scope);
         self.comparison.forget();
+        self.twins.forget();
         self.query.store.truncate(nodes);
         outcome
     }
@@ -247,6 +255,7 @@ impl<'a> Values<'a> {
     pub fn clear(&mut self) {
         self.heap.clear();
         self.comparison.forget();
+        self.twins.forget();
     }
 
     /// Takes in constants that were added after it began, unless that would take in a rollback.

@@ -6,7 +6,7 @@ use super::node::Kind;
 use super::{Env, Host, Value, Values};
 use crate::error::{Error, Result, TryPush};
 use crate::evaluator::next_level;
-use crate::store::{Feature, Name, Term, View};
+use crate::store::{Name, Term, View};
 
 /// How far [`Values::read_back`] reduces. Solved holes are always put in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ const ANY_DEPTH: u32 = u32::MAX;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Client(Unfolding),
-    /// For a machine that has no host. Deferred bodies are put in, and annotations left out.
+    /// For a machine that has no host. Annotations are left out.
     Machine,
     /// For the body of an abstraction over variables from this one on. The parts that cannot hold those
     /// are not read, but captured.
@@ -65,8 +65,7 @@ impl Values<'_> {
         )
     }
 
-    /// The terms to hand to a machine, abstracted over `scope`, and whether they have holes. The error is
-    /// [`Error::Unavailable`] if only the host can reduce them.
+    /// The terms to hand to a machine, abstracted over `scope`, and whether they have holes.
     pub(crate) fn quote_for_machine<const N: usize>(
         &mut self,
         host: &mut dyn Host,
@@ -95,7 +94,7 @@ impl Values<'_> {
         self.build(term, env)
     }
 
-    fn bind_all(&mut self, count: usize, body: Term) -> Result<Term> {
+    pub(super) fn bind_all(&mut self, count: usize, body: Term) -> Result<Term> {
         (0..count).try_fold(body, |body, _| self.query.store.lambda(Name::ANONYMOUS, body))
     }
 
@@ -188,12 +187,10 @@ impl Values<'_> {
         head: Value,
         depth: u32,
     ) -> Result<Term> {
-        let is_for_machine = reader.purpose == Purpose::Machine;
-        let kind = if is_for_machine { self.kind(head)? } else { self.heap.kind(head) };
         let term = Term::from_bits(self.heap[head].left);
-        match kind {
+        match self.heap.kind(head) {
             Kind::Lambda => self.read_lambda(host, reader, head, depth),
-            Kind::Variable | Kind::Hole => match reader.levels.get(&head) {
+            kind @ (Kind::Variable | Kind::Hole) => match reader.levels.get(&head) {
                 Some(level) => self.query.store.variable(depth - level),
                 None => {
                     reader.has_holes |= kind == Kind::Hole;
@@ -203,13 +200,6 @@ impl Values<'_> {
             Kind::Number => self.query.literal(self.heap.as_number(head).ok_or(Error::InvalidId)?),
             Kind::Combinator => Ok(term),
             Kind::Unread => Err(self.meet_unread()),
-            Kind::Deferred if is_for_machine && self.heap[head].right != 0 => {
-                Err(Error::Unavailable)
-            }
-            Kind::Deferred if is_for_machine => match self.step(host, head)? {
-                Some(body) => self.read(host, reader, body, depth),
-                None => Ok(term),
-            },
             _ => self.query.lift(term, depth),
         }
     }
@@ -222,10 +212,7 @@ impl Values<'_> {
         depth: u32,
     ) -> Result<Term> {
         let term = Term::from_bits(self.heap[lambda].left);
-        let is_as_written = match reader.purpose {
-            Purpose::Machine => !self.query.store.definitions().has(Feature::Deferrals),
-            purpose => purpose == Purpose::Client(Unfolding::Nothing),
-        };
+        let is_as_written = matches!(reader.purpose, Purpose::Machine | Purpose::Client(Unfolding::Nothing));
         if is_as_written
             && !self.heap.may_hold_names(term)
             && self.query.store.loose(term, || self.query.meter.tick())?.bound() == 0

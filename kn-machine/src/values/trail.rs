@@ -69,7 +69,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(super) fn set_next(&mut self, value: Value, next: Value) -> Result<()> {
+    pub fn set_next(&mut self, value: Value, next: Value) -> Result<()> {
         self.learn(value).map(|()| self[value].next = next.0)
     }
 

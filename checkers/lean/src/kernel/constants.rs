@@ -157,8 +157,9 @@ impl<'l> Kernel<'l> {
         if let Some(&known) = self.constants.texts.get(text) {
             return Ok(known);
         }
-        let term =
-            store.constant(self.constants.add(store, "a string", Meaning::Text(text), None)?);
+        // It never unfolds here, but compiled code spells it out.
+        let (meaning, deferral) = (Meaning::Text(text), Some(Deferral::default()));
+        let term = store.constant(self.constants.add(store, "a string", meaning, deferral)?);
         self.constants.texts.insert(text, term);
         Ok(term)
     }

@@ -1,6 +1,7 @@
 //! The equalities that need types: proof irrelevance, and η for structures.
 
-use kn_machine::{Form, Host, Result, Value, Values};
+use kn_checker::Kind;
+use kn_machine::{Constant, Error, Form, Host, Result, Value, Values};
 
 use super::Kernel;
 use super::constants::Meaning;
@@ -13,6 +14,10 @@ use crate::syntax::{Content, Expr};
 impl Host for Kernel<'_> {
     fn unfold(&mut self, values: &mut Values, call: Value) -> Result<Option<Value>> {
         self.step(values, call)
+    }
+
+    fn equations(&mut self, values: &mut Values, constant: Constant) -> Result<Vec<[Value; 2]>> {
+        self.equations_of(values, constant)
     }
 
     fn is_irrelevant(&mut self, values: &mut Values, call: Value) -> Result<bool> {
@@ -77,12 +82,18 @@ impl Host for Kernel<'_> {
 }
 
 impl Kernel<'_> {
-    /// Whether the last operand of `call` is a proof.
+    /// Whether the last operand of `call` is known to be a proof. Under a `let` whose value is not put in,
+    /// a call may have no type.
     fn takes_proof(&mut self, values: &mut Values, call: Value) -> Result<bool> {
         let Form::Apply(operator, _) = values.view(call)? else { return Ok(false) };
-        let ty = self.infer::<TRUST>(values, operator)?;
-        let Some([domain, _]) = self.force_product(values, ty)? else { return Ok(false) };
-        self.is_proposition(values, domain)
+        let domain = match values.view(operator)? {
+            Form::Lambda(closure) => self.domain::<TRUST>(values, closure).map(Some),
+            _ => self.next_domain(values, operator),
+        };
+        match domain.and_then(|it| it.map_or(Ok(false), |it| self.is_proposition(values, it))) {
+            Err(Error::InvalidId) if self.fault.take_if(|it| it.kind == Kind::Rejected).is_some() => Ok(false),
+            outcome => outcome,
+        }
     }
 
     /// How many products the type of `id` is written with.

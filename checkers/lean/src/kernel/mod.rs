@@ -5,6 +5,7 @@
 //! | [`declarations`], [`inductive`], [`quotients`] | What makes a declaration right. |
 //! | [`typing`] | The type of a term. |
 //! | [`reduction`], [`equality`] | What Lean adds to the engine's β, δ and η. |
+//! | [`equations`] | The same steps, for compiled code. |
 //! | [`levels`] | Universe levels. |
 //! | [`literals`], [`arithmetic`], [`axioms`] | Names with a built-in meaning, once they have earned it. |
 //! | [`constants`], [`translation`], [`statement`] | From Lean's terms, and from our own notation, to the engine's. |
@@ -17,6 +18,7 @@ mod axioms;
 mod constants;
 mod declarations;
 mod equality;
+mod equations;
 mod inductive;
 mod levels;
 mod literals;

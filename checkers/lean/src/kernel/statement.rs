@@ -112,8 +112,7 @@ impl Kernel<'_> {
                 [] | [")" | "→", ..] => return Ok(call),
                 ["_", rest @ ..] => {
                     parser.tokens = rest;
-                    let ty = self.infer::<TRUST>(values, call)?;
-                    let domain = self.force_product(values, ty)?.map(|[domain, _]| domain);
+                    let domain = self.next_domain(values, call)?;
                     values.variable(domain)?
                 }
                 _ => self.parse_atom(values, parser)?,

@@ -96,13 +96,22 @@ impl State {
                     let top = self.peek(0);
                     if !is_ref(top) {
                         let arms = code.sites.get_unchecked(site.0 as usize);
-                        go!(arms.for_stack(false), else Next::Branch(site));
+                        go!(arms.way(false), else Next::Branch(site));
                     }
                     if operand != Pc::NONE {
                         self.heap.stack_end = self.heap.stack_end.sub(1);
                         self.set(to, top);
                     }
                     go!(operand, else Next::Branch(site));
+                }
+                Op::Compute { operation, operands, to, site } => {
+                    let result = operation.apply(&operands.map(|it| self.get(it)));
+                    let arm = code.sites.get_unchecked(site.0 as usize).way(result.is_some());
+                    if let Some([low, high]) = result.filter(|_| arm != Pc::NONE) {
+                        self.set(to[0], low);
+                        self.set(to[1], high);
+                    }
+                    go!(arm, else Next::Branch(site));
                 }
                 Op::Enter { object, charge } => {
                     let header = self.resolve(self.get(object), Reg::FIRST);

@@ -32,11 +32,11 @@ impl Pc {
     }
 }
 
-/// The number of an [`Op::Switch`] or [`Op::Take`].
+/// The number of an instruction that branches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct SiteId(pub u32);
 
-/// Where a site goes. An [`Op::Take`] uses only the last two, for a frame and for an operand.
+/// Where a site goes. One that does not switch on a header has only [two ways](Self::way).
 #[derive(Clone, Copy)]
 pub(crate) struct Arms {
     pub cases: [(Header, Pc); Arms::MOST],
@@ -60,9 +60,14 @@ impl Arms {
         }
     }
 
+    /// The arm for when there is an operand on the stack, or a result; or else the other.
     #[inline(always)]
-    pub fn for_stack(&self, has_operand: bool) -> Pc {
-        if has_operand { self.value } else { self.thunk }
+    pub fn way(&self, is_there: bool) -> Pc {
+        if is_there { self.value } else { self.thunk }
+    }
+
+    pub fn set_way(&mut self, is_there: bool, pc: Pc) {
+        *if is_there { &mut self.value } else { &mut self.thunk } = pc;
     }
 
     pub fn known(&self) -> &[(Header, Pc)] {
@@ -237,18 +242,19 @@ impl Code {
 
     /// Changes the arms of the site whose instruction is `at`.
     pub fn set_arms(&mut self, unit: UnitId, at: Pc, arms: Arms) -> Result<()> {
-        let branch = match &mut self.ops[at.0 as usize] {
+        let site = match &mut self.ops[at.0 as usize] {
             Op::Switch { branch, .. } | Op::SwitchField { branch, .. } => {
                 branch.first = arms.cases[0];
-                branch
+                branch.site
             }
             Op::Take { branch, .. } => {
-                branch.first.1 = arms.for_stack(true);
-                branch
+                branch.first.1 = arms.way(true);
+                branch.site
             }
+            Op::Compute { site, .. } => *site,
             _ => unreachable!("a site is a branch"),
         };
-        self.sites[branch.site.0 as usize] = arms;
+        self.sites[site.0 as usize] = arms;
         self.touch(unit)
     }
 

@@ -1,6 +1,7 @@
 //! The instructions.
 
 use super::{Pc, SiteId};
+use crate::compiled::arithmetic::Operation;
 use crate::compiled::budget::Charge;
 use crate::compiled::words::{BodyId, Header};
 
@@ -119,6 +120,13 @@ pub(crate) enum Op {
         to: Reg,
         branch: Branch,
     },
+    /// Branches on whether there is a result. Until it has that arm, it writes nothing.
+    Compute {
+        operation: Operation,
+        operands: [Reg; 4],
+        to: [Reg; 2],
+        site: SiteId,
+    },
     Enter {
         object: Reg,
         charge: Charge,
@@ -149,6 +157,7 @@ impl Op {
             Op::Write(words) | Op::Allocate { words, .. } | Op::Push(words) => {
                 words.used().iter_mut().for_each(visit);
             }
+            Op::Compute { operands, .. } => operands.iter_mut().for_each(visit),
             Op::Update { thunk, value } => [thunk, value].into_iter().for_each(visit),
             Op::Pop(_) | Op::Take { .. } | Op::Jump { .. } | Op::Diverge => {}
         }
@@ -162,6 +171,7 @@ impl Op {
             | Op::Allocate { to, .. }
             | Op::SwitchField { to, .. }
             | Op::Take { to, .. } => std::slice::from_mut(to),
+            Op::Compute { to, .. } => to,
             Op::Pop(words) => words.used(),
             _ => &mut [],
         }

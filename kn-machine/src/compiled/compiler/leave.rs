@@ -49,7 +49,7 @@ impl<'b> Tracer<'_, 'b> {
         self.site(|branch| Op::Take { to, branch })
     }
 
-    fn site(mut self, op: impl Fn(Branch) -> Op) -> Run<Pc> {
+    pub fn site(mut self, op: impl Fn(Branch) -> Op) -> Run<Pc> {
         let site = SiteId(self.records.sites.len() as u32);
         self.ops.push(op(Branch { site, first: Arms::NONE.cases[0] }));
         self.path.compact();

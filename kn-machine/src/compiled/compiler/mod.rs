@@ -11,6 +11,7 @@
 
 mod allocate;
 mod attribution;
+mod compute;
 mod leave;
 mod path;
 mod step;
@@ -136,15 +137,22 @@ impl Compiler {
         has_operand: bool,
     ) -> Run<Pc> {
         let (at, arms) = (self.records.sites[id.0 as usize].at, &code.sites[id.0 as usize]);
-        match code.ops[at.0 as usize] {
+        let is_there = match code.ops[at.0 as usize] {
             Op::Switch { object, .. } | Op::SwitchField { to: object, .. } => {
                 let header = header_of(code.registers[object.index()]);
-                arms.choose(header).get().map_or_else(|| self.miss(program, code, id, header), Ok)
+                let arm = arms.choose(header).get();
+                return arm.map_or_else(|| self.miss(program, code, id, header), Ok);
             }
-            // It has popped nothing, so it runs again.
-            _ if arms.for_stack(has_operand) != Pc::NONE => Ok(at),
-            _ => self.take(program, code, id, has_operand).map(|()| at),
+            Op::Compute { operation, operands, .. } => {
+                operation.apply(&operands.map(|it| code.registers[it.index()])).is_some()
+            }
+            _ => has_operand,
+        };
+        if arms.way(is_there) == Pc::NONE {
+            self.add_way(program, code, id, is_there)?;
         }
+        // It has changed nothing, so it runs again.
+        Ok(at)
     }
 
     /// Code for a header that has no arm. Every so often it becomes an arm: one for that header if
@@ -192,25 +200,23 @@ impl Compiler {
         Ok(pc)
     }
 
-    /// Gives an [`Op::Take`] the arm that it needs.
-    fn take(
-        &mut self,
-        program: &Program,
-        code: &mut Code,
-        id: SiteId,
-        has_operand: bool,
-    ) -> Run<()> {
+    /// Gives an [`Op::Take`] or [`Op::Compute`] the arm that it needs.
+    fn add_way(&mut self, program: &Program, code: &mut Code, id: SiteId, is_there: bool) -> Run<()> {
         let (Site { path, at, unit, .. }, mut arms) =
             (&self.records.sites[id.0 as usize], code.sites[id.0 as usize]);
         let (at, unit, path) = (*at, *unit, self.records.paths.load(*path, self.scratch.fresh()?));
+        let computes = matches!(code.ops[at.0 as usize], Op::Compute { .. });
         let mut tracer = Tracer::new((program, code, &mut self.records), unit, path);
-        if has_operand {
-            arms.value = tracer.run()?;
+        let pc = if computes {
+            tracer.after_computing(is_there)?
+        } else if is_there {
+            tracer.run()?
         } else {
             tracer.path.stack.clear();
             let end = End::Return(tracer.path.focus);
-            arms.thunk = tracer.leave(end)?;
-        }
+            tracer.leave(end)?
+        };
+        arms.set_way(is_there, pc);
         Ok(code.set_arms(unit, at, arms)?)
     }
 

@@ -30,7 +30,7 @@ impl Ids {
     }
 }
 
-/// Where the reference to an object of the heap is.
+/// Where the reference to an object of the heap is, or a word of a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Home {
     Register(Reg),

@@ -6,7 +6,7 @@ use super::tracer::{Tracer, is_large};
 use crate::compiled::code::{Op, Pc};
 use crate::compiled::program::{Atom, Body, Program, Step};
 use crate::compiled::scratch::List;
-use crate::compiled::words::{BodyId, Header, Ref};
+use crate::compiled::words::{BodyId, Header, Ref, is_ref};
 use crate::query::Run;
 
 /// A path ends at the next application after this many bodies,
@@ -74,7 +74,7 @@ impl<'b> Tracer<'_, 'b> {
                 return self.jump(id, env);
             }
             if let Some((id, env)) = self.run_body(id, env) {
-                return self.jump(id, env);
+                return self.end_block(id, env);
             }
         }
     }
@@ -82,12 +82,19 @@ impl<'b> Tracer<'_, 'b> {
     /// Traces a body, and on from there.
     pub fn run_from(mut self, id: BodyId, env: List<'b, Id>) -> Run<Pc> {
         match self.run_body(id, env) {
-            Some((id, env)) => self.jump(id, env),
+            Some((id, env)) => self.end_block(id, env),
             None => self.run(),
         }
     }
 
-    fn jump(self, id: BodyId, env: List<'b, Id>) -> Run<Pc> {
+    fn end_block(self, id: BodyId, env: List<'b, Id>) -> Run<Pc> {
+        match self.program.step(self.program.body(id)) {
+            Some(Step::Arithmetic { .. }) => self.compute(id, env),
+            _ => self.jump(id, env),
+        }
+    }
+
+    pub fn jump(self, id: BodyId, env: List<'b, Id>) -> Run<Pc> {
         self.call(End::Jump(id, env.into_bump_slice()))
     }
 
@@ -104,7 +111,7 @@ impl<'b> Tracer<'_, 'b> {
         self.run_from(header.body(), env)
     }
 
-    /// Pushes the operands of a body, and turns to its head. Gives back a body that is not to be traced.
+    /// Pushes the operands of a body, and turns to its head. Gives back a body that ends the block.
     fn run_body(
         &mut self,
         mut id: BodyId,
@@ -116,7 +123,7 @@ impl<'b> Tracer<'_, 'b> {
             (id, body) = (root, self.program.body(root));
             env.truncate(body.slots() as usize);
         }
-        if is_large(body) {
+        if is_large(body) || matches!(self.program.step(body), Some(Step::Arithmetic { .. })) {
             return Some((id, env));
         }
         if let Some(&Step::Switch { slot, .. }) = self.program.step(body) {
@@ -156,7 +163,7 @@ impl<'b> Tracer<'_, 'b> {
         (id, env)
     }
 
-    fn count(&mut self, body: &Body) {
+    pub fn count(&mut self, body: &Body) {
         self.path.history.length += 1;
         self.path.history.weight += body.weight;
     }
@@ -181,6 +188,9 @@ impl<'b> Tracer<'_, 'b> {
 
     /// Sees through a cell only if it stands for the same object in every query.
     fn static_value(&mut self, object: Ref) -> Id {
+        if !is_ref(object) {
+            return self.path.add(Value::Unknown(Home::Static(object)));
+        }
         self.path.add(match self.program.resolve(object) {
             (cell, header) if header.is_thunk() => Value::Unknown(Home::Static(cell)),
             (value, header) => Value::Known(header, Home::Static(value), Ids::default()),

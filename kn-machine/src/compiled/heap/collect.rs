@@ -97,6 +97,7 @@ impl Heap {
         self.stack.truncate(0);
         self.remembered.truncate(0);
         self.cells.clear();
+        self.large = Default::default();
         self.stack.reserve(words)?;
         self.remembered.reserve(words)
     }
@@ -104,6 +105,7 @@ impl Heap {
     /// Whether it has more than is worth keeping for the next query.
     pub fn is_large(&self) -> bool {
         self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS
+ || self.large.bytes > KEPT_WORDS
     }
 
     pub fn collections(&self) -> u64 {
@@ -114,7 +116,7 @@ impl Heap {
     pub fn bytes(&self) -> usize {
         let survivors = (self.spaces.survivors_end - self.spaces.half_start) as usize;
         let copied = survivors + self.spaces.old_bytes() + self.stack.len() * WORD as usize;
-        self.spaces.statics_end as usize + 2 * (self.pace.nursery + copied)
+        self.spaces.statics_end as usize + 2 * (self.pace.nursery + copied) + self.large.bytes
     }
 
     /// Makes room to allocate, push and update `words` words, and to hold `statics` words of static objects.
@@ -131,12 +133,14 @@ impl Heap {
         let (bytes, statics) = (words * WORD as usize, statics * WORD as usize);
         let Heap { spaces, pace, .. } = *self;
         let is_full = (spaces.young_end - spaces.survivors_end) as usize >= pace.nursery
+            || self.large.fresh_bytes >= LARGE_NURSERY.min(memory / 16).max(pace.nursery)
             || spaces.young_room() < bytes
             || query.options.stress && self.is_cheap_to_collect(&reachable);
         let mut needs_major = statics > spaces.young_start as usize || self.bytes() > memory;
         self.pace.collections += u64::from(is_full || needs_major);
         if is_full && !needs_major {
             needs_major = spaces.old_bytes() > pace.old_limit
+                || self.large.bytes - self.large.fresh_bytes > old_limit(self.large.tenured_bytes)
                 || pace.wanted_nursery > pace.nursery
                 || query.options.stress && pace.collections % 8 == 7;
             if !needs_major {
@@ -160,7 +164,7 @@ impl Heap {
     }
 
     fn root_count(&self, reachable: &Reachable) -> usize {
-        self.stack.len() + 4 * reachable.roots.len()
+        self.stack.len() + 4 * reachable.roots.len() + self.large.len()
     }
 
     /// Whether collecting at every chance still takes linear time.
@@ -222,6 +226,7 @@ impl Heap {
         let to = Spaces { statics_end: from.statics_end, ..Spaces::new(statics, half_size) };
         let to = Copier::major(self, to, reachable, &mut query.meter)?;
 
+        self.large.tenured_bytes = self.large.bytes;
         let live = to.old_bytes();
         let mut limit = old_limit(live);
         // The next major collection begins with up to a half more than the limit.

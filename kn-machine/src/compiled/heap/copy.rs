@@ -116,6 +116,7 @@ impl<'a> Copier<'a> {
             }
             meter.poll()?;
         }
+        heap.large.sweep(|object| self.follow(object).ok())?;
         reachable.roots.sweep(|object| self.follow(object).ok())?;
         Ok(Spaces { tenured_end: self.to.half_start, survivors_end: self.to.young_end, ..self.to })
     }

@@ -11,14 +11,17 @@
 
 mod collect;
 mod copy;
+mod large;
 mod pile;
 
 use std::ops::Range;
 
 pub(crate) use collect::Reachable;
+use large::LargeNumbers;
 use pile::Pile;
 
-use super::words::{Header, Marker, Ref, WORD, is_ref, number_in};
+use super::words::{Header, Marker, Ref, WORD, is_ref, number_in, word_for};
+use crate::numbers::Natural;
 use crate::platform::Region;
 
 /// The bounds of the spaces, and how far each is filled, as byte offsets.
@@ -48,6 +51,7 @@ pub(crate) struct Heap {
     remembered: Pile,
     /// The static objects that refer to ones that are not.
     cells: Vec<Ref>,
+    large: LargeNumbers,
     pace: collect::Pace,
 }
 
@@ -127,6 +131,16 @@ impl Heap {
         self.spaces.young_end += words.len() as u32 * WORD;
         words[0] = header.0;
         (object, &mut words[1..])
+    }
+
+    /// Makes the object of a large number, whose field is its position.
+    pub fn allocate_large(&mut self, header: Header, number: Natural) -> crate::Result<Ref> {
+        let position = self.large.add(self.spaces.young_end, number)?;
+        Ok(self.allocate(header, [word_for(position)].into_iter()))
+    }
+
+    pub fn large(&self, position: u32) -> &Natural {
+        self.large.get(position)
     }
 
     /// Replaces a thunk by a reference to its value.

@@ -94,6 +94,8 @@ pub(crate) enum Label {
     Hint(Name),
     /// This constant, applied to the fields.
     Call(Constant),
+    /// A literal. Its fields are no references.
+    Number,
 }
 
 /// What a body is the body of.

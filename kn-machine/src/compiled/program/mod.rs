@@ -12,6 +12,7 @@ mod draft;
 mod indices;
 mod lower;
 mod mentions;
+mod numbers;
 mod partial;
 mod rules;
 mod scope;
@@ -26,6 +27,7 @@ use body::{Form, Objects};
 use indices::Indices;
 pub(crate) use lower::Lowerer;
 pub(crate) use mentions::Mentions;
+use numbers::Numbers;
 use scope::{ScopeId, Scopes};
 use sharing::{ById, BySpelling, Lowered};
 pub(crate) use step::Step;
@@ -33,6 +35,7 @@ use stock::Stock;
 
 use super::words::{BodyId, Header, Ref, WORD, is_ref, number_in, word_for};
 use crate::error::{Result, TryPush};
+use crate::numbers::Natural;
 use crate::query::{Halt, Query, Run};
 use crate::store::{Constant, Name, Term, tag};
 
@@ -88,6 +91,9 @@ pub(crate) struct Program {
     /// The body of each constant with so many operands.
     calls: HashMap<(Constant, u32), Lowered>,
     steps: Vec<Step>,
+    numbers: Option<Numbers>,
+    /// The large numbers among the static objects.
+    pub literals: Vec<Natural>,
     /// Whether some rule compares values. The steps that this takes depend on which are one object.
     has_tests: bool,
     scopes: Scopes,
@@ -128,6 +134,8 @@ impl Program {
             has_calls,
             calls: HashMap::new(),
             steps: Vec::new(),
+            numbers: None,
+            literals: Vec::new(),
             has_tests: false,
             query_scope: Scopes::EMPTY,
             scopes: Scopes::default(),

@@ -70,6 +70,9 @@ impl Lowerer<'_, '_> {
 
     /// What a constant without operands stands for.
     pub(super) fn callee(&mut self, constant: Constant) -> Run<Root> {
+        if let Some(number) = self.query.store.number(constant.term()) {
+            return self.literal(number).map(Root::Static);
+        }
         self.program.call(constant, 0)?;
         Ok(match self.matcher(constant, 0)? {
             Some(id) => Root::EachTime(id),
@@ -82,6 +85,7 @@ impl Lowerer<'_, '_> {
         let body = *self.program.body(id);
         Ok(match body.label {
             Label::Hint(_) => matches!(body.role, Role::Curried | Role::Prefix),
+            Label::Number => false,
             Label::Call(constant) => {
                 body.captures < MOST_OPERANDS && self.trees(constant, body.captures + 1)?.is_empty()
             }
@@ -162,18 +166,21 @@ impl Lowerer<'_, '_> {
                         Rigid::Bound(variable) => {
                             bound.push((variable, case.operands, body(case.then)))
                         }
+                        Rigid::Constant(Constant::ZERO) if case.operands == 0 => {}
                         Rigid::Constant(constant) => {
                             let call = self.program.call(constant, case.operands)?;
                             calls.push((self.program.header_of(call), body(case.then)));
                         }
                     }
                 }
-                calls.sort_unstable_by_key(|case| case.0.0);
-                let (calls, bound, mut otherwise) = (calls.into(), bound.into(), body(otherwise));
-                if let Some(then) = Case::find(cases, Constant::SUCCESSOR, 1).map(&body) {
-                    otherwise =
-                        self.add_step(first, Step::Predecessor { slot, then, otherwise })?;
+                let on_numbers = [(Constant::ZERO, 0), (Constant::SUCCESSOR, 1)]
+                    .map(|(constant, operands)| Case::find(cases, constant, operands));
+                if on_numbers != [None; 2] {
+                    let bodies = on_numbers.map(|case| body(case.unwrap_or(otherwise)));
+                    calls.extend(self.number_cases((slot, first), bodies)?);
                 }
+                calls.sort_unstable_by_key(|case| case.0.0);
+                let (calls, bound, otherwise) = (calls.into(), bound.into(), body(otherwise));
                 self.add_step(first, Step::Switch { slot, calls, bound, otherwise })
             }
             Node::Open { slot, first, then, otherwise } => self
@@ -187,14 +194,7 @@ impl Lowerer<'_, '_> {
                 self.program.bodies[fire.index()].fires = true;
                 self.abstract_first(abstractions, fire)
             }
-            Node::Compute(primitive) => {
-                let (mut then, otherwise) =
-                    (self.add_step(3 * arity, Step::Compute(primitive))?, body(Tree::STUCK));
-                for slot in (arity..2 * arity).rev() {
-                    then = self.add_step(3 * arity, Step::Count { slot, then, otherwise })?;
-                }
-                self.add_step(arity, Step::Operands { then })
-            }
+            Node::Compute(primitive) => self.primitive(primitive, body(Tree::STUCK)),
             Node::Violated => self.add_step(arity, Step::Violated),
             Node::Stuck => Ok(body(Tree::STUCK)),
         }
@@ -228,7 +228,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn add_step(&mut self, slots: u32, step: Step) -> Run<BodyId> {
+    pub(super) fn add_step(&mut self, slots: u32, step: Step) -> Run<BodyId> {
         let id = self.program.add_blank(slots)?;
         self.program.set_step(id, step).map(|()| id)
     }

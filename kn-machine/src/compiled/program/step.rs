@@ -2,6 +2,7 @@
 
 use super::body::{Body, Form, Role};
 use super::{BodyId, Header, Program};
+use crate::compiled::arithmetic::Operation;
 use crate::error::TryPush;
 use crate::numbers::Primitive;
 use crate::query::{Halt, Run};
@@ -57,11 +58,16 @@ pub(crate) enum Step {
     },
     /// Enters the sealed value in the first slot, with the other slots for its variables.
     Substitute,
-    /// If a slot, which is evaluated, is a positive literal, adds the number before it.
+    /// Takes the last slots for the words of small numbers. If there is a result, it replaces them.
+    Arithmetic {
+        operation: Operation,
+        then: BodyId,
+        otherwise: BodyId,
+    },
+    /// Adds the number before the large one in a slot.
     Predecessor {
         slot: Slot,
         then: BodyId,
-        otherwise: BodyId,
     },
     /// Adds a copy of each operand of a primitive, and then a count of 0 for each.
     Operands {
@@ -88,7 +94,7 @@ impl Step {
     /// The bodies that it may go on with.
     pub fn successors(&self) -> Vec<BodyId> {
         match *self {
-            Step::Go(then) | Step::Abstract { then, .. } | Step::Operands { then } => vec![then],
+            Step::Go(then) | Step::Abstract { then, .. } | Step::Predecessor { then, .. } | Step::Operands { then } => vec![then],
             Step::Switch { ref calls, ref bound, otherwise, .. } => {
                 let cases = calls.iter().map(|case| case.1).chain(bound.iter().map(|case| case.2));
                 cases.chain([otherwise]).collect()
@@ -96,7 +102,7 @@ impl Step {
             Step::Open { then, otherwise, .. }
             | Step::Equal { then, otherwise, .. }
             | Step::Avoids { then, otherwise, .. }
-            | Step::Predecessor { then, otherwise, .. }
+            | Step::Arithmetic { then, otherwise, .. }
             | Step::Count { then, otherwise, .. }
             | Step::Suspend { thunk: otherwise, then } => vec![then, otherwise],
             Step::Substitute | Step::Compute(_) | Step::Violated => Vec::new(),
@@ -111,6 +117,7 @@ impl Program {
         body.weight = match &step {
             Step::Go(_) => 0,
             Step::Switch { bound, .. } if bound.is_empty() => 2 + body.slots(),
+            Step::Arithmetic { .. } => 4,
             _ => HEAVY,
         };
         self.sizes[id.thunk().index()] = body.slots();

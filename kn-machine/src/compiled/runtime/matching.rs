@@ -55,6 +55,18 @@ impl Compiled {
                         self.match_variable(value, &cases, slots).unwrap_or(otherwise)
                     }
                 }
+                Step::Arithmetic { operation, then, otherwise } => {
+                    let first = slots - operation.words();
+                    match operation.apply(&registers[first..slots]) {
+                        Some(words) if !operation.is_test() => {
+                            self.budget.spend(3, 0);
+                            registers[first] = heap.allocate(program.numbers().small, words.into_iter());
+                            then
+                        }
+                        Some(_) => then,
+                        None => otherwise,
+                    }
+                }
                 _ => match self.test(query, id)? {
                     // Another step of this kind can have no code, so there is no need to look for any.
                     Next::Jump(then) if self.is_test(then) && !self.budget.is_spent() => then,
@@ -105,7 +117,7 @@ impl Compiled {
 
     fn is_test(&self, id: BodyId) -> bool {
         let step = self.library.program.step(self.library.program.body(id));
-        step.is_some_and(|step| !matches!(step, Step::Go(_) | Step::Switch { .. }))
+        step.is_some_and(|step| !matches!(step, Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. }))
     }
 
     /// The steps for patterns that are not linear or not of the first order.
@@ -153,7 +165,7 @@ impl Compiled {
                 return Ok(Next::Enter);
             }
             Step::Violated => return Err(Error::Guard.into()),
-            Step::Go(_) | Step::Switch { .. } => unreachable!("these are no tests"),
+            Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. } => unreachable!("these are no tests"),
         };
         self.library.code.registers[slots as usize] = added;
         Ok(Next::Jump(then))

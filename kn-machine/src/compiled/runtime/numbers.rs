@@ -1,13 +1,15 @@
-//! The steps of matching that look at numbers. A literal is a constant without operands.
+//! The steps on numbers that code does not take: those with a large operand or result, or a successor.
 
 use smallvec::SmallVec;
 
 use super::Compiled;
+use crate::compiled::arithmetic::{join, split};
+use crate::compiled::budget::Charge;
 use crate::compiled::code::Next;
 use crate::compiled::program::{Label, Step};
-use crate::compiled::words::{BodyId, Ref, number_in, word_for};
-use crate::error::Error;
-use crate::numbers::Natural;
+use crate::compiled::words::{BodyId, Ref, WORD, number_in, word_for};
+use crate::error::{Error, Result};
+use crate::numbers::{Computed, Natural};
 use crate::query::{Query, Run};
 use crate::store::{Constant, Term};
 
@@ -17,11 +19,9 @@ impl Compiled {
         let program = &self.library.program;
         let slots = program.body(id).slots() as usize;
         Ok(Next::Jump(match *program.step(program.body(id)).expect("it is a step") {
-            Step::Predecessor { slot, then, otherwise } => {
-                let less = self.number(query, self.register(slot)).and_then(|it| it.predecessor());
-                let Some(less) = less else { return Ok(Next::Jump(otherwise)) };
-                let less = query.literal(&less)?;
-                self.library.code.registers[slots] = self.constant(query, less)?;
+            Step::Predecessor { slot, then } => {
+                let less = self.number(self.register(slot)).predecessor().expect("it is large");
+                self.library.code.registers[slots] = self.allocate_number(less)?;
                 then
             }
             Step::Operands { then } => {
@@ -32,16 +32,12 @@ impl Compiled {
             }
             Step::Count { slot, then, otherwise } => {
                 let (object, header) = self.heap.resolve(self.register(slot));
-                if self.call_at(object) != Some((Constant::SUCCESSOR, 1)) {
-                    let is_number = self.number(query, object).is_some();
-                    return Ok(Next::Jump(if is_number { then } else { otherwise }));
+                let body = program.body(header.body());
+                if (body.label, body.captures) != (Label::Call(Constant::SUCCESSOR), 1) {
+                    return Ok(Next::Jump(if body.label == Label::Number { then } else { otherwise }));
                 }
-                let (less, count) = (
-                    self.heap.fields(object, program.sizes[header.index()])[0],
-                    slot as usize + slots / 3,
-                );
-                let registers = &mut self.library.code.registers;
-                registers[slot as usize] = less;
+                let (registers, count) = (&mut self.library.code.registers, slot as usize + slots / 3);
+                registers[slot as usize] = self.heap.fields(object, 1)[0];
                 registers[count] = registers[count].checked_add(2).ok_or(Error::Exhausted)?;
                 self.budget.spend(2, 0);
                 id
@@ -49,16 +45,17 @@ impl Compiled {
             Step::Compute(primitive) => {
                 let arity = slots as u32 / 3;
                 let operand = |slot| {
-                    let number =
-                        self.number(query, self.register(slot)).expect("it has been counted");
-                    number.plus(number_in(self.register(slot + arity)).into())
+                    let successors = number_in(self.register(slot + arity));
+                    self.number(self.register(slot)).plus(successors.into())
                 };
                 let numbers: SmallVec<[Natural; 2]> = (arity..2 * arity).map(operand).collect();
-                let result = query.beside(self.held_bytes(), |query| {
-                    query.compute_constant(primitive, &numbers)
-                })?;
-                let result = self.constant(query, result)?;
-                self.budget.spend(2, 0);
+                let result = match query.beside(self.heap.bytes(), |it| it.compute(primitive, &numbers))? {
+                    Computed::Number(number) => self.allocate_number(number)?,
+                    Computed::Constant(constant) => {
+                        self.budget.spend(2, 0);
+                        self.lower(query, |lowerer| lowerer.constant(constant.term()))?
+                    }
+                };
                 self.set_focus(result);
                 return Ok(Next::Enter);
             }
@@ -66,19 +63,30 @@ impl Compiled {
         }))
     }
 
-    /// The constant that an evaluated object is a call of, and its number of operands.
-    fn call_at(&self, value: Ref) -> Option<(Constant, u32)> {
-        let body = self.library.program.body(self.heap.resolve(value).1.body());
-        if let Label::Call(constant) = body.label { Some((constant, body.captures)) } else { None }
+    /// The literal for an object that is a number.
+    #[cold]
+    pub(super) fn literal(&self, query: &mut Query, object: Ref) -> Result<Term> {
+        query.literal(&self.number(object))
     }
 
-    fn number(&self, query: &Query, value: Ref) -> Option<Natural> {
-        let (constant, _) = self.call_at(value).filter(|&(_, operands)| operands == 0)?;
-        query.store.number(constant.term())
+    fn number(&self, value: Ref) -> Natural {
+        let (program, (object, header)) = (&self.library.program, self.heap.resolve(value));
+        if header == program.numbers().small {
+            return join(self.heap.pair(object)).into();
+        }
+        match number_in(self.heap.fields(object, 1)[0]) {
+            position if self.heap.is_static(object) => program.literals[position as usize].clone(),
+            position => self.heap.large(position).clone(),
+        }
     }
 
-    /// A static object for a constant. It may collect garbage.
-    fn constant(&mut self, query: &mut Query, constant: Term) -> Run<Ref> {
-        self.lower(query, |lowerer| lowerer.constant(constant))
+    /// A large number is charged by its size, so that the collector soon has a look.
+    fn allocate_number(&mut self, number: Natural) -> Result<Ref> {
+        let headers = self.library.program.numbers();
+        self.budget.spend((number.bytes() / WORD as usize).min(Charge::LARGEST) as u32, 0);
+        match number.to_u64().and_then(split) {
+            Some(words) => Ok(self.heap.allocate(headers.small, words.into_iter())),
+            None => self.heap.allocate_large(headers.large, number),
+        }
     }
 }

@@ -55,6 +55,7 @@ impl Holders {
             if !fields_done
                 && (heap.is_static(object)
                     || program.body(header.body()).role == Role::Sealed
+                    || program.is_number(header)
                     || self.has_visited(object))
             {
                 continue;
@@ -167,7 +168,7 @@ impl Compiled {
                 .fold(program.bare_call(constant), |call, at| {
                     self.apply(application, call, self.env[at])
                 }),
-            Label::Hint(_) => {
+            Label::Hint(_) | Label::Number => {
                 self.budget.spend(1 + self.env.len() as u32, 0);
                 self.heap.allocate(header, self.env.iter().copied())
             }

@@ -49,6 +49,8 @@ enum Obstacle {
     Lambda(Name),
     /// A constant with more operands than the batch has nodes.
     Call(usize),
+    /// A number, whose literal the store must make.
+    Number,
     /// A neutral value that has probably been written before.
     Repeated,
     /// An evaluation that compiled code has not finished.
@@ -93,6 +95,9 @@ impl Compiled {
                 && self.share(query, at, tally, value)?
             {
                 obstacle = Obstacle::Filled;
+            } else if let Obstacle::Number = obstacle {
+                let literal = self.literal(query, value)?;
+                Output::new(query.store.words_mut(), at).fill(literal.bits());
             }
             match obstacle {
                 Obstacle::Call(operands) => query.store.push_blanks(operands)?,
@@ -119,7 +124,7 @@ impl Compiled {
                     self.enforce_limits(query, tally.applications.allocation_size())?;
                     value = self.focus();
                 }
-                Obstacle::Filled => {
+                Obstacle::Filled | Obstacle::Number => {
                     while self.heap.stack.peek(0) == MEASURING {
                         self.end_measuring(at, tally)?;
                     }
@@ -185,6 +190,7 @@ impl Compiled {
                             continue;
                         }
                     }
+                    Label::Number => return Ok(Obstacle::Number),
                     Label::Call(_) if out.room() < body.captures as usize => {
                         return Ok(Obstacle::Call(body.captures as usize));
                     }

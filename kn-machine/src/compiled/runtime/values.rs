@@ -14,7 +14,7 @@ use crate::store::{Term, tag};
 impl Compiled {
     /// Takes apart an object that is no thunk.
     #[inline(always)]
-    fn shape(&mut self, mut object: Ref, mut header: Header) -> Result<Shape> {
+    fn shape(&mut self, query: &mut Query, mut object: Ref, mut header: Header) -> Result<Shape> {
         let (program, mut operands) = (&self.library.program, 0);
         while header == Header::NEUTRAL {
             let [operator, operand] = self.heap.pair(object);
@@ -29,6 +29,7 @@ impl Compiled {
             (_, Label::Hint(hint)) => {
                 return self.roots.stack.try_push(object).map(|()| Shape::Lambda(hint));
             }
+            (_, Label::Number) => Head::Symbol(self.literal(query, object)?),
             (_, Label::Call(constant)) => {
                 let fields = self.heap.fields(object, body.captures);
                 fields.iter().rev().try_for_each(|&field| self.roots.stack.try_push(field))?;
@@ -37,6 +38,11 @@ impl Compiled {
             }
         };
         Ok(Shape::Neutral(head, operands))
+    }
+
+    #[inline(always)]
+    fn is_call(&self, header: Header) -> bool {
+        matches!(self.library.program.body(header.body()).label, Label::Call(_))
     }
 
     #[inline(always)]
@@ -94,12 +100,12 @@ impl Evaluator for Compiled {
                 self.force_quickly(object, header, None).or_else(|next| self.run(query, next))?;
             header = Header(self.heap.word(object));
         }
-        Ok(self.shape(object, header)?)
+        Ok(self.shape(query, object, header)?)
     }
 
     fn resume(&mut self, query: &mut Query) -> Run<Shape> {
         let value = self.run(query, self.next)?;
-        Ok(self.shape(value, Header(self.heap.word(value)))?)
+        Ok(self.shape(query, value, Header(self.heap.word(value)))?)
     }
 
     fn expose(&mut self, query: &mut Query, mut value: Ref) -> Run<Shape> {
@@ -109,7 +115,7 @@ impl Evaluator for Compiled {
             }
             let (object, header) = self.heap.resolve(value);
             if !header.is_thunk() {
-                return Ok(self.shape(object, header)?);
+                return Ok(self.shape(query, object, header)?);
             }
             if header == Header::CELL {
                 if object == value {
@@ -147,9 +153,9 @@ impl Evaluator for Compiled {
     }
 
     #[inline]
-    fn shape_of(&mut self, _: &mut Query, value: Ref) -> Result<Shape> {
+    fn shape_of(&mut self, query: &mut Query, value: Ref) -> Result<Shape> {
         let (object, header) = self.heap.resolve(value);
-        self.shape(object, header)
+        self.shape(query, object, header)
     }
 
     fn evaluate_root(&mut self, query: &mut Query, position: usize) -> Run<()> {
@@ -238,7 +244,7 @@ impl Evaluator for Compiled {
                     (left, right, paired) = (f, g, Paired::Operands([a, b]));
                 }
                 _ if self.is_one_variable(left, right) => return Ok(paired),
-                [f, g] if f == g && f.has_body() && !f.is_thunk() && !self.is_lambda(f) => {
+                [f, g] if f == g && !f.is_thunk() && self.is_call(f) => {
                     let count = self.library.program.sizes[f.index()];
                     for at in (0..count as usize).rev() {
                         if let Paired::Operands([left, right]) = paired {

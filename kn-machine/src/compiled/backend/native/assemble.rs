@@ -6,6 +6,7 @@ use dynasmrt::DynasmApi;
 
 use super::context::{Gates, Place, Table, When, exit};
 use super::processor::{self, Assembler, Register, SCRATCH, VARIABLES};
+use crate::compiled::arithmetic::{Operation, join};
 use crate::compiled::budget::Charge;
 use crate::compiled::code::{Code, Op, Pc, Reg, SiteId, Words};
 use crate::compiled::words::{BodyId, Header, Marker, WORD};
@@ -160,6 +161,9 @@ impl Writer<'_> {
                     return self.switch(to, branch.site);
                 }
                 Op::Take { to, branch } => return self.take(to, branch.site),
+                Op::Compute { operation, operands, to, site } => {
+                    return self.compute(operation, operands, to, site);
+                }
                 Op::Enter { object, charge } => return self.enter(object, charge),
                 Op::Return { value, charge } => {
                     self.load(FIRST, value);
@@ -322,7 +326,7 @@ impl Writer<'_> {
     fn take(&mut self, to: Reg, site: SiteId) {
         let (arms, lag) = (&self.code.sites[site.0 as usize], self.lag);
         processor::load(&mut self.out, PROBE, Place::Stack(lag.stack - WIDTH));
-        if let Some(operand) = arms.for_stack(true).get() {
+        if let Some(operand) = arms.way(true).get() {
             let frame = self.jump(When::Any(PROBE, 1));
             self.define_as_probe(to);
             self.block(operand, Lag { stack: lag.stack - WIDTH, ..lag });
@@ -330,7 +334,40 @@ impl Writer<'_> {
         } else {
             self.rarely(When::None(PROBE, 1), Rare::Leave { exit: miss(site), lag });
         }
-        self.arm(arms.for_stack(false), site, lag);
+        self.arm(arms.way(false), site, lag);
+    }
+
+    fn compute(&mut self, operation: Operation, words: [Reg; 4], to: [Reg; 2], site: SiteId) {
+        let (arms, lag) = (&self.code.sites[site.0 as usize], self.lag);
+        let (first, second) = ([words[0], words[1]], [words[2], words[3]]);
+        if let [Some(low), Some(high)] = second.map(|it| self.code.value_of(it)) {
+            self.join(first);
+            processor::set_second(&mut self.out, join([low, high]));
+        } else if operation == Operation::Predecessor {
+            self.join(first);
+        } else {
+            self.join(second);
+            processor::put_aside(&mut self.out);
+            self.join(first);
+            processor::take_second(&mut self.out);
+        }
+        processor::compute(&mut self.out, operation);
+        let no_result = self.jump(When::Differs(SCRATCH[1], 0));
+        if arms.way(true) != Pc::NONE && to != [Reg::SPARE; 2] {
+            processor::split(&mut self.out);
+            self.define_as_probe(to[0]);
+            self.define(to[1], |writer, to| processor::copy(&mut writer.out, to, SCRATCH[1]));
+        }
+        self.arm(arms.way(true), site, lag);
+        self.land(no_result);
+        self.arm(arms.way(false), site, lag);
+    }
+
+    /// Puts the number with these words in the first scratch register.
+    fn join(&mut self, [low, high]: [Reg; 2]) {
+        self.load(SCRATCH[0], low);
+        self.load(SCRATCH[1], high);
+        processor::join(&mut self.out);
     }
 
     fn arm(&mut self, pc: Pc, site: SiteId, lag: Lag) {

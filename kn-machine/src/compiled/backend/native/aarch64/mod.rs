@@ -21,10 +21,12 @@ macro_rules! asm {
     };
 }
 
+mod arithmetic;
 mod gates;
 mod jumps;
 mod write;
 
+pub(super) use arithmetic::{compute, join, put_aside, set_second, split, take_second};
 use dynasmrt::DynasmApi;
 use dynasmrt::aarch64::Aarch64Relocation;
 pub(super) use dynasmrt::aarch64::RX as Register;

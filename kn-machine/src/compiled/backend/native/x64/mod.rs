@@ -15,9 +15,11 @@ macro_rules! asm {
     };
 }
 
+mod arithmetic;
 mod gates;
 mod write;
 
+pub(super) use arithmetic::{compute, join, put_aside, set_second, split, take_second};
 use dynasmrt::DynasmApi;
 pub(super) use dynasmrt::x64::Rq as Register;
 use dynasmrt::x64::X64Relocation;
