@@ -111,8 +111,15 @@ fn the_prompt_reloads_what_has_been_mended() {
     terminal.enter(":reload").enter("late").until("say last");
 }
 
+/// A job in the background ignores Ctrl-C, and so would its children. They do not inherit a handler.
+fn heed_interrupts() {
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
+}
+
 #[test]
 fn an_interrupted_query_says_what_it_was_busy_with() {
+    heed_interrupts();
     let folder = Folder::new();
     folder.write("slow.lam", SLOW);
     let mut terminal =
@@ -125,6 +132,7 @@ fn an_interrupted_query_says_what_it_was_busy_with() {
 
 #[test]
 fn an_interrupted_check_gives_its_profile() {
+    heed_interrupts();
     let theory = "N : Type. z : N. s : N -> N. started : N. #EVAL started.
         def double : N -> N. [] double z --> z [x] double (s x) --> s (s (double x)).
         def power : N -> N. [] power z --> s z [x] power (s x) --> double (power x).

@@ -10,7 +10,7 @@ pub enum Core<T> {
     Index(usize),
     Universe,
     Apply(T, T),
-    Lambda(Symbol, T),
+    Lambda(T),
     Product(Binder, T, T),
 }
 
@@ -32,6 +32,7 @@ pub trait Evaluator {
     type Term: Clone;
     type Value: Clone;
     type Env: Clone;
+    type Definition;
     const EMPTY: Self::Env;
 
     fn term(&mut self, core: Core<Self::Term>) -> Outcome<Self::Term>;
@@ -53,14 +54,15 @@ pub trait Evaluator {
     /// A term for `value`, with its definitions folded.
     fn quote(&mut self, value: &Self::Value, scope: &[Local<Self::Value>]) -> Outcome<Self::Term>;
     fn normalize(&mut self, term: &Self::Term) -> Outcome<Self::Term>;
-    /// A constant that stands for a closed term.
-    fn define(&mut self, name: &str, body: Self::Term) -> Outcome<Self::Term>;
+    /// Ends a declaration, whose holes are all solved. No value or term of it is used again.
+    fn define(&mut self, name: &str, body: Self::Term, ty: Self::Value) -> Outcome<Self::Definition>;
+    /// The constant of a definition, and its type.
+    fn mention(&mut self, definition: &Self::Definition) -> Outcome<Typed<Self>>;
 }
 
 /// Elaborates the declarations in order, up to the first that is wrong.
 pub fn program<E: Evaluator>(program: &Program, mut evaluator: E) -> Result<(), Fault> {
-    let universe = evaluator.term(Core::Universe).and_then(|it| evaluator.evaluate(&it, &E::EMPTY));
-    let universe = universe.map_err(|error| Fault { at: 0, message: error.to_string() })?;
+    let universe = universe(&mut evaluator).map_err(|error| Fault { at: 0, message: error.to_string() })?;
     let meanings = program.names.iter().map(|_| None).collect();
     let (scope, env) = (Vec::new(), E::EMPTY);
     let mut it = Elaborator { program, evaluator, universe, meanings, scope, env, at: 0 };
@@ -72,29 +74,34 @@ pub fn program<E: Evaluator>(program: &Program, mut evaluator: E) -> Result<(), 
             } else if declaration.normalizes {
                 it.evaluator.normalize(&body)?;
             }
-            it.meanings[declaration.name] =
-                Some((Meaning::Top(it.evaluator.define(name, body)?), ty));
+            it.meanings[declaration.name] = Some(Meaning::Top(it.evaluator.define(name, body, ty)?));
+            it.universe = self::universe(&mut it.evaluator)?;
             Ok(())
         });
         outcome.map_err(|error| Fault { at: it.at, message: format!("in `{name}`, {error}") })
     })
 }
 
-enum Meaning<T> {
-    Top(T),
-    Level(usize),
+fn universe<E: Evaluator>(evaluator: &mut E) -> Outcome<E::Value> {
+    let term = evaluator.term(Core::Universe)?;
+    evaluator.evaluate(&term, &E::EMPTY)
+}
+
+enum Meaning<E: Evaluator> {
+    Top(E::Definition),
+    /// The level of a variable, and its type.
+    Local(usize, E::Value),
 }
 
 /// A term and its type.
-type Typed<E> = (<E as Evaluator>::Term, <E as Evaluator>::Value);
-type Entry<E> = Option<(Meaning<<E as Evaluator>::Term>, <E as Evaluator>::Value)>;
+pub type Typed<E> = (<E as Evaluator>::Term, <E as Evaluator>::Value);
 
 struct Elaborator<'p, E: Evaluator> {
     program: &'p Program<'p>,
     evaluator: E,
     universe: E::Value,
-    /// By symbol, with their types.
-    meanings: Vec<Entry<E>>,
+    /// By symbol.
+    meanings: Vec<Option<Meaning<E>>>,
     scope: Vec<Local<E::Value>>,
     env: E::Env,
     /// The offset of the last term that was looked at.
@@ -139,7 +146,7 @@ impl<E: Evaluator> Elaborator<'_, E> {
             let ty = it.evaluator.instantiate(family, variable)?;
             it.check(body, &ty)
         })?;
-        self.evaluator.term(Core::Lambda(name, body))
+        self.evaluator.term(Core::Lambda(body))
     }
 
     /// A type, as a term and as a value.
@@ -153,8 +160,8 @@ impl<E: Evaluator> Elaborator<'_, E> {
         (syntax, self.at) = self.program.terms[raw];
         match syntax {
             Syntax::Name(name) => match &self.meanings[name] {
-                Some((Meaning::Top(term), ty)) => Ok((term.clone(), ty.clone())),
-                Some((Meaning::Level(level), ty)) => Ok((
+                Some(Meaning::Top(definition)) => self.evaluator.mention(definition),
+                Some(Meaning::Local(level, ty)) => Ok((
                     self.evaluator.term(Core::Index(self.scope.len() - 1 - level))?,
                     ty.clone(),
                 )),
@@ -181,7 +188,7 @@ impl<E: Evaluator> Elaborator<'_, E> {
                 let binder = binder(if name == UNUSED { INVENTED } else { name }, passing);
                 let ty = self.evaluator.term(Core::Product(binder, domain, codomain))?;
                 Ok((
-                    self.evaluator.term(Core::Lambda(name, body))?,
+                    self.evaluator.term(Core::Lambda(body))?,
                     self.evaluator.evaluate(&ty, &self.env)?,
                 ))
             }
@@ -283,7 +290,7 @@ impl<E: Evaluator> Elaborator<'_, E> {
         let (term, ty) = deeper(|| self.definition(annotation, value))?;
         let value = self.evaluator.evaluate(&term, &self.env)?;
         let (body, ty) = self.under(name, ty, Some(value), |it, _| body(it))?;
-        let function = self.evaluator.term(Core::Lambda(name, body))?;
+        let function = self.evaluator.term(Core::Lambda(body))?;
         Ok((self.evaluator.term(Core::Apply(function, term))?, ty))
     }
 
@@ -296,7 +303,7 @@ impl<E: Evaluator> Elaborator<'_, E> {
         work: impl FnOnce(&mut Self, E::Value) -> Outcome<T>,
     ) -> Outcome<T> {
         let variable = self.evaluator.variable(self.scope.len())?;
-        let shadowed = self.meanings[name].replace((Meaning::Level(self.scope.len()), ty));
+        let shadowed = self.meanings[name].replace(Meaning::Local(self.scope.len(), ty));
         self.scope.push(Local { variable: variable.clone(), is_defined: value.is_some() });
         let env = self.evaluator.bind(&self.env, value.unwrap_or(variable.clone()))?;
         let outer = std::mem::replace(&mut self.env, env);

@@ -1,41 +1,37 @@
 //! Evaluation and pattern unification on [`Values`].
 //!
-//! The universe and the two kinds of product are opaque constants: `(x : A) → B` is `Π A (λx. B)`.
+//! The universe and the two kinds of product are opaque constants: `(x : A) → B` is `Π A (λx. B)`. A hole
+//! is applied to its *context*, `⟨⟩ x₁ … xₙ`, which it shares with the other holes of its scope.
 
-use kn_machine::{
-    Deferral, Env, Form, Host, Name, Result, Term, Unfolding, Unified, Value, Values,
-};
+use kn_machine::{Constant, Env, Form, Host, Name, Result, Term, Unfolding, Unified, Value, Values};
 use smallvec::SmallVec;
 
 use crate::elaborate::{Binder, Core, Evaluator, Local, Outcome};
 use crate::syntax::{INVENTED, Symbol};
+
+type Operands = SmallVec<[Value; 32]>;
 
 pub struct Engine<'a> {
     values: Values<'a>,
     unifier: Unifier,
     universe: Term,
     /// The explicit one and the implicit one.
-    products: [(Term, Value); 2],
+    products: [Constant; 2],
+    empty_context: Term,
+    /// By the length of a scope: its innermost variable, and its context.
+    contexts: Vec<Option<(Option<Value>, Term, Value)>>,
     /// The hint for each symbol, and the symbol of each hint.
     hints: Vec<Name>,
     symbols: Vec<Symbol>,
 }
 
-/// What the engine asks its host for: the bodies of definitions, and solutions.
 struct Unifier {
-    /// By the index of their constants. They hold solved holes, which only these values can evaluate.
-    bodies: Vec<Option<Term>>,
     unsolved: usize,
 }
 
 impl Host for Unifier {
     fn adds_equalities(&self) -> bool {
         false
-    }
-
-    fn unfold(&mut self, values: &mut Values, call: Value) -> Result<Option<Value>> {
-        let Form::Constant(constant) = values.view(call)? else { return Ok(None) };
-        self.bodies[constant.index()].map(|body| values.evaluate(body, Env::EMPTY)).transpose()
     }
 
     fn unify(
@@ -67,7 +63,10 @@ impl Unifier {
         if values.view(hole)? != Form::Hole {
             return Ok(false);
         }
-        let mut variables: SmallVec<[Value; 32]> = values.operands(call)?;
+        let mut extra: Operands = values.operands(call)?;
+        let (context, mut variables) = (values.head(extra[0])?.0, values.operands::<Operands>(extra.remove(0))?);
+        let length = variables.len();
+        variables.extend(extra);
         if !variables.iter().all(|&it| values.view(it) == Ok(Form::Variable)) {
             for operand in &mut variables {
                 *operand = values.force(self, *operand)?;
@@ -75,7 +74,8 @@ impl Unifier {
                     return Ok(false);
                 }
             }
-            call = values.apply_all(hole, &variables)?;
+            let context = values.apply_all(context, &variables[..length])?;
+            call = values.apply(hole, context).and_then(|it| values.apply_all(it, &variables[length..]))?;
         }
         variables.sort_unstable();
         if variables.windows(2).any(|pair| pair[0] == pair[1]) {
@@ -99,19 +99,15 @@ impl Unifier {
 
 impl<'a> Engine<'a> {
     pub fn new(mut values: Values<'a>, names: &[&str]) -> Result<Self> {
-        let mut declare = |name| -> Result<(Term, Value)> {
-            let constant = values.store().declare(name)?;
-            let term = values.store().constant(constant);
-            Ok((term, values.evaluate(term, Env::EMPTY)?))
-        };
-        let (universe, products) = (declare("U")?.0, [declare("Π")?, declare("Π{}")?]);
+        let store = values.store();
+        let (universe, empty_context) = (store.constant(store.declare("U")?), store.constant(store.declare("⟨⟩")?));
+        let products = [store.declare("Π")?, store.declare("Π{}")?];
         let hints =
             names.iter().map(|name| values.store().name(name)).collect::<Result<Vec<_>>>()?;
         let mut symbols = vec![INVENTED; values.store().name_count()];
         hints.iter().enumerate().for_each(|(symbol, hint)| symbols[hint.index()] = symbol);
-        let unifier =
-            Unifier { bodies: vec![None; values.store().definitions().len()], unsolved: 0 };
-        Ok(Engine { values, unifier, universe, products, hints, symbols })
+        let (unifier, contexts) = (Unifier { unsolved: 0 }, Vec::new());
+        Ok(Engine { values, unifier, universe, products, empty_context, contexts, hints, symbols })
     }
 }
 
@@ -119,6 +115,7 @@ impl Evaluator for Engine<'_> {
     type Term = Term;
     type Value = Value;
     type Env = Env;
+    type Definition = Constant;
     const EMPTY: Env = Env::EMPTY;
 
     #[inline]
@@ -128,10 +125,10 @@ impl Evaluator for Engine<'_> {
             Core::Index(index) => store.variable(index as u32)?,
             Core::Universe => self.universe,
             Core::Apply(operator, operand) => store.apply(operator, operand)?,
-            Core::Lambda(name, body) => store.lambda(self.hints[name], body)?,
+            Core::Lambda(body) => store.lambda(Name::ANONYMOUS, body)?,
             Core::Product(Binder { name, is_implicit }, domain, codomain) => {
                 let family = store.lambda(self.hints[name], codomain)?;
-                store.apply_all(self.products[usize::from(is_implicit)].0, &[domain, family])?
+                store.apply_all(store.constant(self.products[usize::from(is_implicit)]), &[domain, family])?
             }
         })
     }
@@ -152,7 +149,8 @@ impl Evaluator for Engine<'_> {
         let ty = self.values.force(&mut self.unifier, ty)?;
         if let Form::Apply(rest, family) = self.values.view(ty)?
             && let Form::Apply(head, domain) = self.values.view(rest)?
-            && let Some(kind) = self.products.iter().position(|product| product.1 == head)
+            && let Form::Constant(head) = self.values.view(head)?
+&& let Some(kind) = self.products.iter().position(|&product| product == head)
             && let Form::Lambda(closure) = self.values.view(family)?
         {
             let binder =
@@ -167,15 +165,23 @@ impl Evaluator for Engine<'_> {
     }
 
     fn hole(&mut self, scope: &[Local<Value>]) -> Outcome<(Term, Value)> {
-        let (mut value, mut term) = self.values.hole()?;
-        for (index, local) in scope.iter().rev().enumerate().rev().filter(|(_, it)| !it.is_defined)
-        {
-            let variable = self.term(Core::Index(index))?;
-            term = self.values.store().apply(term, variable)?;
-            value = self.values.apply(value, local.variable)?;
-        }
+        let innermost = scope.last().map(|local| local.variable);
+        self.contexts.resize(self.contexts.len().max(scope.len() + 1), None);
+        let (_, term, value) = match self.contexts[scope.len()] {
+            Some(known) if known.0 == innermost => known,
+            _ => {
+                let (mut term, mut value) = (self.empty_context, self.values.evaluate(self.empty_context, Env::EMPTY)?);
+                for (index, local) in scope.iter().rev().enumerate().rev().filter(|(_, it)| !it.is_defined) {
+                    let variable = self.term(Core::Index(index))?;
+                    term = self.values.store().apply(term, variable)?;
+                    value = self.values.apply(value, local.variable)?;
+                }
+                *self.contexts[scope.len()].insert((innermost, term, value))
+            }
+        };
+        let (hole, name) = self.values.hole()?;
         self.unifier.unsolved += 1;
-        Ok((term, value))
+        Ok((self.values.store().apply(name, term)?, self.values.apply(hole, value)?))
     }
 
     fn unsolved_holes(&self) -> usize {
@@ -196,15 +202,20 @@ impl Evaluator for Engine<'_> {
         Ok(self.values.read_back(&mut self.unifier, value, &[], Unfolding::Everything)?)
     }
 
-    fn define(&mut self, name: &str, body: Term) -> Outcome<Term> {
-        let height = self.unifier.bodies.len() as u32;
-        let constant = self
-            .values
-            .store()
-            .declare_deferred(name, Deferral { height, ..Deferral::default() })?;
-        self.unifier.bodies.push(Some(body));
+    /// With its solutions put in, a declaration needs no value, and all can be freed.
+    fn define(&mut self, name: &str, body: Term, ty: Value) -> Outcome<Constant> {
+        let body = self.values.evaluate(body, Env::EMPTY)?;
+        let (body, ty) = (self.quote(&body, &[])?, self.quote(&ty, &[])?);
+        self.values.clear();
+        self.contexts.clear();
+        let constant = self.values.store().define_typed(name, ty, body)?;
         // Each declaration gets the whole of the limits.
         self.values.renew();
-        Ok(self.values.store().constant(constant))
+        Ok(constant)
+    }
+
+    fn mention(&mut self, &constant: &Constant) -> Outcome<(Term, Value)> {
+        let ty = self.values.store().type_of(constant)?.ok_or("it has no type")?;
+        Ok((self.values.store().constant(constant), self.values.evaluate(ty, Env::EMPTY)?))
     }
 }

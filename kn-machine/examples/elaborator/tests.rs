@@ -22,7 +22,7 @@ fn holes_and_implicit_arguments_are_solved() {
         "a = id id id U",
         "a : Nat = const {B = U} two Nat",
         r"a : {A B} → A → B → A = \{B = Y} x (y : Y). x",
-        "a : Eq (times two five) (times _ five) → Eq U U = λ (_ : Eq (times two five) (times two five)). refl",
+        "a : Eq (times two five) _ → Eq U U = λ (_ : Eq (times two five) (times five two)). refl",
         "a = let twice : {A} → (A → A) → A → A = λ f x. f (f x); twice (times two) {- a {- b -} -} five",
         "a = λ f (x : U). (f x → U) → (Eq {U → U} f id)",
         // The hole is older than `y`, which goes away in the normal form.

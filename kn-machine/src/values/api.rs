@@ -208,6 +208,9 @@ impl Values<'_> {
     /// Makes `call` equal to `solution`, in constant time. `call` is an unsolved hole, perhaps applied to
     /// distinct variables.
     ///
+    /// Its first operand may be a *context*: an opaque constant applied to more of them, which many holes can
+    /// share. Every call of that hole must then begin with a context of that length.
+    ///
     /// The host sees to it, as by [`find`](Self::find), that `solution` has neither that hole nor any other
     /// variable.
     pub fn solve(&mut self, call: Value, solution: Value) -> Result<()> {

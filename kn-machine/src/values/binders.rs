@@ -70,11 +70,13 @@ impl Values<'_> {
     ) -> Result<Option<Value>> {
         let (mut pending, mut solutions) = (Pending::from_slice(&[root]), Pending::new());
         let (mut seen, mut visits) = (HashSet::new(), 0);
+        let (mut solved, mut has_holes) = (Pending::new(), earliest != Value::NONE);
         // The variables of a solution are bound by its hole, so solutions come last and only their holes count.
         let mut variables_end = Value(self.heap.nodes.len() as u32);
         loop {
             let Some(value) = pending.pop() else {
                 if solutions.is_empty() {
+                    self.heap.note_ground(if has_holes { &[] } else { &solved })?;
                     return Ok(None);
                 }
                 (pending, variables_end) = (std::mem::take(&mut solutions), Value::NONE);
@@ -91,9 +93,14 @@ impl Values<'_> {
                     return Ok(Some(value));
                 }
                 Kind::Hole if node.left == 0 && wanted(self, value) => return Ok(Some(value)),
+                Kind::Hole if node.left == 0 => has_holes = true,
+                Kind::Hole if self.heap.is_ground(value) => {}
                 _ if visits > UNREMEMBERED && !seen.insert(value) => {}
                 Kind::Apply => pending.extend([node.right, node.left].map(Value)),
-                Kind::Hole if node.left != 0 => solutions.push(Value(node.right)),
+                Kind::Hole => {
+ solved.push(value);
+ solutions.push(Value(node.right));
+}
                 Kind::Lambda => self.push_contents(value, &mut pending)?,
                 _ => {}
             }

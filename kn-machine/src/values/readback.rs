@@ -147,7 +147,7 @@ impl Values<'_> {
         depth: u32,
     ) -> Result<Term> {
         match reader.purpose {
-            Purpose::Client(Unfolding::Everything) => value = self.force_here(host, value)?,
+            Purpose::Client(Unfolding::Everything) => value = self.force(host, value)?,
             Purpose::Client(Unfolding::Redexes) => value = self.reduce_redexes(host, value)?,
             Purpose::Abstraction(_) => {}
             _ if self.heap.kind(self.heap.head(value)) == Kind::Hole => {

@@ -143,7 +143,7 @@ impl Values<'_> {
                     self.query.meter.spend(1)?;
                     return Ok(Some((solved, Value(node.right))));
                 }
-                0
+                usize::from(self.context_of(solved).is_some()).min(count)
             }
             Kind::Unread => return Err(self.meet_unread()),
             Kind::Combinator => count.min(1),
@@ -189,10 +189,7 @@ impl Values<'_> {
         Ok(Some(match node.kind {
             Kind::Rules => return self.rewrite(host, call, Rules(node.right)),
             Kind::Deferred => return self.unfold_deferred(host, call, node.right >> 16),
-            Kind::Hole => {
-                let variables: SmallVec<[Value; 8]> = self.operands(Value(node.left))?;
-                self.abstraction(&variables, Value(node.right))?
-            }
+            Kind::Hole => self.instantiate_solution(call, head)?,
             Kind::Combinator if call == head => self.expand_combinator(head)?,
             Kind::Combinator => {
                 self.query.meter.spend(1)?;
@@ -214,12 +211,46 @@ impl Values<'_> {
         }))
     }
 
+    /// The first operand of a call of a hole, if it is a context and no variable.
+    fn context_of(&self, call: Value) -> Option<Value> {
+        let [_, first] = self.heap.as_application(self.heap.prefix(call, 1))?;
+        (self.heap.kind(first) != Kind::Variable).then_some(first)
+    }
+
+    /// The solution of `hole` as a function, with the operands of the context if `call` has one.
+    fn instantiate_solution(&mut self, call: Value, hole: Value) -> Result<Value> {
+        let (solved, solution) = (Value(self.heap[hole].left), Value(self.heap[hole].right));
+        let own = self.context_of(solved);
+        let mut variables: SmallVec<[Value; 32]> = self.operands(solved)?;
+        let (Some(own), Some(context)) = (own, self.context_of(call)) else {
+            return if own.is_none() { self.abstraction(&variables, solution) } else { Err(Error::InvalidId) };
+        };
+        let function = match self.heap.next(hole) {
+            Some(known) => known,
+            None => {
+                variables.remove(0);
+                variables.insert_many(0, self.operands::<SmallVec<[Value; 32]>>(own)?);
+                let function = self.abstraction(&variables, solution)?;
+                self.heap.set_next(hole, function).map(|()| function)?
+            }
+        };
+        self.query.meter.spend(1)?;
+        match self.heap.operand_count(context) {
+            0 => Ok(function),
+            count if count == self.heap.operand_count(own) => {
+                let inside = |term, _| Ok::<_, Error>(self.query.store.as_lambda(term)?.ok_or(Error::InvalidId)?.2);
+                let body = (0..count).try_fold(Term::from_bits(self.heap[function].left), inside)?;
+                self.build_with(body, function, (context, count))
+            }
+            _ => Err(Error::InvalidId),
+        }
+    }
+
     /// Gives `lambda` as many operands of `value` as it has binders for.
     #[inline]
     fn beta(&mut self, value: Value, lambda: Value) -> Result<Contraction> {
-        let (mut body, mut env) =
-            (Term::from_bits(self.heap[lambda].left), Env(self.heap[lambda].right));
-        let (count, mut taken) = (self.heap.operand_count(value), 0);
+        let (mut body, count, mut taken) =
+            (Term::from_bits(self.heap[lambda].left), self.heap.operand_count(value), 0);
         while taken < count
             && let Some((_, _, inner)) = self.query.store.as_lambda(body)?
         {
@@ -231,14 +262,20 @@ impl Values<'_> {
         }
         self.query.meter.spend(taken as u64)?;
         self.query.advance(count as u64);
-        let base = self.push_operands(call, taken)?;
+        let reduct = self.build_with(body, lambda, (call, taken))?;
+        self.heap.set_next(call, reduct).map(|()| Some((call, reduct)))
+    }
+
+    /// `body` in the environment of `lambda`, and the last `count` operands of `call`.
+    #[inline(always)]
+    fn build_with(&mut self, body: Term, lambda: Value, (call, count): (Value, usize)) -> Result<Value> {
+        let (mut env, base) = (Env(self.heap[lambda].right), self.push_operands(call, count)?);
         while self.operands.len() > base
             && let Some(operand) = self.operands.pop()
         {
             env = self.heap.envs.bind(env, operand)?;
         }
-        let reduct = self.build(body, env)?;
-        self.heap.set_next(call, reduct).map(|()| Some((call, reduct)))
+        self.build(body, env)
     }
 
     /// `value` with `operator` in the place of its prefix `call`.

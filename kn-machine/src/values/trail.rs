@@ -4,6 +4,8 @@
 
 use std::hash::BuildHasher;
 
+use hashbrown::HashSet;
+
 use super::heap::{Heap, widen};
 use super::node::{Kind, STUCK, Value};
 use crate::error::{Result, TryPush};
@@ -31,6 +33,7 @@ pub(super) enum Interned {
 pub(super) struct Trail {
     learnt: Vec<Value>,
     solved: Vec<Value>,
+    ground: HashSet<Value>,
     pub interned: Vec<Interned>,
     /// Values before this one outlive the current scope. Once a hole is solved, it is past them all,
     /// since anything may then rest on that.
@@ -114,6 +117,18 @@ impl Heap {
         Ok(())
     }
 
+    /// Whether a solved hole is known to lead to no unsolved one.
+    #[inline(always)]
+    pub(super) fn is_ground(&self, hole: Value) -> bool {
+        self.trail.ground.contains(&hole)
+    }
+
+    pub(super) fn note_ground(&mut self, holes: &[Value]) -> Result<()> {
+        self.trail.ground.try_reserve(holes.len())?;
+        self.trail.ground.extend(holes);
+        Ok(())
+    }
+
     /// Solves the hole at the head of `call`.
     pub(super) fn solve(&mut self, call: Value, solution: Value) -> Result<()> {
         let hole = self.head(call);
@@ -147,6 +162,9 @@ impl Heap {
         for value in trail.learnt.drain(mark.learnt.min(trail.learnt.len())..) {
             let node = &mut nodes[value.0 as usize];
             (node.next, node.forced, node.equal) = (0, Value::NONE, Value::NONE);
+        }
+        if trail.solved.len() > mark.solved {
+            trail.ground.clear();
         }
         for hole in trail.solved.drain(mark.solved.min(trail.solved.len())..) {
             nodes[hole.0 as usize].left = 0;

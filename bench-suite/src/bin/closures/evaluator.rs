@@ -150,6 +150,7 @@ impl Evaluator for Closures {
     type Term = Term;
     type Value = Value;
     type Env = List;
+    type Definition = (Term, Value);
     const EMPTY: List = None;
 
     fn term(&mut self, core: Core<Term>) -> Outcome<Term> {
@@ -157,7 +158,7 @@ impl Evaluator for Closures {
             Core::Index(index) => Code::Index(index),
             Core::Universe => Code::Closed(Rc::new(Form::Universe)),
             Core::Apply(operator, operand) => Code::Apply(operator, operand),
-            Core::Lambda(_, body) => Code::Lambda(body),
+            Core::Lambda(body) => Code::Lambda(body),
             Core::Product(binder, domain, codomain) => Code::Product(binder, domain, codomain),
         }))
     }
@@ -210,11 +211,15 @@ impl Evaluator for Closures {
         Ok(self.read_back(&self.eval(term, &None), 0, true))
     }
 
-    fn define(&mut self, _: &str, body: Term) -> Outcome<Term> {
+    fn define(&mut self, _: &str, body: Term, ty: Value) -> Outcome<(Term, Value)> {
         let call =
             Form::Call { definition: self.bodies.len(), spine: None, unfolding: OnceCell::new() };
         self.bodies.push(body);
         self.definitions.push(OnceCell::new());
-        Ok(Rc::new(Code::Closed(Rc::new(call))))
+        Ok((Rc::new(Code::Closed(Rc::new(call))), ty))
+    }
+
+    fn mention(&mut self, definition: &(Term, Value)) -> Outcome<(Term, Value)> {
+        Ok(definition.clone())
     }
 }

@@ -10,7 +10,7 @@ use crate::compiled::words::{BodyId, Marker, WORD, is_ref, number_in};
 use crate::query::Query;
 
 /// Within this many budgets of a query's start or of the end of its fuel, each one gets a note.
-const DENSE_BUDGETS: u64 = 64;
+const DENSE_BUDGETS: u64 = 256;
 /// Elsewhere one in so many does, since a note for each would cost a tight loop over a per cent.
 const SPARSE_PERIOD: u64 = 11;
 
