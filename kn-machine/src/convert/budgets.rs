@@ -10,7 +10,7 @@ pub(super) struct Budgets {
     pub opening: u64,
     /// From here on the rounds of the values machine grow with the square root, since it frees nothing.
     pub slower_from: u64,
-    pub slower_from_if_typed: u64,
+    pub slower_from_if_sharing: u64,
     /// The round up to which it always goes on after the machine has failed.
     pub last_chance: u64,
     /// The part of a round that a search, and each other order, gets.
@@ -41,14 +41,14 @@ pub(super) const USUAL: Budgets = Budgets {
     growth: 4,
     first_if_typed: 1 << 18,
     opening: 1 << 12,
-    slower_from: 1 << 18,
-    slower_from_if_typed: 1 << 21,
+    slower_from: 1 << 16,
+    slower_from_if_sharing: 1 << 24,
     last_chance: 1 << 22,
     search_part: 4,
     order_part: 8,
     least_guess: 16,
     compiled_share: 128,
-    kn_share: 32,
+    kn_share: 4,
     parts: 3,
     nesting: 3,
     leftmost_steps: 10_000_000,

@@ -99,7 +99,8 @@ impl Values<'_> {
                 _ => {}
             }
             budget = budget.saturating_mul(self.budgets().growth);
-            match self.within(self.own_share(host, budget), |values| values.force_here(host, value)) {
+            let share = self.own_share(budget);
+            match self.within(share, |values| values.force_here(host, value)) {
                 Ok(Some(forced)) => return Ok(forced),
                 Err(error) if !runner.is_running() || error.if_local().is_err() => return Err(error),
                 _ => {}
@@ -126,6 +127,7 @@ impl Values<'_> {
         let outcome = work(self, &mut runner);
         let stopped = runner.stop(&mut self.query);
         self.comparison.runners[position] = runner;
+        self.repeats.take_if(|_| position == 0);
         stopped.and(outcome)
     }
 

@@ -131,7 +131,7 @@ impl Values<'_> {
                 }
             }
             let (parked, own) = match runner.is_running() {
-                true => (reserved.max(runner.bytes()), self.own_share(host, budget)),
+                true => (reserved.max(runner.bytes()), self.own_share(budget)),
                 false => (0, budget),
             };
             let round =
@@ -200,11 +200,12 @@ impl Values<'_> {
         Ok(None)
     }
 
-    /// What the values get of a round, beside a machine.
-    pub(super) fn own_share(&self, host: &dyn Host, budget: u64) -> u64 {
-        let budgets = self.budgets();
-        let from = if host.adds_equalities() { budgets.slower_from_if_typed } else { budgets.slower_from };
-        budget.min(budget.isqrt() * from.isqrt())
+    /// What the values get of a round, beside a machine. They keep up only while they share equal calls.
+    pub(super) fn own_share(&mut self, budget: u64) -> u64 {
+        let (budgets, share) = (self.budgets(), |from: u64| budget.min(budget.isqrt() * from.isqrt()));
+        let last = share(budgets.slower_from) / 2;
+        let is_sharing = self.repeats.get_or_insert_default().were_frequent(last);
+        share(if is_sharing { budgets.slower_from_if_sharing } else { budgets.slower_from })
     }
 
     /// A turn of the values. With `is_alone` no machine is beside them, so every order gets a whole budget.

@@ -5,7 +5,7 @@ use crate::compiled::Compiled;
 use crate::error::{Error, Result};
 use crate::query::{Equation, Finding, Query, Report};
 use crate::store::{Revision, Term, release};
-use crate::values::{Buffers, Env, Values};
+use crate::values::{Buffers, Env, Unfolding, Values};
 
 /// The most that the values of earlier queries may take, and the room that is kept for the next.
 const REMEMBERED_BYTES: usize = 8 << 20;
@@ -61,15 +61,29 @@ impl Converter {
         query: &mut Query,
         equation: Equation,
     ) -> Result<Finding> {
-        let finding = Buffers::with(&mut self.scratch, query, |values| {
-            let finding = values.decide_terms(compiled, equation.sides, equation);
+        self.on_scratch(query, |values| values.decide_terms(compiled, equation.sides, equation))
+    }
+
+    /// The weak head normal form of `term`, by need.
+    pub fn force(&mut self, query: &mut Query, term: Term) -> Result<Term> {
+        self.on_scratch(query, |values| {
+            let value = values.build(term, Env::EMPTY)?;
+            let forced = values.force_here(&mut (), value)?;
+            values.quote(&mut (), forced, &[], Unfolding::Nothing)
+        })
+    }
+
+    #[inline]
+    fn on_scratch<T>(&mut self, query: &mut Query, work: impl FnOnce(&mut Values) -> T) -> T {
+        let outcome = Buffers::with(&mut self.scratch, query, |values| {
+            let outcome = work(values);
             values.clear();
-            finding
+            outcome
         });
         if let Some(large) = self.scratch.take_if(|it| it.heap.capacity_bytes() > KEPT_BYTES) {
             release::after(&query.meter, large);
         }
-        finding
+        outcome
     }
 
     fn remembering(
@@ -78,15 +92,11 @@ impl Converter {
         query: &mut Query,
         equation: Equation,
     ) -> Result<Finding> {
-        let horizon = query.work() + WORTH_REMEMBERING;
-        let quickly = |values: &mut Values| {
-            let pair = values.build_pair(equation.sides)?;
-            values.attempt_once(pair, equation.report)
-        };
-        let light = Buffers::with(&mut self.scratch, query, |values| {
-            let finding = values.within(horizon - values.query.work(), quickly);
-            values.clear();
-            finding
+        let light = self.on_scratch(query, |values| {
+            values.within(WORTH_REMEMBERING, |values| {
+                let pair = values.build_pair(equation.sides)?;
+                values.attempt_once(pair, equation.report)
+            })
         });
         if let Some(Some(finding)) = light.or_else(|error| error.if_local().map(|_| None))? {
             return Ok(finding);

@@ -41,6 +41,9 @@ impl Machine {
             }
             self.kn.shrink(query);
         }
+        if query.options.backend == Backend::Kn && query.options.remember && reach == Reach::WeakHead {
+            return self.force_in_safe_code(query, term);
+        }
         let reduce = |compiled: &mut Compiled, query: &mut Query| {
             let value = compiled.load(query, term)?;
             if is_tree(query, reach) {
@@ -63,6 +66,20 @@ impl Machine {
             return Ok(reduced);
         }
         self.reduce_on_kn(query, term, reach)
+    }
+
+    /// A client that lets the machine remember wants the result, and not the steps of normal order. KN
+    /// is quicker on a few steps, and runs in constant space; the values repeat no work.
+    fn force_in_safe_code(&mut self, query: &mut Query, term: Term) -> Run<Reduced> {
+        match query.until(LIGHT_WORK, |query| self.reduce_on_kn(query, term, Reach::WeakHead)) {
+            Err(Halt::Paused) => query.restart(),
+            outcome => return outcome,
+        }
+        match self.converter.force(query, term) {
+            Err(Error::Memory | Error::Exhausted) => query.restart(),
+            outcome => return Ok((outcome?, None)),
+        }
+        self.reduce_on_kn(query, term, Reach::WeakHead)
     }
 
     fn reduce_on_kn(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<Reduced> {

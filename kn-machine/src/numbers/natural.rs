@@ -32,7 +32,7 @@ impl Natural {
     }
 
     pub(crate) fn plus(self, more: u64) -> Natural {
-        Natural(self.0 + more)
+        if more == 0 { self } else { Natural(self.0 + more) }
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -41,7 +41,8 @@ impl Values<'_> {
             View::Apply(operator, operand) if store.as_lambda(term)?.is_none() => {
                 let (operator, left) = self.build_part(operator, env)?;
                 let (operand, right) = self.build_part(operand, env)?;
-                (self.heap.apply(operator, operand)?, left & right)
+                let call = self.heap.apply(operator, operand)?;
+                (self.note_built(call), left & right)
             }
             _ => self.build_closure(term, env)?,
         };

@@ -22,6 +22,7 @@ mod matching;
 mod node;
 mod readback;
 mod reduce;
+mod repeats;
 mod stack;
 mod trail;
 mod twins;
@@ -33,6 +34,7 @@ pub use host::{Host, Unified};
 pub(crate) use node::Kind;
 pub use node::Value;
 pub use readback::Unfolding;
+use repeats::Repeats;
 pub(crate) use stack::Stack;
 pub use trail::Mark;
 pub(crate) use twins::Irrelevant;
@@ -67,6 +69,8 @@ pub struct Values<'a> {
     pub(crate) heap: Box<Heap>,
     pub(crate) comparison: Box<Comparison>,
     pub(crate) twins: Twins,
+    /// Kept while it takes turns with a machine.
+    pub(crate) repeats: Option<Box<Repeats>>,
     /// Scratch for reversing a spine.
     operands: Vec<Value>,
     stack: Stack,
@@ -124,6 +128,7 @@ impl<'a> Values<'a> {
             comparison,
             operands,
             twins: Twins::default(),
+            repeats: None,
             stack: Stack::default(),
             site: None,
             has_met_unread: false,

@@ -77,7 +77,7 @@ impl Values<'_> {
 
     #[inline(never)]
     fn contract_all(&mut self, host: &mut dyn Host, mut value: Value) -> Result<Value> {
-        let mut passed = SmallVec::<[Value; 8]>::new();
+        let (mut passed, start) = (SmallVec::<[Value; 8]>::new(), self.query.work());
         loop {
             // What was stuck is looked at again.
             value = self.heap[value].forced.get().unwrap_or(value);
@@ -91,6 +91,9 @@ impl Values<'_> {
                 passed.try_reserve(1).map_err(|_| Error::Exhausted)?;
             }
             passed.push(std::mem::replace(&mut value, reduct));
+        }
+        if let Some(repeats) = &mut self.repeats {
+            repeats.note_forced(&passed, self.query.work() - start)?;
         }
         passed.into_iter().try_for_each(|it| self.heap.set_forced(it, value)).map(|()| value)
     }
@@ -293,7 +296,7 @@ impl Values<'_> {
         {
             operator = self.heap.apply(operator, operand)?;
         }
-        Ok(operator)
+        Ok(self.note_built(operator))
     }
 
     /// Pushes the last `count` operands of `call`, the first on top, and gives the height beneath them.

@@ -11,8 +11,9 @@ use crate::kernel::{Kernel, Verified, is_claim};
 use crate::library::{Id, Library, ModuleId, Refusal};
 use crate::report;
 
-/// The values of earlier units are kept until they take this much, or a quarter of the limit.
-const KEPT_BYTES: usize = 32 << 20;
+/// The values of earlier units are kept until they take this much, or a quarter of the limit. More would
+/// share more, but misses the cache: 32 MiB is a tenth slower on Init.
+const KEPT_BYTES: usize = 4 << 20;
 
 pub struct Batch {
     pub number: u64,

@@ -12,7 +12,7 @@ use crate::library::{Admission, Id, Library, Refusal};
 /// Units share work within a batch, and threads share batches. A library is cut into so many, or more if
 /// they would be longer than this.
 const BATCHES: usize = 64;
-const LONGEST: usize = 2048;
+const LONGEST: usize = 1024;
 
 /// Admits units, and cuts them into batches.
 pub struct Cutter<'l> {

@@ -148,7 +148,7 @@ impl Compiled {
             | Step::Operands { .. }
             | Step::Count { .. }
             | Step::Compute { .. } => {
-                return self.number_step(query, id);
+                return self.number_steps(query, id);
             }
             Step::Abstract { slot, ref over, then } => {
                 let over = Few::from_slice(over);

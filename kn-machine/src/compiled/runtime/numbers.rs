@@ -1,7 +1,5 @@
 //! The steps on numbers that code does not take: those with a large operand or result, or a successor.
 
-use smallvec::SmallVec;
-
 use super::Compiled;
 use crate::compiled::arithmetic::{join, split};
 use crate::compiled::budget::Charge;
@@ -14,8 +12,25 @@ use crate::query::{Query, Run};
 use crate::store::{Constant, Term};
 
 impl Compiled {
+    /// Takes the step `id`, and those after it that need no evaluation.
     #[inline(never)]
-    pub(super) fn number_step(&mut self, query: &mut Query, id: BodyId) -> Run<Next> {
+    pub(super) fn number_steps(&mut self, query: &mut Query, mut id: BodyId) -> Run<Next> {
+        loop {
+            let (next, program) = (self.number_step(query, id)?, &self.library.program);
+            let is_ready = |then: BodyId| match program.step(program.body(then)) {
+                Some(&Step::Count { slot, .. }) => !self.heap.resolve(self.register(slot)).1.is_thunk(),
+                step => matches!(step, Some(Step::Compute(_))),
+            };
+            match next {
+                Next::Jump(then) if is_ready(then) && !self.budget.is_spent() => id = then,
+                _ => return Ok(next),
+            }
+            self.next = next;
+        }
+    }
+
+    #[inline(always)]
+    fn number_step(&mut self, query: &mut Query, id: BodyId) -> Run<Next> {
         let program = &self.library.program;
         let slots = program.body(id).slots() as usize;
         Ok(Next::Jump(match *program.step(program.body(id)).expect("it is a step") {
@@ -48,8 +63,9 @@ impl Compiled {
                     let successors = number_in(self.register(slot + arity));
                     self.number(self.register(slot)).plus(successors.into())
                 };
-                let numbers: SmallVec<[Natural; 2]> = (arity..2 * arity).map(operand).collect();
-                let result = match query.beside(self.heap.bytes(), |it| it.compute(primitive, &numbers))? {
+                let numbers = [operand(arity), if arity == 2 { operand(3) } else { Natural::default() }];
+let numbers = &numbers[..arity as usize];
+                let result = match query.beside(self.heap.bytes(), |it| it.compute(primitive, numbers))? {
                     Computed::Number(number) => self.allocate_number(number)?,
                     Computed::Constant(constant) => {
                         self.budget.spend(2, 0);
