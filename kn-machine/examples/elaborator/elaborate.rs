@@ -55,14 +55,20 @@ pub trait Evaluator {
     fn quote(&mut self, value: &Self::Value, scope: &[Local<Self::Value>]) -> Outcome<Self::Term>;
     fn normalize(&mut self, term: &Self::Term) -> Outcome<Self::Term>;
     /// Ends a declaration, whose holes are all solved. No value or term of it is used again.
-    fn define(&mut self, name: &str, body: Self::Term, ty: Self::Value) -> Outcome<Self::Definition>;
+    fn define(
+        &mut self,
+        name: &str,
+        body: Self::Term,
+        ty: Self::Value,
+    ) -> Outcome<Self::Definition>;
     /// The constant of a definition, and its type.
     fn mention(&mut self, definition: &Self::Definition) -> Outcome<Typed<Self>>;
 }
 
 /// Elaborates the declarations in order, up to the first that is wrong.
 pub fn program<E: Evaluator>(program: &Program, mut evaluator: E) -> Result<(), Fault> {
-    let universe = universe(&mut evaluator).map_err(|error| Fault { at: 0, message: error.to_string() })?;
+    let universe =
+        universe(&mut evaluator).map_err(|error| Fault { at: 0, message: error.to_string() })?;
     let meanings = program.names.iter().map(|_| None).collect();
     let (scope, env) = (Vec::new(), E::EMPTY);
     let mut it = Elaborator { program, evaluator, universe, meanings, scope, env, at: 0 };
@@ -74,7 +80,8 @@ pub fn program<E: Evaluator>(program: &Program, mut evaluator: E) -> Result<(), 
             } else if declaration.normalizes {
                 it.evaluator.normalize(&body)?;
             }
-            it.meanings[declaration.name] = Some(Meaning::Top(it.evaluator.define(name, body, ty)?));
+            it.meanings[declaration.name] =
+                Some(Meaning::Top(it.evaluator.define(name, body, ty)?));
             it.universe = self::universe(&mut it.evaluator)?;
             Ok(())
         });

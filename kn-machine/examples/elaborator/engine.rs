@@ -3,7 +3,9 @@
 //! The universe and the two kinds of product are opaque constants: `(x : A) → B` is `Π A (λx. B)`. A hole
 //! is applied to its *context*, `⟨⟩ x₁ … xₙ`, which it shares with the other holes of its scope.
 
-use kn_machine::{Constant, Env, Form, Host, Name, Result, Term, Unfolding, Unified, Value, Values};
+use kn_machine::{
+    Constant, Env, Form, Host, Name, Result, Term, Unfolding, Unified, Value, Values,
+};
 use smallvec::SmallVec;
 
 use crate::elaborate::{Binder, Core, Evaluator, Local, Outcome};
@@ -64,7 +66,8 @@ impl Unifier {
             return Ok(false);
         }
         let mut extra: Operands = values.operands(call)?;
-        let (context, mut variables) = (values.head(extra[0])?.0, values.operands::<Operands>(extra.remove(0))?);
+        let (context, mut variables) =
+            (values.head(extra[0])?.0, values.operands::<Operands>(extra.remove(0))?);
         let length = variables.len();
         variables.extend(extra);
         if !variables.iter().all(|&it| values.view(it) == Ok(Form::Variable)) {
@@ -75,7 +78,9 @@ impl Unifier {
                 }
             }
             let context = values.apply_all(context, &variables[..length])?;
-            call = values.apply(hole, context).and_then(|it| values.apply_all(it, &variables[length..]))?;
+            call = values
+                .apply(hole, context)
+                .and_then(|it| values.apply_all(it, &variables[length..]))?;
         }
         variables.sort_unstable();
         if variables.windows(2).any(|pair| pair[0] == pair[1]) {
@@ -100,7 +105,8 @@ impl Unifier {
 impl<'a> Engine<'a> {
     pub fn new(mut values: Values<'a>, names: &[&str]) -> Result<Self> {
         let store = values.store();
-        let (universe, empty_context) = (store.constant(store.declare("U")?), store.constant(store.declare("⟨⟩")?));
+        let (universe, empty_context) =
+            (store.constant(store.declare("U")?), store.constant(store.declare("⟨⟩")?));
         let products = [store.declare("Π")?, store.declare("Π{}")?];
         let hints =
             names.iter().map(|name| values.store().name(name)).collect::<Result<Vec<_>>>()?;
@@ -128,7 +134,10 @@ impl Evaluator for Engine<'_> {
             Core::Lambda(body) => store.lambda(Name::ANONYMOUS, body)?,
             Core::Product(Binder { name, is_implicit }, domain, codomain) => {
                 let family = store.lambda(self.hints[name], codomain)?;
-                store.apply_all(store.constant(self.products[usize::from(is_implicit)]), &[domain, family])?
+                store.apply_all(
+                    store.constant(self.products[usize::from(is_implicit)]),
+                    &[domain, family],
+                )?
             }
         })
     }
@@ -150,7 +159,7 @@ impl Evaluator for Engine<'_> {
         if let Form::Apply(rest, family) = self.values.view(ty)?
             && let Form::Apply(head, domain) = self.values.view(rest)?
             && let Form::Constant(head) = self.values.view(head)?
-&& let Some(kind) = self.products.iter().position(|&product| product == head)
+            && let Some(kind) = self.products.iter().position(|&product| product == head)
             && let Form::Lambda(closure) = self.values.view(family)?
         {
             let binder =
@@ -170,8 +179,11 @@ impl Evaluator for Engine<'_> {
         let (_, term, value) = match self.contexts[scope.len()] {
             Some(known) if known.0 == innermost => known,
             _ => {
-                let (mut term, mut value) = (self.empty_context, self.values.evaluate(self.empty_context, Env::EMPTY)?);
-                for (index, local) in scope.iter().rev().enumerate().rev().filter(|(_, it)| !it.is_defined) {
+                let (mut term, mut value) =
+                    (self.empty_context, self.values.evaluate(self.empty_context, Env::EMPTY)?);
+                for (index, local) in
+                    scope.iter().rev().enumerate().rev().filter(|(_, it)| !it.is_defined)
+                {
                     let variable = self.term(Core::Index(index))?;
                     term = self.values.store().apply(term, variable)?;
                     value = self.values.apply(value, local.variable)?;

@@ -24,7 +24,7 @@ fn holes_and_implicit_arguments_are_solved() {
         r"a : {A B} → A → B → A = \{B = Y} x (y : Y). x",
         "a : Eq (times two five) _ → Eq U U = λ (_ : Eq (times two five) (times five two)). refl",
         "a = let twice : {A} → (A → A) → A → A = λ f x. f (f x); twice (times two) {- a {- b -} -} five",
-        "a = λ f (x : U). (f x → U) → (Eq {U → U} f id)",
+        "a = λ (f : _ → _) (x : U). (f x → U) → (Eq {U → U} f id)",
         // The hole is older than `y`, which goes away in the normal form.
         "a : U = let X : U = _; (y : U) → (λ (_ : Eq X (const Nat y)). U) refl",
         "a [elabtime nftime] : Eq (cube (times two five)) (times (cube five) (cube two)) = refl",

@@ -37,6 +37,8 @@ impl Values<'_> {
         } else {
             self.within(budget, |it| Ok((it.twins_of(host, values, scope, irrelevant)?, false)))
         };
+        // The machine must see the constants that the host has added.
+        self.see_new_constants()?;
         terms.or_else(|error| error.if_local().map(|_| None))
     }
 
@@ -83,13 +85,19 @@ impl Values<'_> {
         runner.failure = None;
         while !is_started || runner.is_running() {
             if !is_started
-                && let Some(([term], _)) = self.terms_for(host, ([value], &[]), (Irrelevant::Erased, budget))?
+                && let Some(([term], _)) =
+                    self.terms_for(host, ([value], &[]), (Irrelevant::Erased, budget))?
             {
-                runner.start(&self.query, if has_twins { Job::Evaluate(term) } else { Job::Force(term) });
+                runner.start(
+                    &self.query,
+                    if has_twins { Job::Evaluate(term) } else { Job::Force(term) },
+                );
                 is_started = true;
             }
             match self.give_turn(runner, budget, 0)? {
-                Some(Done::Forced(leaf)) if has_twins => _ = self.learn_leaf(value, leaf, Irrelevant::Erased)?,
+                Some(Done::Forced(leaf)) if has_twins => {
+                    _ = self.learn_leaf(value, leaf, Irrelevant::Erased)?
+                }
                 // What was stuck there may go on here.
                 Some(Done::Forced(term)) => {
                     let reduct = self.build(term, Env::EMPTY)?;
@@ -102,7 +110,9 @@ impl Values<'_> {
             let share = self.own_share(budget);
             match self.within(share, |values| values.force_here(host, value)) {
                 Ok(Some(forced)) => return Ok(forced),
-                Err(error) if !runner.is_running() || error.if_local().is_err() => return Err(error),
+                Err(error) if !runner.is_running() || error.if_local().is_err() => {
+                    return Err(error);
+                }
                 _ => {}
             }
         }
@@ -112,7 +122,12 @@ impl Values<'_> {
     }
 
     /// Takes note that the twin of `value` reduces to `leaf`, and says whether that holds here too.
-    pub(super) fn learn_leaf(&mut self, value: Value, leaf: Term, irrelevant: Irrelevant) -> Result<bool> {
+    pub(super) fn learn_leaf(
+        &mut self,
+        value: Value,
+        leaf: Term,
+        irrelevant: Irrelevant,
+    ) -> Result<bool> {
         let Some(leaf) = self.original(leaf, irrelevant)? else { return Ok(false) };
         self.heap.set_next(value, leaf).and(self.heap.set_forced(value, leaf)).map(|()| true)
     }
@@ -193,9 +208,7 @@ impl Values<'_> {
                 Some(Done::Found(finding @ Finding::Equal)) => {
                     return values.accept(pair, &finding).map(|()| None);
                 }
-                Some(Done::Found(finding)) if is_exact => {
-                    Handed::Differs(finding, scope.len())
-                }
+                Some(Done::Found(finding)) if is_exact => Handed::Differs(finding, scope.len()),
                 None if runner.failure.is_none() => return Ok(Some(reached)),
                 _ => Handed::Fails(reached.clone()),
             };

@@ -41,8 +41,9 @@ impl Values<'_> {
         let mut has_stepped = false;
         for side in [first, 1 - first] {
             if (is_level || !has_stepped)
-                && let Some(reduct) =
-                    self.step(host, pair[side]).inspect_err(|_| self.comparison.stepping = Some(pair[side]))?
+                && let Some(reduct) = self
+                    .step(host, pair[side])
+                    .inspect_err(|_| self.comparison.stepping = Some(pair[side]))?
             {
                 (pair[side], has_stepped) = (reduct, true);
             }

@@ -36,8 +36,12 @@ struct Progress {
 
 /// What the machine is given in turn, while each ends in no verdict: the equation, or the value that was
 /// last stepping. Only twins get past the first.
-const JOBS: [(bool, Irrelevant); 4] =
-    [(true, Irrelevant::Erased), (false, Irrelevant::Erased), (true, Irrelevant::Kept), (false, Irrelevant::Kept)];
+const JOBS: [(bool, Irrelevant); 4] = [
+    (true, Irrelevant::Erased),
+    (false, Irrelevant::Erased),
+    (true, Irrelevant::Kept),
+    (false, Irrelevant::Kept),
+];
 
 impl Values<'_> {
     /// Decides an equation that is no part of another.
@@ -51,7 +55,17 @@ impl Values<'_> {
     ) -> Result<Finding> {
         let budgets = self.budgets();
         let budget = if host.adds_equalities() { budgets.first_if_typed } else { budgets.first };
-        let progress = &mut Progress { pair, sides, report, budget, aside: None, failure: None, jobs_done: 0, is_exact: false, subject: None };
+        let progress = &mut Progress {
+            pair,
+            sides,
+            report,
+            budget,
+            aside: None,
+            failure: None,
+            jobs_done: 0,
+            is_exact: false,
+            subject: None,
+        };
         let outcome = match self.open_rounds(host, progress) {
             Ok(Some(finding)) => Ok(finding),
             Ok(None) => self.with_runner(0, |values, runner| values.race(host, runner, progress)),
@@ -148,7 +162,9 @@ impl Values<'_> {
                 || budget / budgets.compiled_share < runner.steps;
             match (runner.failure, progress.failure) {
                 (Some(error), failure) if failure.is_some() || !goes_on => return Err(error),
-                (None, Some(error)) if !runner.is_running() && progress.jobs_done == done => return Err(error),
+                (None, Some(error)) if !runner.is_running() && progress.jobs_done == done => {
+                    return Err(error);
+                }
                 _ => progress.budget = budget.saturating_mul(budgets.growth),
             }
         }
@@ -160,15 +176,20 @@ impl Values<'_> {
             && progress.jobs_done < if self.needs_twins() { twins() } else { 1 }
     }
 
-    fn start_job(&mut self, host: &mut dyn Host, runner: &mut Runner, progress: &mut Progress) -> Result<()> {
+    fn start_job(
+        &mut self,
+        host: &mut dyn Host,
+        runner: &mut Runner,
+        progress: &mut Progress,
+    ) -> Result<()> {
         let (is_whole, irrelevant) = JOBS[progress.jobs_done];
         let (how, report) = ((irrelevant, progress.budget), progress.report);
         progress.subject = self.comparison.stepping.take().filter(|_| !is_whole);
         let job = match (progress.sides, progress.subject) {
             (Some(sides), _) => Some((Job::Compare(Equation { sides, report }), true)),
-            (_, Some(value)) => {
-                self.terms_for(host, ([value], &[]), how)?.map(|([term], _)| (Job::Evaluate(term), false))
-            }
+            (_, Some(value)) => self
+                .terms_for(host, ([value], &[]), how)?
+                .map(|([term], _)| (Job::Evaluate(term), false)),
             _ if is_whole => self
                 .terms_for(host, (progress.pair, &[]), how)?
                 .map(|(sides, is_exact)| (Job::Compare(Equation { sides, report }), is_exact)),
@@ -179,22 +200,35 @@ impl Values<'_> {
                 runner.start(&self.query, job);
                 progress.is_exact = is_exact;
             }
-            None => progress.jobs_done += usize::from(!is_whole && progress.subject.is_none() || !self.needs_twins()),
+            None => {
+                progress.jobs_done +=
+                    usize::from(!is_whole && progress.subject.is_none() || !self.needs_twins())
+            }
         }
         Ok(())
     }
 
     /// A turn of the machine, and its finding if that is final.
-    fn take_turn(&mut self, runner: &mut Runner, progress: &mut Progress, units: u64) -> Result<Option<Finding>> {
+    fn take_turn(
+        &mut self,
+        runner: &mut Runner,
+        progress: &mut Progress,
+        units: u64,
+    ) -> Result<Option<Finding>> {
         match (self.give_turn(runner, units, 0)?, progress.subject) {
-            (Some(Done::Found(finding)), _) if progress.is_exact || matches!(finding, Finding::Equal) => {
+            (Some(Done::Found(finding)), _)
+                if progress.is_exact || matches!(finding, Finding::Equal) =>
+            {
                 return self.accept(progress.pair, &finding).map(|()| Some(finding));
             }
             // The next value that takes long goes the same way.
-            (Some(Done::Forced(leaf)), Some(value)) if self.learn_leaf(value, leaf, JOBS[progress.jobs_done].1)? => {}
+            (Some(Done::Forced(leaf)), Some(value))
+                if self.learn_leaf(value, leaf, JOBS[progress.jobs_done].1)? => {}
             _ if runner.is_running() => {}
             // Twins may fail where the values, which share equal calls, do not.
-            _ if runner.failure.take_if(|_| self.needs_twins()).is_some() => progress.jobs_done = JOBS.len(),
+            _ if runner.failure.take_if(|_| self.needs_twins()).is_some() => {
+                progress.jobs_done = JOBS.len()
+            }
             _ => progress.jobs_done += 1,
         }
         Ok(None)
@@ -202,7 +236,8 @@ impl Values<'_> {
 
     /// What the values get of a round, beside a machine. They keep up only while they share equal calls.
     pub(super) fn own_share(&mut self, budget: u64) -> u64 {
-        let (budgets, share) = (self.budgets(), |from: u64| budget.min(budget.isqrt() * from.isqrt()));
+        let (budgets, share) =
+            (self.budgets(), |from: u64| budget.min(budget.isqrt() * from.isqrt()));
         let last = share(budgets.slower_from) / 2;
         let is_sharing = self.repeats.get_or_insert_default().were_frequent(last);
         share(if is_sharing { budgets.slower_from_if_sharing } else { budgets.slower_from })

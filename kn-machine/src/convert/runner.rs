@@ -121,8 +121,13 @@ impl Runner {
         let compiled = &mut **self.compiled.get_or_insert_default();
         if is_new {
             // A value that is to be read back must not be cyclic.
-            compiled
-                .reset(query, !matches!(job, Job::Force(_) | Job::Compare(Equation { report: Report::Subterms, .. })))?;
+            compiled.reset(
+                query,
+                !matches!(
+                    job,
+                    Job::Force(_) | Job::Compare(Equation { report: Report::Subterms, .. })
+                ),
+            )?;
         }
         work_on(compiled, query, (job, is_new), &mut self.state, end)
     }

@@ -41,7 +41,10 @@ impl Machine {
             }
             self.kn.shrink(query);
         }
-        if query.options.backend == Backend::Kn && query.options.remember && reach == Reach::WeakHead {
+        if query.options.backend == Backend::Kn
+            && query.options.remember
+            && reach == Reach::WeakHead
+        {
             return self.force_in_safe_code(query, term);
         }
         let reduce = |compiled: &mut Compiled, query: &mut Query| {

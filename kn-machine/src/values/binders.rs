@@ -98,9 +98,9 @@ impl Values<'_> {
                 _ if visits > UNREMEMBERED && !seen.insert(value) => {}
                 Kind::Apply => pending.extend([node.right, node.left].map(Value)),
                 Kind::Hole => {
- solved.push(value);
- solutions.push(Value(node.right));
-}
+                    solved.push(value);
+                    solutions.push(Value(node.right));
+                }
                 Kind::Lambda => self.push_contents(value, &mut pending)?,
                 _ => {}
             }

@@ -264,7 +264,7 @@ impl<'a> Values<'a> {
     }
 
     /// Takes in constants that were added after it began, unless that would take in a rollback.
-    fn see_new_constants(&mut self) -> Result<bool> {
+    pub(crate) fn see_new_constants(&mut self) -> Result<bool> {
         let definitions = self.query.store.definitions();
         let is_new = self.query.options.point.is_none()
             && !definitions.has_rolled_back_since(self.query.revision);

@@ -212,7 +212,8 @@ impl Values<'_> {
         depth: u32,
     ) -> Result<Term> {
         let term = Term::from_bits(self.heap[lambda].left);
-        let is_as_written = matches!(reader.purpose, Purpose::Machine | Purpose::Client(Unfolding::Nothing));
+        let is_as_written =
+            matches!(reader.purpose, Purpose::Machine | Purpose::Client(Unfolding::Nothing));
         if is_as_written
             && !self.heap.may_hold_names(term)
             && self.query.store.loose(term, || self.query.meter.tick())?.bound() == 0

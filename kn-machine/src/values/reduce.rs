@@ -226,7 +226,11 @@ impl Values<'_> {
         let own = self.context_of(solved);
         let mut variables: SmallVec<[Value; 32]> = self.operands(solved)?;
         let (Some(own), Some(context)) = (own, self.context_of(call)) else {
-            return if own.is_none() { self.abstraction(&variables, solution) } else { Err(Error::InvalidId) };
+            return if own.is_none() {
+                self.abstraction(&variables, solution)
+            } else {
+                Err(Error::InvalidId)
+            };
         };
         let function = match self.heap.next(hole) {
             Some(known) => known,
@@ -241,8 +245,11 @@ impl Values<'_> {
         match self.heap.operand_count(context) {
             0 => Ok(function),
             count if count == self.heap.operand_count(own) => {
-                let inside = |term, _| Ok::<_, Error>(self.query.store.as_lambda(term)?.ok_or(Error::InvalidId)?.2);
-                let body = (0..count).try_fold(Term::from_bits(self.heap[function].left), inside)?;
+                let inside = |term, _| {
+                    Ok::<_, Error>(self.query.store.as_lambda(term)?.ok_or(Error::InvalidId)?.2)
+                };
+                let body =
+                    (0..count).try_fold(Term::from_bits(self.heap[function].left), inside)?;
                 self.build_with(body, function, (context, count))
             }
             _ => Err(Error::InvalidId),
@@ -271,7 +278,12 @@ impl Values<'_> {
 
     /// `body` in the environment of `lambda`, and the last `count` operands of `call`.
     #[inline(always)]
-    fn build_with(&mut self, body: Term, lambda: Value, (call, count): (Value, usize)) -> Result<Value> {
+    fn build_with(
+        &mut self,
+        body: Term,
+        lambda: Value,
+        (call, count): (Value, usize),
+    ) -> Result<Value> {
         let (mut env, base) = (Env(self.heap[lambda].right), self.push_operands(call, count)?);
         while self.operands.len() > base
             && let Some(operand) = self.operands.pop()

@@ -97,7 +97,7 @@ impl Values<'_> {
             }
             self.twins.pending.remove(position);
         }
-        if self.see_new_constants()? { Ok(terms) } else { Err(Error::OutOfSight) }
+        Ok(terms)
     }
 
     /// The value of a constant that a twin has reduced to, if it stands for itself.
@@ -119,7 +119,8 @@ impl Values<'_> {
         depth: u32,
     ) -> Result<Term> {
         let (is_open, key) = (self.heap[value].is_open, (value, draft.irrelevant));
-        let known = if is_open { draft.known.get(&(value, depth)) } else { self.twins.closed.get(&key) };
+        let known =
+            if is_open { draft.known.get(&(value, depth)) } else { self.twins.closed.get(&key) };
         if let Some(&known) = known {
             return Ok(known);
         }
@@ -232,7 +233,8 @@ impl Values<'_> {
         }
         let mut term = self.twin(host, draft, (prefix, None), depth)?;
         for (call, operand) in calls.into_iter().rev() {
-            let is_erased = draft.irrelevant == Irrelevant::Erased && host.is_irrelevant(self, call)?;
+            let is_erased =
+                draft.irrelevant == Irrelevant::Erased && host.is_irrelevant(self, call)?;
             let operand = match self.twins.erased {
                 _ if !is_erased => self.twin(host, draft, (operand, Some(call)), depth)?,
                 Some(erased) => erased,
@@ -291,7 +293,8 @@ impl Values<'_> {
                 variables.extend(Some(it).filter(|it| !variables.contains(it)));
                 false
             })?;
-            let (draft, depth) = (&mut Draft::new(irrelevant, 0, &variables), variables.len() as u32);
+            let (draft, depth) =
+                (&mut Draft::new(irrelevant, 0, &variables), variables.len() as u32);
             let pattern = self.pattern(host, draft, left)?;
             let right = self.twin(host, draft, (right, None), depth)?;
             if self.kind(self.heap.head(left))? != Kind::Deferred || !draft.outer.is_empty() {
@@ -303,16 +306,12 @@ impl Values<'_> {
     }
 
     /// In a pattern nothing is erased or reduced.
-    fn pattern(
-        &mut self,
-        host: &mut dyn Host,
-        draft: &mut Draft,
-        value: Value,
-    ) -> Result<Term> {
+    fn pattern(&mut self, host: &mut dyn Host, draft: &mut Draft, value: Value) -> Result<Term> {
         let Some(parts) = self.heap.as_application(value) else {
             return self.twin(host, draft, (value, None), draft.levels.len() as u32);
         };
-        let [operator, operand] = parts.map(|it| self.recurse(|values| values.pattern(host, draft, it)));
+        let [operator, operand] =
+            parts.map(|it| self.recurse(|values| values.pattern(host, draft, it)));
         self.query.store.apply(operator?, operand?)
     }
 }

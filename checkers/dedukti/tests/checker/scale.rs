@@ -80,7 +80,8 @@ fn a_limit_leaves_one_entry_undecided() {
 fn fuel_is_for_a_whole_entry() {
     // Each sum has its own second operand, so that they share no work.
     let numeral = |n| nest("s (", "z", ")", n);
-    let sum = |n| format!("drop (plus ({}) ({})) (v ({}))", numeral(100), numeral(n), numeral(100 + n));
+    let sum =
+        |n| format!("drop (plus ({}) ({})) (v ({}))", numeral(100), numeral(n), numeral(100 + n));
     let uses: Vec<_> = (1..=20).map(sum).collect();
     let theory = format!("{NUMBERS}v : n : N -> V n. drop : n : N -> V n -> N -> N.\n");
     let run = |text: &str| run_with(&format!("{theory}{text}"), |it| it.limits.fuel = Some(1000));

@@ -91,7 +91,11 @@ impl Kernel<'_> {
             _ => self.next_domain(values, operator),
         };
         match domain.and_then(|it| it.map_or(Ok(false), |it| self.is_proposition(values, it))) {
-            Err(Error::InvalidId) if self.fault.take_if(|it| it.kind == Kind::Rejected).is_some() => Ok(false),
+            Err(Error::InvalidId)
+                if self.fault.take_if(|it| it.kind == Kind::Rejected).is_some() =>
+            {
+                Ok(false)
+            }
             outcome => outcome,
         }
     }

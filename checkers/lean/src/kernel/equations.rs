@@ -10,7 +10,11 @@ use crate::library::Id;
 use crate::syntax::{Content, Quotient, Recursor};
 
 impl Kernel<'_> {
-    pub(super) fn equations_of(&mut self, values: &mut Values, constant: Constant) -> Result<Vec<[Value; 2]>> {
+    pub(super) fn equations_of(
+        &mut self,
+        values: &mut Values,
+        constant: Constant,
+    ) -> Result<Vec<[Value; 2]>> {
         let term = values.store().constant(constant);
         let head = closed(values, term)?;
         let calls = match self.meaning_of(constant) {
@@ -18,7 +22,9 @@ impl Kernel<'_> {
                 let spelt = self.spell_out(values, text)?;
                 return Ok(vec![[head, closed(values, spelt)?]]);
             }
-            Meaning::Instance(id, _) if self.unchecked_block == Some(self.library[id].unit) => Vec::new(),
+            Meaning::Instance(id, _) if self.unchecked_block == Some(self.library[id].unit) => {
+                Vec::new()
+            }
             Meaning::Instance(id, _) => match &self.library[id].declaration.content {
                 // Only an operation on numbers waits for operands.
                 Content::Definition { .. } => vec![self.saturate(values, head, 2)?],
@@ -53,7 +59,12 @@ impl Kernel<'_> {
     }
 
     /// The recursor on each constructor, after its test of K if that is a pattern.
-    fn eliminations(&mut self, values: &mut Values, head: Value, recursor: &Recursor) -> Result<Vec<Value>> {
+    fn eliminations(
+        &mut self,
+        values: &mut Values,
+        head: Value,
+        recursor: &Recursor,
+    ) -> Result<Vec<Value>> {
         let (shared, mut calls) = (self.saturate(values, head, recursor.shared())?, Vec::new());
         let indexed = self.saturate(values, shared, recursor.indices as usize)?;
         let Some(ty) = self.next_domain(values, indexed)? else { return Ok(calls) };
@@ -62,7 +73,8 @@ impl Kernel<'_> {
             && let Some((_, constructor)) = self.sole_constructor(values, ty)?
         {
             let built = self.infer::<TRUST>(values, constructor)?;
-            let (operands, parameters) = (values.operands::<Operands>(built)?, recursor.parameters as usize);
+            let (operands, parameters) =
+                (values.operands::<Operands>(built)?, recursor.parameters as usize);
             let (parameters, indices) = operands.split_at(parameters.min(operands.len()));
             if indices.iter().all(|index| parameters.contains(index)) {
                 let call = values.apply_all(shared, indices)?;
@@ -79,7 +91,9 @@ impl Kernel<'_> {
     fn lifts(&mut self, values: &mut Values, head: Value, before: usize) -> Result<Vec<Value>> {
         let call = self.saturate(values, head, before)?;
         let Some(ty) = self.next_domain(values, call)? else { return Ok(Vec::new()) };
-        let Some((Meaning::Instance(_, levels), _)) = self.head(values, ty)? else { return Ok(Vec::new()) };
+        let Some((Meaning::Instance(_, levels), _)) = self.head(values, ty)? else {
+            return Ok(Vec::new());
+        };
         let make = self.earlier("Quot.mk")?;
         let major = self.constructed(values, make, levels)?;
         Ok(vec![values.apply(call, major)?])
@@ -87,9 +101,12 @@ impl Kernel<'_> {
 
     /// Each projection of the constructor `id`, if its type has no other.
     fn projections(&mut self, values: &mut Values, head: Value, id: Id) -> Result<Vec<Value>> {
-        let Content::Constructor(it) = self.library[id].declaration.content else { return Ok(Vec::new()) };
+        let Content::Constructor(it) = self.library[id].declaration.content else {
+            return Ok(Vec::new());
+        };
         let structure = self.library.named_in(id, it.inductive);
-        let Some(structure) = structure.filter(|&it| self.library.constructors(it) == Some(&[id])) else {
+        let Some(structure) = structure.filter(|&it| self.library.constructors(it) == Some(&[id]))
+        else {
             return Ok(Vec::new());
         };
         let record = self.saturate(values, head, self.declared_arity(id))?;

@@ -375,7 +375,11 @@ impl Kernel<'_> {
     }
 
     /// The type of the operand that `function` takes, if any.
-    pub(super) fn next_domain(&mut self, values: &mut Values, function: Value) -> Result<Option<Value>> {
+    pub(super) fn next_domain(
+        &mut self,
+        values: &mut Values,
+        function: Value,
+    ) -> Result<Option<Value>> {
         let ty = self.infer::<TRUST>(values, function)?;
         Ok(self.force_product(values, ty)?.map(|[domain, _]| domain))
     }

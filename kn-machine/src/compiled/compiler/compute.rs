@@ -43,7 +43,11 @@ impl<'b> Tracer<'_, 'b> {
         env.push(self.path.focus);
         let id = if has_result { then } else { otherwise };
         env.truncate(self.program.body(id).slots() as usize);
-        if self.path.should_jump(self.program, id) { self.jump(id, env) } else { self.run_from(id, env) }
+        if self.path.should_jump(self.program, id) {
+            self.jump(id, env)
+        } else {
+            self.run_from(id, env)
+        }
     }
 
     fn set_result(&mut self, words: [Home; 2]) {

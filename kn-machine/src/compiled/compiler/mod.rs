@@ -201,7 +201,13 @@ impl Compiler {
     }
 
     /// Gives an [`Op::Take`] or [`Op::Compute`] the arm that it needs.
-    fn add_way(&mut self, program: &Program, code: &mut Code, id: SiteId, is_there: bool) -> Run<()> {
+    fn add_way(
+        &mut self,
+        program: &Program,
+        code: &mut Code,
+        id: SiteId,
+        is_there: bool,
+    ) -> Run<()> {
         let (Site { path, at, unit, .. }, mut arms) =
             (&self.records.sites[id.0 as usize], code.sites[id.0 as usize]);
         let (at, unit, path) = (*at, *unit, self.records.paths.load(*path, self.scratch.fresh()?));

@@ -105,7 +105,7 @@ impl Heap {
     /// Whether it has more than is worth keeping for the next query.
     pub fn is_large(&self) -> bool {
         self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS
- || self.large.bytes > KEPT_WORDS
+            || self.large.bytes > KEPT_WORDS
     }
 
     pub fn collections(&self) -> u64 {

@@ -94,7 +94,10 @@ impl Step {
     /// The bodies that it may go on with.
     pub fn successors(&self) -> Vec<BodyId> {
         match *self {
-            Step::Go(then) | Step::Abstract { then, .. } | Step::Predecessor { then, .. } | Step::Operands { then } => vec![then],
+            Step::Go(then)
+            | Step::Abstract { then, .. }
+            | Step::Predecessor { then, .. }
+            | Step::Operands { then } => vec![then],
             Step::Switch { ref calls, ref bound, otherwise, .. } => {
                 let cases = calls.iter().map(|case| case.1).chain(bound.iter().map(|case| case.2));
                 cases.chain([otherwise]).collect()

@@ -60,7 +60,8 @@ impl Compiled {
                     match operation.apply(&registers[first..slots]) {
                         Some(words) if !operation.is_test() => {
                             self.budget.spend(3, 0);
-                            registers[first] = heap.allocate(program.numbers().small, words.into_iter());
+                            registers[first] =
+                                heap.allocate(program.numbers().small, words.into_iter());
                             then
                         }
                         Some(_) => then,
@@ -117,7 +118,9 @@ impl Compiled {
 
     fn is_test(&self, id: BodyId) -> bool {
         let step = self.library.program.step(self.library.program.body(id));
-        step.is_some_and(|step| !matches!(step, Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. }))
+        step.is_some_and(|step| {
+            !matches!(step, Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. })
+        })
     }
 
     /// The steps for patterns that are not linear or not of the first order.
@@ -165,7 +168,9 @@ impl Compiled {
                 return Ok(Next::Enter);
             }
             Step::Violated => return Err(Error::Guard.into()),
-            Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. } => unreachable!("these are no tests"),
+            Step::Go(_) | Step::Switch { .. } | Step::Arithmetic { .. } => {
+                unreachable!("these are no tests")
+            }
         };
         self.library.code.registers[slots as usize] = added;
         Ok(Next::Jump(then))

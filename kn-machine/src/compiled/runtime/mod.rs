@@ -61,7 +61,8 @@ impl Compiled {
     /// Makes the machine ready for a query. Without `rearranges`, every value has a finite form as it stands.
     pub fn reset(&mut self, query: &Query, rearranges: bool) -> Result<()> {
         let rearranges = rearranges && !reads_values(query);
-        let keeps = (query.options.remember || query.store.definitions().has(Feature::Deferrals)) && self.library.adopt(query, rearranges);
+        let keeps = (query.options.remember || query.store.definitions().has(Feature::Deferrals))
+            && self.library.adopt(query, rearranges);
         self.begin(query, rearranges, keeps)
     }
 

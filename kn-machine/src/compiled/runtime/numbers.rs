@@ -18,7 +18,9 @@ impl Compiled {
         loop {
             let (next, program) = (self.number_step(query, id)?, &self.library.program);
             let is_ready = |then: BodyId| match program.step(program.body(then)) {
-                Some(&Step::Count { slot, .. }) => !self.heap.resolve(self.register(slot)).1.is_thunk(),
+                Some(&Step::Count { slot, .. }) => {
+                    !self.heap.resolve(self.register(slot)).1.is_thunk()
+                }
                 step => matches!(step, Some(Step::Compute(_))),
             };
             match next {
@@ -49,9 +51,14 @@ impl Compiled {
                 let (object, header) = self.heap.resolve(self.register(slot));
                 let body = program.body(header.body());
                 if (body.label, body.captures) != (Label::Call(Constant::SUCCESSOR), 1) {
-                    return Ok(Next::Jump(if body.label == Label::Number { then } else { otherwise }));
+                    return Ok(Next::Jump(if body.label == Label::Number {
+                        then
+                    } else {
+                        otherwise
+                    }));
                 }
-                let (registers, count) = (&mut self.library.code.registers, slot as usize + slots / 3);
+                let (registers, count) =
+                    (&mut self.library.code.registers, slot as usize + slots / 3);
                 registers[slot as usize] = self.heap.fields(object, 1)[0];
                 registers[count] = registers[count].checked_add(2).ok_or(Error::Exhausted)?;
                 self.budget.spend(2, 0);
@@ -63,15 +70,17 @@ impl Compiled {
                     let successors = number_in(self.register(slot + arity));
                     self.number(self.register(slot)).plus(successors.into())
                 };
-                let numbers = [operand(arity), if arity == 2 { operand(3) } else { Natural::default() }];
-let numbers = &numbers[..arity as usize];
-                let result = match query.beside(self.heap.bytes(), |it| it.compute(primitive, numbers))? {
-                    Computed::Number(number) => self.allocate_number(number)?,
-                    Computed::Constant(constant) => {
-                        self.budget.spend(2, 0);
-                        self.lower(query, |lowerer| lowerer.constant(constant.term()))?
-                    }
-                };
+                let numbers =
+                    [operand(arity), if arity == 2 { operand(3) } else { Natural::default() }];
+                let numbers = &numbers[..arity as usize];
+                let result =
+                    match query.beside(self.heap.bytes(), |it| it.compute(primitive, numbers))? {
+                        Computed::Number(number) => self.allocate_number(number)?,
+                        Computed::Constant(constant) => {
+                            self.budget.spend(2, 0);
+                            self.lower(query, |lowerer| lowerer.constant(constant.term()))?
+                        }
+                    };
                 self.set_focus(result);
                 return Ok(Next::Enter);
             }
