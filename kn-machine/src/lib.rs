@@ -48,7 +48,8 @@ pub use machine::{Machine, Stats};
 pub use numbers::{Natural, ParseNaturalError, Primitive};
 pub use profile::{Cost, Profile};
 pub use query::{
-    Backend, Cancel, Difference, Limits, Meter, Mismatch, Options, Outline, Turn, Verdict,
+    Backend, Cancel, Counted, Counting, Difference, Limits, Meter, Mismatch, Options, Outline,
+    Turn, Verdict,
 };
 pub use rules::Rewrite;
 pub use store::{Constant, Deferral, Definitions, Interner, Name, Point, Store, Term, View};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use std::time::Instant;
 
 use hashbrown::HashSet;
-use kn_machine::{Constant, Limits, Machine, Meter, Options, Store, Term, View};
+use kn_machine::{Constant, Counted, Limits, Machine, Meter, Options, Store, Term, View};
 
 use super::{Calculus, Failure, FailureKind, Request, remedy};
 use crate::definitions::{Folder, inline};
@@ -280,9 +280,18 @@ impl Tools {
             *steps = meter.steps();
             (result?, None)
         } else {
-            let result = self.machine.normalize(store, term, &self.options);
+            let result = match self.output.counting() {
+                Some(counting) => self.machine.count(store, term, counting, &self.options),
+                None => self.machine.normalize(store, term, &self.options).map(Counted::Normal),
+            };
             *steps = self.machine.stats().steps;
-            (result?, self.machine.stats().size)
+            match result? {
+                Counted::Normal(normal) => (normal, self.machine.stats().size),
+                Counted::Number(count) => {
+                    out.extend_from_slice(itoa::Buffer::new().format(count).as_bytes());
+                    return Ok(());
+                }
+            }
         };
         if let Some(folder) = &mut self.folder
             && self.output.has_names()
@@ -290,9 +299,6 @@ impl Tools {
             (result, size) = (folder.fold(store, scope, result, &mut meter)?, None);
         }
         match (&self.output, size) {
-            (OutputFormat::Size, Some(size)) => {
-                out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes());
-            }
             (OutputFormat::Lam | OutputFormat::DeBruijn | OutputFormat::Blc, Some(size)) => {
                 // Untouched room costs nothing, whereas growing copies the text. It is only a guess,
                 // so a refusal is no error.

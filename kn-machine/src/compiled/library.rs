@@ -73,6 +73,7 @@ impl Library {
         let native = || Runner::native(query.options.stress);
         self.is_damaged = true;
         self.runner = match query.options.backend {
+            Backend::Bytecode if query.options.stress => Runner::Checked,
             Backend::Bytecode => Runner::Bytecode,
             Backend::Native => native().ok_or(Error::Unavailable)?,
             _ => native().unwrap_or_default(),

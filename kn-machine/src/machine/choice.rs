@@ -5,7 +5,7 @@ use super::kept::with_kept_code;
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
 use crate::evaluator::Evaluator;
-use crate::query::{Backend, Halt, Query, Run};
+use crate::query::{Backend, Counting, Halt, Query, Reduced, Run};
 use crate::readback::{Reach, read_graph};
 use crate::store::{Term, View};
 
@@ -17,12 +17,15 @@ const LIGHT_CALL: u64 = 1 << 12;
 /// The same if it may hold values too.
 const LIGHT_WORK_IF_REMEMBERING: u64 = 1 << 10;
 
-/// A term, and its size if it was built as a tree.
-type Reduced = (Term, Option<u64>);
-
 impl Machine {
     #[inline]
-    pub(super) fn reduce(&mut self, query: &mut Query, term: Term, reach: Reach) -> Run<Reduced> {
+    pub(super) fn reduce(
+        &mut self,
+        query: &mut Query,
+        term: Term,
+        reach: Reach,
+        counting: Option<Counting>,
+    ) -> Run<Reduced> {
         if query.options.backend == Backend::Auto {
             query.pause_at(if query.options.remember {
                 LIGHT_WORK_IF_REMEMBERING
@@ -50,9 +53,9 @@ impl Machine {
         let reduce = |compiled: &mut Compiled, query: &mut Query| {
             let value = compiled.load(query, term)?;
             if is_tree(query, reach) {
-                compiled.read_tree(query, value).map(|(normal, size)| (normal, Some(size)))
+                compiled.read_tree(query, value, counting)
             } else {
-                Ok((read_graph(compiled, query, value, reach)?, None))
+                Ok(read_graph(compiled, query, value, reach)?.into())
             }
         };
         if query.options.backend != Backend::Kn
@@ -80,7 +83,7 @@ impl Machine {
         }
         match self.converter.force(query, term) {
             Err(Error::Memory | Error::Exhausted) => query.restart(),
-            outcome => return Ok((outcome?, None)),
+            outcome => return Ok(outcome?.into()),
         }
         self.reduce_on_kn(query, term, Reach::WeakHead)
     }
@@ -91,9 +94,9 @@ impl Machine {
             let closure = self.kn.load(query, term)?;
             if reach == Reach::WeakHead {
                 let shape = self.kn.evaluate(query, closure)?;
-                return Ok((self.kn.quote_shape(query, shape, 0)?, None));
+                return Ok(self.kn.quote_shape(query, shape, 0)?.into());
             }
-            return Ok((read_graph(&mut self.kn, query, closure, reach)?, None));
+            return Ok(read_graph(&mut self.kn, query, closure, reach)?.into());
         }
         self.kn.start(query, term);
         loop {
@@ -104,7 +107,10 @@ impl Machine {
                 Err(Halt::Paused) if is_only_reading(query, term)? => {
                     query.pause_at(4 * query.work())
                 }
-                outcome => return outcome.map(|(normal, size)| (normal, Some(size))),
+                outcome => {
+                    return outcome
+                        .map(|(normal, size)| Reduced { term: Some(normal), size: Some(size) });
+                }
             }
         }
     }

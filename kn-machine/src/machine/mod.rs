@@ -11,7 +11,8 @@ use crate::convert::Converter;
 use crate::error::{Error, Result};
 use crate::kn::{Kn, Rule, Transition};
 use crate::query::{
-    Backend, Equation, Finding, Halt, Mismatch, Options, Query, Report, Run, Symbol, Verdict,
+    Backend, Counted, Counting, Equation, Finding, Halt, Mismatch, Options, Query, Reduced, Report,
+    Run, Symbol, Verdict,
 };
 use crate::readback::{Reach, eta_reduce, fold_literals};
 use crate::store::{Constant, Feature, Store, Term, View};
@@ -67,26 +68,56 @@ impl Machine {
 
     /// The normal form of `term`.
     pub fn normalize(&mut self, store: &mut Store, term: Term, options: &Options) -> Result<Term> {
+        self.read(store, term, None, options)?.term.ok_or(Error::InvalidId)
+    }
+
+    /// Counts the normal form of `term` as it is read, so that a large one takes no memory.
+    pub fn count(
+        &mut self,
+        store: &mut Store,
+        term: Term,
+        counting: Counting,
+        options: &Options,
+    ) -> Result<Counted> {
+        let needs_term = options.eta || store.definitions().has(Feature::Numbers);
+        match self.read(store, term, Some(counting).filter(|_| !needs_term), options)? {
+            Reduced { size: Some(size), .. } if counting == Counting::Nodes => {
+                Ok(Counted::Number(size))
+            }
+            Reduced { term: Some(normal), .. } => Ok(Counted::Normal(normal)),
+            Reduced { size: Some(size), .. } => Ok(Counted::Number((size - 3) / 2)),
+            _ => self.normalize(store, term, options).map(Counted::Normal),
+        }
+    }
+
+    #[inline]
+    fn read(
+        &mut self,
+        store: &mut Store,
+        term: Term,
+        counting: Option<Counting>,
+        options: &Options,
+    ) -> Result<Reduced> {
         let reach = options.depth.map_or(Reach::Everything, Reach::Levels);
         let outcome = self.answer(store, options, |machine, query| {
-            let (mut normal, mut size) =
-                query.unless_divergent(term, |query| machine.reduce(query, term, reach))?;
+            let mut reduced = query
+                .unless_divergent(term, |query| machine.reduce(query, term, reach, counting))?;
+            let Some(mut normal) = reduced.term else { return Ok(reduced) };
             if query.store.definitions().has(Feature::Numbers) {
-                let folded = fold_literals(query, normal)?;
-                (normal, size) = (folded, size.filter(|_| folded == normal));
+                normal = fold_literals(query, normal)?;
+                reduced = if Some(normal) == reduced.term { reduced } else { normal.into() };
             }
             if options.eta && !(options.share && reach == Reach::Everything) {
-                return Ok((eta_reduce(query, normal)?, None));
+                reduced = eta_reduce(query, normal)?.into();
             }
-            Ok((normal, size))
+            Ok(reduced)
         });
         if options.proves_divergence && outcome == Err(Error::Diverges) {
             // How many it took before the proof would depend on the limits, and on kept code.
             self.stats.steps = 0;
         }
-        let (normal, size) = outcome?;
-        self.stats.size = size;
-        Ok(normal)
+        self.stats.size = outcome?.size;
+        outcome
     }
 
     /// A weak head normal form of `term`: an abstraction, or a variable or constant with operands.
@@ -99,7 +130,7 @@ impl Machine {
             if is_weak_head_normal(query, term)? {
                 return Ok(term);
             }
-            Ok(machine.reduce(query, term, Reach::WeakHead)?.0)
+            Ok(machine.reduce(query, term, Reach::WeakHead, None)?.term.ok_or(Error::InvalidId)?)
         })
     }
 

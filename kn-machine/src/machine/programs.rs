@@ -46,7 +46,7 @@ impl Machine {
             let machine = compiled.get_or_insert_default();
             machine.reset(query, true)?;
             let outcome =
-                machine.load(query, term).and_then(|value| machine.read_tree(query, value));
+                machine.load(query, term).and_then(|value| machine.read_tree(query, value, None));
             let listing = machine.listing(query.store);
             machine.finish(query).ok();
             query.discard();

@@ -8,7 +8,7 @@ const BLOCK_BYTES: usize = 2 << 20;
 
 /// About what the small pages of a block take. A huge page takes a tenth of this where the system has
 /// one at hand, and several times it where memory must be compacted or had from a hypervisor.
-const PATIENCE: Duration = Duration::from_micros(1500);
+const LONGEST_WAIT: Duration = Duration::from_micros(1500);
 
 /// Follows one buffer as it grows. It changes how long that takes, and nothing else.
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl Pager {
             block[0].write(T::default());
             let asked = Instant::now();
             self.has_given_up_huge_pages =
-                !advise(block, Advice::MakeHuge) || asked.elapsed() > PATIENCE;
+                !advise(block, Advice::MakeHuge) || asked.elapsed() > LONGEST_WAIT;
         }
     }
 }

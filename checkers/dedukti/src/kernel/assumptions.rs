@@ -122,7 +122,7 @@ impl Kernel<'_> {
         let terms = &mut self.terms;
         let (left, right) =
             (assumptions.substitute(terms, left)?, assumptions.substitute(terms, right)?);
-        if self.oracle.are_equal(terms, left, right)? {
+        if self.conversion.are_equal(terms, left, right)? {
             return Ok(true);
         } else if assumptions.unsolved.is_empty()
             && assumptions.solved.values().all(|it| it.arity == 0)
@@ -131,7 +131,7 @@ impl Kernel<'_> {
         }
         let left = self.reduce(assumptions, left, Kernel::normalize)?;
         let right = self.reduce(assumptions, right, Kernel::normalize)?;
-        if self.oracle.are_equal(&mut self.terms, left, right)? {
+        if self.conversion.are_equal(&mut self.terms, left, right)? {
             return Ok(true);
         }
         let (mut pending, mut seen) = (vec![(0, left, right)], HashSet::new());
@@ -189,10 +189,10 @@ impl Kernel<'_> {
     }
 
     pub(super) fn whnf(&mut self, term: Term) -> Result<Term> {
-        self.oracle.whnf(&mut self.terms, term)
+        self.conversion.whnf(&mut self.terms, term)
     }
 
     pub(super) fn normalize(&mut self, term: Term) -> Result<Term> {
-        self.oracle.normalize(&mut self.terms, term)
+        self.conversion.normalize(&mut self.terms, term)
     }
 }

@@ -29,7 +29,7 @@ pub enum Doubt {
     Reduced(Term),
 }
 
-pub struct Oracle<'a> {
+pub struct Conversion<'a> {
     machine: Machine,
     /// Its limits are what the entry has left.
     options: Options<'a>,
@@ -44,9 +44,9 @@ pub struct Oracle<'a> {
     pub doubts: Vec<Doubt>,
 }
 
-impl<'a> Oracle<'a> {
+impl<'a> Conversion<'a> {
     pub fn new(settings: &Settings, limits: &'a Limits) -> Self {
-        Oracle {
+        Conversion {
             machine: Machine::new(),
             options: Options::default()
                 .with_backend(settings.backend)

@@ -28,11 +28,11 @@ impl Kernel<'_> {
     pub(super) fn unless_in_doubt<T>(&mut self, outcome: Judged<T>) -> Judged<T> {
         let is_limit = |fault: &Fault| matches!(*fault, Fault::Stopped(it) if it != Error::Guard);
         let Some(now) =
-            self.oracle.gaps.filter(|_| !outcome.as_ref().is_err_and(|it| is_limit(it)))
+            self.conversion.gaps.filter(|_| !outcome.as_ref().is_err_and(|it| is_limit(it)))
         else {
             return outcome;
         };
-        for doubt in std::mem::take(&mut self.oracle.doubts) {
+        for doubt in std::mem::take(&mut self.conversion.doubts) {
             let lack = match doubt {
                 Doubt::Reduced(term) => self.lack_behind(&[term], now)?,
                 Doubt::Head(term, reduced) if !self.is_lasting(reduced)? => {
@@ -59,7 +59,7 @@ impl Kernel<'_> {
             let (first, second) = (self.whnf(left)?, self.whnf(right)?);
             if !(self.is_lasting(first)? && self.is_lasting(second)?) {
                 if self.lack_behind(&[first, second], now)?.is_none()
-                    && !self.oracle.are_equal(&mut self.terms, first, second)?
+                    && !self.conversion.are_equal(&mut self.terms, first, second)?
                 {
                     return Ok(true);
                 }

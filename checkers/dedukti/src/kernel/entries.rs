@@ -82,10 +82,10 @@ impl Kernel<'_> {
 
     fn evaluate(&mut self, term: Term, form: Form) -> Judged<Option<Answer>> {
         Ok(Some(Answer::Term(match form {
-            Form::Normal => self.oracle.normalize(&mut self.terms, term)?,
+            Form::Normal => self.conversion.normalize(&mut self.terms, term)?,
             Form::WeakHead => {
-                self.oracle.forget_values();
-                self.oracle.whnf(&mut self.terms, term)?
+                self.conversion.forget_values();
+                self.conversion.whnf(&mut self.terms, term)?
             }
         })))
     }

@@ -27,7 +27,7 @@ use kn_machine::{Constant, Limits, Meter, Store, Term};
 use crate::Settings;
 use crate::syntax::Syntax;
 use assumptions::Assumptions;
-use conversion::Oracle;
+use conversion::Conversion;
 pub use conversion::Sight;
 use doubts::Complete;
 pub use entries::Answer;
@@ -54,7 +54,7 @@ pub struct Kernel<'a> {
     settings: &'a Settings,
     pub terms: Terms<'a>,
     pub eraser: Eraser<'a>,
-    pub oracle: Oracle<'a>,
+    pub conversion: Conversion<'a>,
     /// By term, its type once that is inferred.
     inferred: Vec<Option<Term>>,
     /// By abstraction, the type that it last passed a check against.
@@ -92,7 +92,7 @@ impl<'a> Kernel<'a> {
             settings,
             terms: Terms::new(store, signature.sorts, limits, hints, syntax.node_count()),
             eraser: Eraser::new(source),
-            oracle: Oracle::new(settings, limits),
+            conversion: Conversion::new(settings, limits),
             inferred: vec![None; syntax.node_count()],
             checked: vec![None; syntax.node_count()],
             context: vec![None; syntax.variable_count()],
@@ -105,7 +105,7 @@ impl<'a> Kernel<'a> {
     /// Starts on an entry, with the whole of each limit.
     pub fn begin(&mut self, sight: &Sight) {
         self.terms.begin();
-        self.oracle.begin(sight);
+        self.conversion.begin(sight);
         self.operands.clear();
         self.assumptions = None;
     }

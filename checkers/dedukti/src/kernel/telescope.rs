@@ -37,10 +37,10 @@ impl Kernel<'_> {
             Some(product) => product,
             None => {
                 let mut whole = self.finish(ty)?;
-                let mut product = self.oracle.product(&mut self.terms, whole)?;
+                let mut product = self.conversion.product(&mut self.terms, whole)?;
                 if let (None, Some(assumptions)) = (product, &mut self.assumptions) {
                     whole = assumptions.substitute(&mut self.terms, whole)?;
-                    product = self.oracle.product(&mut self.terms, whole)?;
+                    product = self.conversion.product(&mut self.terms, whole)?;
                 }
                 product.map_or_else(|| problem(whole).at(at), Ok)?
             }

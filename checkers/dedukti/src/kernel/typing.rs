@@ -114,7 +114,8 @@ impl Kernel<'_> {
 
     #[inline]
     pub(super) fn are_convertible(&mut self, left: Term, right: Term) -> Judged<bool> {
-        Ok(self.oracle.are_equal(&mut self.terms, left, right)? || self.is_assumed(left, right)?)
+        Ok(self.conversion.are_equal(&mut self.terms, left, right)?
+            || self.is_assumed(left, right)?)
     }
 
     pub fn type_of_variable(&mut self, variable: Variable) -> Judged<Term> {

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use kn_machine::{Constant, Error, Point, Term};
 
 use super::chunk::Chunk;
-use super::judge::{Batch, Court, Yield, answer, prints_term, undecided};
+use super::judge::{Batch, Checker, Yield, answer, prints_term, undecided};
 use super::modules::{Global, Miss, ModuleId, Modules, Stage};
 use crate::kernel::{Gap, Hints, Kernel, Sight};
 use crate::report::{Kind, Remark, quote};
@@ -41,7 +41,7 @@ pub fn needs(modules: &mut Modules, module: ModuleId, chunk: &Chunk) -> Vec<Modu
 }
 
 pub fn admit(
-    court: &Court,
+    checker: &Checker,
     modules: &mut Modules,
     module: ModuleId,
     chunk: Arc<Chunk>,
@@ -51,9 +51,9 @@ pub fn admit(
     let batch =
         Batch { origin, chunk: chunk.clone(), number, entries: Vec::new(), is_alone: false };
     let (mut out, batch) =
-        court.with_kernel(chunk.source(), &court.light_limits, Hints::Kept, |kernel| {
+        checker.with_kernel(chunk.source(), &checker.light_limits, Hints::Kept, |kernel| {
             let mut admission = Admission {
-                court,
+                checker,
                 chunk: &chunk,
                 kernel,
                 globals: vec![None; chunk.syntax.symbols.len()],
@@ -66,7 +66,7 @@ pub fn admit(
             for (index, entry) in chunk.syntax.entries.iter().enumerate() {
                 admission.admit(index, entry);
             }
-            admission.out.totals.steps += admission.kernel.oracle.steps;
+            admission.out.totals.steps += admission.kernel.conversion.steps;
             (admission.out, admission.batch)
         });
     out.totals.bytes += chunk.piece.text.len() as u64;
@@ -85,7 +85,7 @@ pub fn admit(
 }
 
 struct Admission<'a, 'k, 'm> {
-    court: &'a Court<'a>,
+    checker: &'a Checker<'a>,
     chunk: &'a Chunk,
     kernel: &'a mut Kernel<'k>,
     modules: &'a mut Modules<'m>,
@@ -137,9 +137,9 @@ impl Admission<'_, '_, '_> {
         for head in heads {
             if let Some(Global { constant, .. }) =
                 self.modules.look_up(self.module, chunk.text(head))
-                && self.court.signature.rigidity(constant) != Rigidity::Static
+                && self.checker.signature.rigidity(constant) != Rigidity::Static
             {
-                self.court.signature.gaps_mut().add(constant, Gap::Rule);
+                self.checker.signature.gaps_mut().add(constant, Gap::Rule);
             }
         }
     }
@@ -189,7 +189,7 @@ impl Admission<'_, '_, '_> {
             Statement::Declare { ty, ac, .. } => {
                 let constant = self.declare(entry, ty, None)?;
                 if let Some(keyword) = ac {
-                    self.court.signature.gaps_mut().add(constant, Gap::Ac);
+                    self.checker.signature.gaps_mut().add(constant, Gap::Ac);
                     let message = "an associative and commutative symbol is not supported";
                     self.out.add(
                         &self.batch,
@@ -250,7 +250,7 @@ impl Admission<'_, '_, '_> {
             // If the fault is in the body, later entries can still be checked against the type.
             (&Statement::Define { ty: Some(ty), is_theorem, .. }, _) => {
                 if let (Ok(constant), false) = (self.declare(entry, ty, None), is_theorem) {
-                    self.court.signature.gaps_mut().add(constant, Gap::Definition);
+                    self.checker.signature.gaps_mut().add(constant, Gap::Definition);
                 }
             }
             _ => {}
@@ -281,7 +281,7 @@ impl Admission<'_, '_, '_> {
         if outlook != self.hidden.0 {
             self.hidden = (outlook, self.modules.hidden_from(self.module));
         }
-        let (signature, hidden) = (&self.court.signature, self.hidden.1.clone());
+        let (signature, hidden) = (&self.checker.signature, self.hidden.1.clone());
         Sight { point: signature.definitions.point(), hidden, gaps: signature.gaps().now() }
     }
 
@@ -309,7 +309,7 @@ impl Admission<'_, '_, '_> {
         self.kernel.begin(&sight);
         let constant = define(self.kernel, entry).or_else(|_| {
             let totals = &mut self.out.totals;
-            self.court.alone(&self.batch, index, &sight, totals, define)
+            self.checker.alone(&self.batch, index, &sight, totals, define)
         });
         self.register(entry, constant?);
         Ok(())
@@ -325,7 +325,7 @@ impl Admission<'_, '_, '_> {
             Statement::Define { is_theorem: true, .. } => (Rigidity::Static, false),
             _ => (Rigidity::Definable, false),
         };
-        self.court.signature.set_rigidity(constant, rigidity);
+        self.checker.signature.set_rigidity(constant, rigidity);
         let global = Global { constant, module: self.module, is_private };
         self.modules.all[self.module]
             .names
@@ -345,7 +345,7 @@ impl Admission<'_, '_, '_> {
                 rule,
                 "this rule is for another constant, so the one before it needs a `.`",
             );
-        } else if self.court.signature.rigidity(head.constant) == Rigidity::Static {
+        } else if self.checker.signature.rigidity(head.constant) == Rigidity::Static {
             return reject(
                 &rules[0],
                 "only a constant declared with `def` or `injective` can have rules",
@@ -353,9 +353,9 @@ impl Admission<'_, '_, '_> {
         }
         let mentions = self.chunk.syntax.mentions_of(entry).iter();
         let named = mentions.filter_map(|&(symbol, _)| Some(global(symbol)?.constant));
-        self.court.signature.gaps_mut().add_rules(head.constant, named);
+        self.checker.signature.gaps_mut().add_rules(head.constant, named);
         for rule in rules {
-            self.court.stores.count_rule();
+            self.checker.stores.count_rule();
             let added = self.kernel.unlimited(|kernel| {
                 kernel.rewrite(rule).and_then(|it| kernel.terms.store.add_rule(&it))
             });
@@ -374,7 +374,7 @@ impl Admission<'_, '_, '_> {
                 }
                 // The kernel rejects it too, and says more.
                 Err(Error::RuleOperands) => {
-                    self.court.signature.gaps_mut().add(head.constant, Gap::Rule);
+                    self.checker.signature.gaps_mut().add(head.constant, Gap::Rule);
                     break;
                 }
                 Err(error) => return Err(Some(undecided(rule.span, error))),

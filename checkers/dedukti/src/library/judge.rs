@@ -20,7 +20,7 @@ use crate::syntax::{Entry, Span, Statement};
 const LIGHT_FUEL: u64 = 1 << 20;
 
 /// What all threads share.
-pub struct Court<'a> {
+pub struct Checker<'a> {
     pub signature: Signature,
     pub settings: &'a Settings,
     pub limits: Limits,
@@ -45,11 +45,11 @@ pub struct Yield {
     pub totals: Totals,
 }
 
-impl<'a> Court<'a> {
+impl<'a> Checker<'a> {
     pub fn new(settings: &'a Settings, limits: Limits) -> Result<Self, Error> {
         let light_limits =
             limits.clone().with_fuel(limits.fuel.unwrap_or(u64::MAX).min(LIGHT_FUEL));
-        Ok(Court {
+        Ok(Checker {
             signature: Signature::new()?,
             settings,
             limits,
@@ -105,7 +105,7 @@ impl<'a> Court<'a> {
                 let entry = &source.syntax.entries[0];
                 kernel.begin(sight);
                 let outcome = work(kernel, entry);
-                totals.steps += kernel.oracle.steps;
+                totals.steps += kernel.conversion.steps;
                 outcome.map_err(|fault| explain(*fault, kernel, source, entry, &batch.origin.name))
             })
         });
@@ -129,7 +129,7 @@ fn judge_together(kernel: &mut Kernel, batch: &Batch, out: &mut Yield) {
             }),
         }
     }
-    out.totals.steps += kernel.oracle.steps;
+    out.totals.steps += kernel.conversion.steps;
 }
 
 /// The answer of an entry that passes, if it has one.

@@ -9,7 +9,7 @@ use kn_machine::Cancel;
 
 use super::admit::{admit, needs};
 use super::chunk::Chunk;
-use super::judge::{Court, Yield};
+use super::judge::{Checker, Yield};
 use super::modules::{Modules, Stage};
 use super::schedule::{Job, Schedule};
 use crate::Settings;
@@ -27,16 +27,16 @@ pub fn check(
 ) -> io::Result<Totals> {
     let (cancel, modules) = (Cancel::new(), Modules::new(paths, files, &settings.include));
     let limits = settings.limits.clone().with_cancel(&cancel);
-    let court = Court::new(settings, limits).map_err(io::Error::other)?;
+    let checker = Checker::new(settings, limits).map_err(io::Error::other)?;
     let schedule = Schedule::new(modules, settings.jobs.get());
-    let perform = |job, shared: &Shared<_>| perform(&court, files, job, shared);
+    let perform = |job, shared: &Shared<_>| perform(&checker, files, job, shared);
     Ok(kn_checker::run(schedule, settings.jobs, &cancel, perform, report)?.ledger.totals)
 }
 
-fn perform<'a>(court: &Court, files: &dyn Files, job: Job<'a>, shared: &Shared<Schedule<'a>>) {
+fn perform<'a>(checker: &Checker, files: &dyn Files, job: Job<'a>, shared: &Shared<Schedule<'a>>) {
     match job {
         Job::Read(module, index, origin, splitter) => {
-            let Settings { tight_arrows, ref limits, .. } = *court.settings;
+            let Settings { tight_arrows, ref limits, .. } = *checker.settings;
             let reading = Reading { are_arrows_tight: tight_arrows, memory: limits.memory };
             let split = |text| Box::new(Splitter::new(text, limits.memory));
             let open = || files.open(&origin.path).map(split);
@@ -54,7 +54,7 @@ fn perform<'a>(court: &Court, files: &dyn Files, job: Job<'a>, shared: &Shared<S
             if !needs.is_empty() {
                 return shared.finish(|schedule| schedule.postpone(modules, module, chunk, &needs));
             }
-            let out = admit(court, &mut modules, module, chunk, number);
+            let out = admit(checker, &mut modules, module, chunk, number);
             shared.finish(|schedule| schedule.has_admitted(modules, module, out))
         }
         Job::Admit(mut modules, module, Err(error), number) => {
@@ -68,7 +68,7 @@ fn perform<'a>(court: &Court, files: &dyn Files, job: Job<'a>, shared: &Shared<S
             shared.finish(|schedule| schedule.has_admitted(modules, module, out))
         }
         Job::Judge(batch) => {
-            let (turn, out) = (batch.turn(), court.judge(&batch));
+            let (turn, out) = (batch.turn(), checker.judge(&batch));
             drop(batch);
             shared.finish(|schedule| schedule.has_judged(turn, out))
         }

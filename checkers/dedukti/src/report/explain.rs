@@ -25,7 +25,7 @@ pub fn explain(
         }
         Fault::Stopped(error) => {
             let mut remark = Remark::new(Kind::Undecided, entry.heading(), error.to_string());
-            let (busy, names) = (kernel.oracle.busy_with(), kernel.terms.store.definitions());
+            let (busy, names) = (kernel.conversion.busy_with(), kernel.terms.store.definitions());
             let busy = Vec::from_iter(busy.iter().take(6).filter_map(|&it| names.name(it).ok()));
             remark.details.extend((!busy.is_empty()).then(|| ("busy with", busy.join(", "))));
             return remark;
@@ -152,8 +152,8 @@ fn difference(
     left: Term,
     right: Term,
 ) -> Result<Option<(Vec<Name>, [Term; 2])>> {
-    let Kernel { oracle, terms, .. } = kernel;
-    let mismatch = oracle
+    let Kernel { conversion, terms, .. } = kernel;
+    let mismatch = conversion
         .ask(terms, |machine, store, options| machine.mismatch(store, left, right, options))?;
     let Some(Mismatch { difference, left: first, right: second, .. }) = mismatch else {
         return Ok(None);
@@ -165,9 +165,9 @@ fn difference(
 }
 
 fn binders_on_the_way(kernel: &mut Kernel, mut term: Term, way: &Difference) -> Option<Vec<Name>> {
-    let (Kernel { oracle, terms, .. }, mut binders) = (kernel, Vec::new());
+    let (Kernel { conversion, terms, .. }, mut binders) = (kernel, Vec::new());
     for &turn in &way.path[..=way.path.iter().rposition(|&turn| turn == Turn::Body)?] {
-        let reduced = oracle.whnf(terms, term).ok()?;
+        let reduced = conversion.whnf(terms, term).ok()?;
         term = match (turn, terms.store.view(reduced).ok()?) {
             (Turn::Body, View::Lambda(hint, body)) => {
                 binders.push(hint);

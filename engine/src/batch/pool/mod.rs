@@ -38,9 +38,9 @@ pub(super) fn run<C: Calculus>(
     sink: &mut dyn Sink,
 ) -> io::Result<Totals> {
     let shared = Shared::new(batch, memory, reader, sink);
-    let alone = |patience| {
+    let alone = |time_limit| {
         let lane = Lane::default();
-        Worker::new(&shared, &lane, calculus.fork(), batch.limits.cancel.clone()).work(patience);
+        Worker::new(&shared, &lane, calculus.fork(), batch.limits.cancel.clone()).work(time_limit);
     };
     // A query that outlasts the head start begins again, and a profile would count it twice.
     if batch.profile.is_none() {

@@ -42,17 +42,17 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
         Worker { shared, lane, calculus, limits, asked, line, seats, held: 0 }
     }
 
-    /// Answers queries until the run is over, or until they have taken longer than `patience`.
+    /// Answers queries until the run is over, or until they have taken longer than `time_limit`.
     ///
-    /// Queries are pure, so one that outlasts the patience is simply left for another worker. The
+    /// Queries are pure, so one that outlasts the limit is simply left for another worker. The
     /// last of a run is finished, unless it is watched: other threads could not help with it.
-    pub fn work(&mut self, mut patience: Option<Duration>) {
+    pub fn work(&mut self, mut time_limit: Option<Duration>) {
         let _guard = self.shared.stop_on_panic();
         while let Some(task) = self.shared.next_task() {
             let start = Instant::now();
             let is_last =
                 || !self.shared.batch.is_watched && self.shared.most_queries_left() == Some(1);
-            let cutoff = patience.filter(|_| !is_last()).map(|patience| start + patience);
+            let cutoff = time_limit.filter(|_| !is_last()).map(|time_limit| start + time_limit);
             self.limits.deadline =
                 cutoff.into_iter().chain(self.shared.batch.limits.deadline).min();
             self.hold(1);
@@ -60,8 +60,8 @@ impl<'w, 'a, 's, C: Calculus> Worker<'w, 'a, 's, C> {
             let (claim, time) = (self.lane.close(), start.elapsed());
             self.shared.leave(self.held, time);
             self.hand_on(claim);
-            patience = patience.map(|patience| patience.saturating_sub(time));
-            if !is_finished || patience == Some(Duration::ZERO) {
+            time_limit = time_limit.map(|time_limit| time_limit.saturating_sub(time));
+            if !is_finished || time_limit == Some(Duration::ZERO) {
                 return;
             }
         }

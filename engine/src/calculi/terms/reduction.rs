@@ -208,12 +208,12 @@ struct Cycles<O: Operator> {
 
 impl<O: Operator> Cycles<O> {
     /// Reductions shorter than this pay nothing for the test.
-    const PATIENCE: u64 = 1024;
+    const FIRST_CHECK: u64 = 1024;
 
     fn check(&mut self, zipper: &Zipper<O>, budget: &mut Budget) -> Result<()> {
         self.steps += 1;
         let redex = (zipper.context.len(), zipper.focus.fingerprint());
-        if self.steps >= Self::PATIENCE && self.steps.is_power_of_two() {
+        if self.steps >= Self::FIRST_CHECK && self.steps.is_power_of_two() {
             self.landmark = Some((zipper.plug(zipper.focus.clone(), budget)?, redex));
         } else if let Some((term, known)) = &self.landmark
             && *known == redex

@@ -93,6 +93,10 @@ impl DataType {
         DataType { eta, ..self }
     }
 
+    pub(super) fn is_numeral(&self) -> bool {
+        self.whole().head() == Part::Nat
+    }
+
     pub(super) fn whole(&self) -> Type<'_> {
         Type { lists: self.lists, parts: &self.parts[..self.length.into()] }
     }

@@ -1,5 +1,7 @@
 //! The ways to write a term.
 
+use kn_machine::Counting;
+
 use super::DataType;
 
 /// A way to write a term. Each takes one line.
@@ -26,6 +28,16 @@ pub enum OutputFormat {
 }
 
 impl OutputFormat {
+    /// What it writes, if that is one count.
+    #[inline]
+    pub(crate) fn counting(&self) -> Option<Counting> {
+        match self {
+            OutputFormat::Size => Some(Counting::Nodes),
+            OutputFormat::Data(ty) if ty.is_numeral() => Some(Counting::Numeral),
+            _ => None,
+        }
+    }
+
     /// Whether it writes a definition by its name.
     pub(crate) fn has_names(&self) -> bool {
         matches!(self, Self::Lam | Self::DeBruijn | Self::DeBruijn1 | Self::Shared)

@@ -2,8 +2,34 @@
 
 use crate::compiled::budget::Budget;
 use crate::compiled::code::{Branch, Code, Next, Op, Pc, Reg, Words};
-use crate::compiled::heap::Raw;
+use crate::compiled::heap::{Bounds, Raw};
 use crate::compiled::words::{Header, Marker, Ref, WORD, is_ref};
+
+/// What is checked before each access. `()` checks nothing.
+pub(super) trait Checks {
+    /// An object that is read or updated, and so many of its fields.
+    fn object(&self, _: &Raw, _: Ref, _fields: u32) {}
+    /// The ends of the heap, the stack and the remembered set, with room for one more instruction.
+    fn ends(&self, _: &Raw) {}
+}
+
+impl Checks for () {}
+
+impl Checks for &Bounds<'_> {
+    fn object(&self, heap: &Raw, object: Ref, fields: u32) {
+        assert!(self.holds(object, heap.young_end), "{object} is in no space");
+        // SAFETY: the spaces lie in the heap.
+        let header = unsafe { heap.base.add(object as usize).cast::<u32>().read() };
+        assert!(
+            fields == 0 || !is_ref(header) && fields <= self.sizes[Header(header).index()],
+            "no such field"
+        );
+    }
+
+    fn ends(&self, heap: &Raw) {
+        assert!(self.has_room(heap, Words::MOST), "code has outrun its budget");
+    }
+}
 
 /// Runs from `pc` until there is no code to go on with, or the budget is spent. Unless `CHAINS`, it
 /// stops at the end of the unit.
@@ -17,8 +43,10 @@ pub(super) unsafe fn run<const CHAINS: bool>(
     heap: &mut Raw,
     budget: &mut Budget,
     pc: Pc,
+    checks: impl Checks,
 ) -> Next {
-    let mut state = State { heap: *heap, registers: code.registers.as_mut_ptr(), budget: *budget };
+    let mut state =
+        State { heap: *heap, registers: code.registers.as_mut_ptr(), budget: *budget, checks };
     // SAFETY: the caller's promise.
     let next = unsafe { state.run::<CHAINS>(code, pc) };
     (*heap, *budget) = (state.heap, state.budget);
@@ -26,16 +54,17 @@ pub(super) unsafe fn run<const CHAINS: bool>(
 }
 
 /// A copy of what changes, which the compiler can keep in the processor's registers.
-struct State {
+struct State<C> {
     heap: Raw,
     registers: *mut u32,
     budget: Budget,
+    checks: C,
 }
 
 // Every method needs what `run` does. The tracer loads only fields of objects whose header it has
 // tested, pops only what it has pushed or tested, and charges for every word that it writes.
 #[allow(unsafe_op_in_unsafe_fn)]
-impl State {
+impl<C: Checks> State<C> {
     #[inline(always)]
     unsafe fn run<const CHAINS: bool>(&mut self, code: &Code, pc: Pc) -> Next {
         let ops = code.ops.as_ptr();
@@ -67,6 +96,7 @@ impl State {
             }};
         }
         loop {
+            self.checks.ends(&self.heap);
             match *op {
                 Op::Move { to, from } => self.set(to, self.get(from)),
                 Op::Load { to, object, field } => self.set(to, self.field(object, field)),
@@ -154,11 +184,13 @@ impl State {
 
     #[inline(always)]
     unsafe fn word(&self, at: Ref) -> *mut u32 {
+        self.checks.object(&self.heap, at, 0);
         self.heap.base.add(at as usize).cast()
     }
 
     #[inline(always)]
     unsafe fn field(&self, object: Reg, field: u16) -> u32 {
+        self.checks.object(&self.heap, self.get(object), 1 + u32::from(field));
         self.word(self.get(object)).add(1 + usize::from(field)).read()
     }
 
@@ -176,7 +208,7 @@ impl State {
 
     #[inline(always)]
     unsafe fn write(&mut self, words: &Words) {
-        self.copy_out(words, self.word(self.heap.young_end));
+        self.copy_out(words, self.heap.base.add(self.heap.young_end as usize).cast());
         self.heap.young_end += u32::from(words.len) * WORD;
     }
 

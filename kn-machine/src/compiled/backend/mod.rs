@@ -9,7 +9,7 @@ mod output;
 use native::Native;
 pub(crate) use output::{Cursor, Output};
 
-use super::budget::{Budget, Charge};
+use super::budget::Charge;
 use super::code::{Code, Next, Pc, Start, Words};
 use super::heap::Heap;
 
@@ -21,23 +21,30 @@ pub(crate) const SLACK: usize = Charge::LARGEST + 16;
 pub(crate) enum Runner {
     #[default]
     Bytecode,
+    /// For tests: the interpreter, with a check of each access.
+    Checked,
     #[cfg(native)]
     Native(Native),
 }
 
-/// What code runs on. The tables of `code` cover every header in `heap`, and `heap` has room for `budget`
-/// and [`SLACK`].
+/// What code runs on. The tables of `code` cover every header in `heap`.
 pub(crate) struct State<'a> {
     pub code: &'a mut Code,
     pub heap: &'a mut Heap,
-    pub budget: &'a mut Budget,
+    /// The number of fields of each header.
+    pub sizes: &'a [u32],
 }
 
 impl State<'_> {
-    /// Whether the budget, one charge and the padding of a write all fit. Code checks none of them.
-    fn has_room(&self) -> bool {
-        let work = usize::try_from(self.budget.work());
-        work.is_ok_and(|work| self.heap.has_room(work + Charge::LARGEST + Words::MOST))
+    /// Requires that the budget, one charge and the padding of a write all fit. Code checks none of them.
+    #[inline(always)]
+    fn require_room(&self) {
+        let work = self.heap.budget.work().max(0) as usize;
+        assert!(
+            self.heap.has_room(work + Charge::LARGEST + Words::MOST),
+            "a budget comes with its room"
+        );
+        assert!(self.sizes.len() <= self.code.entries.len(), "the tables cover the program");
     }
 }
 
@@ -54,7 +61,7 @@ impl Runner {
 
     pub fn bytes(&self) -> usize {
         match self {
-            Runner::Bytecode => 0,
+            Runner::Bytecode | Runner::Checked => 0,
             #[cfg(native)]
             Runner::Native(native) => native.bytes(),
         }
@@ -80,32 +87,38 @@ impl Runner {
         (start, pc): (Start, Pc),
         output: Option<&mut Output>,
     ) -> Next {
-        debug_assert!(state.has_room());
         #[cfg(native)]
         if let Runner::Native(native) = self
             && let Some(address) = native.address_of(start)
         {
-            let State { code, heap, budget } = state;
+            state.require_room();
+            let State { code, heap, .. } = state;
             // SAFETY: as below.
-            return heap.lend(|heap| unsafe { native.run(code, heap, budget, address, output) });
+            return heap
+                .lend(|heap, budget| unsafe { native.run(code, heap, budget, address, output) });
         }
         self.interpret(state, pc)
     }
 
     /// The same for an arm of a site, where machine code cannot be entered.
     #[inline]
-    pub fn interpret(&mut self, State { code, heap, budget }: State, pc: Pc) -> Next {
-        debug_assert!(!budget.is_spent() && pc != Pc::NONE);
-        let run = match self {
-            Runner::Bytecode => bytecode::run::<true>,
-            #[cfg(native)]
-            Runner::Native(native) => {
-                native.catch_up(code);
-                bytecode::run::<false>
+    pub fn interpret(&mut self, state: State, pc: Pc) -> Next {
+        state.require_room();
+        let State { code, heap, sizes } = state;
+        assert!((1..code.ops.len()).contains(&(pc.0 as usize)), "it has been compiled");
+        let bounds = matches!(self, Runner::Checked).then(|| heap.bounds(sizes));
+        // SAFETY: the runtime takes `pc` from the table for the header, marker, body or site at hand, so the
+        // tracer has made it for this state. The room and the tables have just been checked.
+        heap.lend(|heap, budget| unsafe {
+            match (self, &bounds) {
+                (_, Some(bounds)) => bytecode::run::<true>(code, heap, budget, pc, bounds),
+                #[cfg(native)]
+                (Runner::Native(native), _) => {
+                    native.catch_up(code);
+                    bytecode::run::<false>(code, heap, budget, pc, ())
+                }
+                _ => bytecode::run::<true>(code, heap, budget, pc, ()),
             }
-        };
-        // SAFETY: the runtime takes `pc` from the table for the header, marker, body or site at hand. It
-        // extends the tables whenever the program grows, and makes room whenever it grants a budget.
-        heap.lend(|heap| unsafe { run(code, heap, budget, pc) })
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! When to collect, and how large the spaces are.
 
+use super::compact::{BLOCK_BYTES, Marks};
 use super::copy::Copier;
-use super::{Heap, Ref, Spaces, WORD, words_of};
+use super::{Heap, Ref, Spaces, WORD};
 use crate::error::{Error, Result};
 use crate::evaluator::Roots;
 use crate::query::Query;
@@ -24,7 +25,9 @@ const HASTY: u32 = 8;
 /// Pages that are not touched cost nothing, whereas outgrowing these takes a major collection.
 const FIRST_STATICS: usize = 256 * KIB;
 /// The least that the old space grows between major collections.
-const LEAST_OLD_GROWTH: usize = 2 * MIB;
+const LEAST_OLD_GROWTH: usize = 8 * MIB;
+/// The first limit is lower, so that a small query's region gets no huge pages.
+const FIRST_OLD_LIMIT: usize = 2 * MIB;
 /// What 32-bit offsets reach, less the copier's overrun.
 const LARGEST_REGION: u64 = (1 << 32) - MIB as u64;
 /// The largest region that is kept for the next query.
@@ -54,7 +57,7 @@ pub(super) struct Pace {
 impl Spaces {
     /// Empty spaces, for a region that has room for them.
     fn new(statics: usize, half_size: usize) -> Spaces {
-        assert!((statics | half_size).is_multiple_of(WORD as usize), "offsets are aligned");
+        assert!((statics | half_size).is_multiple_of(BLOCK_BYTES), "offsets are aligned");
         let young_start = statics as u32;
         let old_start = young_start + 2 * half_size as u32;
         Spaces {
@@ -88,8 +91,9 @@ impl Heap {
     pub fn reset(&mut self, query: &Query, (words, statics): (usize, usize)) -> Result<()> {
         let memory = query.meter.memory_limit();
         let nursery = FIRST_NURSERY.min(memory / 16) / 16 * 16;
-        let half_size = nursery + nursery / 4 + 2 * words * WORD as usize;
-        let old_limit = LEAST_OLD_GROWTH.min(memory / 8);
+        let half_size =
+            (nursery + nursery / 4 + 2 * words * WORD as usize).next_multiple_of(BLOCK_BYTES);
+        let old_limit = FIRST_OLD_LIMIT.min(memory / 8);
         let statics = FIRST_STATICS.max((statics * WORD as usize).next_power_of_two());
         self.words.grow((statics + 3 * half_size + old_limit) / WORD as usize, 0)?;
         self.spaces = Spaces::new(statics, half_size);
@@ -104,15 +108,14 @@ impl Heap {
 
     /// Whether it has more than is worth keeping for the next query.
     pub fn is_large(&self) -> bool {
-        self.stack.capacity().max(self.words.len()).max(self.scratch.len()) > KEPT_WORDS
-            || self.large.bytes > KEPT_WORDS
+        self.stack.capacity().max(self.words.len()) > KEPT_WORDS || self.large.bytes > KEPT_WORDS
     }
 
     pub fn collections(&self) -> u64 {
         self.pace.collections
     }
 
-    /// The memory that the heap needs, with what copying its objects or its stack would take.
+    /// The memory that the heap needs, with room for its objects and its stack to double.
     pub fn bytes(&self) -> usize {
         let survivors = (self.spaces.survivors_end - self.spaces.half_start) as usize;
         let copied = survivors + self.spaces.old_bytes() + self.stack.len() * WORD as usize;
@@ -138,6 +141,9 @@ impl Heap {
             || query.options.stress && self.is_cheap_to_collect(&reachable);
         let mut needs_major = statics > spaces.young_start as usize || self.bytes() > memory;
         self.pace.collections += u64::from(is_full || needs_major);
+        if query.options.stress && self.is_cheap_to_collect(&reachable) {
+            self.verify(&reachable).expect("the heap is whole");
+        }
         if is_full && !needs_major {
             needs_major = spaces.old_bytes() > pace.old_limit
                 || self.large.bytes - self.large.fresh_bytes > old_limit(self.large.tenured_bytes)
@@ -163,14 +169,15 @@ impl Heap {
             && piles.iter().all(|pile| pile.capacity() >= pile.len() + words)
     }
 
+    /// A word of the stack is quicker to pass over than an entry of a table.
     fn root_count(&self, reachable: &Reachable) -> usize {
-        self.stack.len() + 4 * reachable.roots.len() + self.large.len()
+        self.stack.len() / 4 + 4 * reachable.roots.len() + self.large.len()
     }
 
     /// Whether collecting at every chance still takes linear time.
     fn is_cheap_to_collect(&self, reachable: &Reachable) -> bool {
         let allocated = (self.spaces.young_end - self.spaces.survivors_end) as usize;
-        self.root_count(reachable) + self.spaces.old_bytes() / 16 < 256 + allocated
+        4 * self.root_count(reachable) + self.spaces.old_bytes() / 16 < 256 + allocated
     }
 
     fn minor(&mut self, query: &mut Query, reachable: &mut Reachable, memory: usize) -> Result<()> {
@@ -215,39 +222,36 @@ impl Heap {
         let from = self.spaces;
         let nursery = self.pace.wanted_nursery;
         let statics = statics.next_power_of_two().max(from.young_start as usize);
-        let half_size = from.young_bytes().max(nursery + bytes) + nursery + bytes;
-        let old_start = statics as u64 + 2 * half_size as u64;
+        let marks = Marks::find(self, reachable, &mut query.meter)?;
+        let [young, old] = marks.live(&from);
+        let half_size = (young as usize).max(nursery + bytes) + nursery + bytes;
+        let half_size = half_size.next_multiple_of(BLOCK_BYTES).max(from.half_size as usize);
+        let (old_start, live) = (statics as u64 + 2 * half_size as u64, old as usize);
         // Beyond the old objects there is room to promote a whole half.
         let words_for = |old: usize| match old_start + old as u64 + half_size as u64 {
             bytes if bytes <= LARGEST_REGION => Ok((bytes / u64::from(WORD)) as usize),
             _ => Err(Error::Exhausted),
         };
-        self.scratch.grow(words_for(from.old_bytes())?, 0)?;
-        let to = Spaces { statics_end: from.statics_end, ..Spaces::new(statics, half_size) };
-        let to = Copier::major(self, to, reachable, &mut query.meter)?;
-
-        self.large.tenured_bytes = self.large.bytes;
-        let live = to.old_bytes();
         let mut limit = old_limit(live);
         // The next major collection begins with up to a half more than the limit.
-        while let Err(refusal) =
-            words_for(limit + half_size).and_then(|words| self.words.grow(words, 0))
+        while let Err(refusal) = words_for(limit + half_size)
+            .and_then(|words| self.words.grow(words, (from.old_end / WORD) as usize))
         {
             limit = live + (limit - live) / 2;
             if limit <= live / 8 * 9 + KIB {
                 return Err(refusal);
             }
         }
-        for space in [0..to.statics_end, to.half_start..to.young_end, to.old_start..to.old_end] {
-            let space = words_of(space);
-            for (target, source) in
-                self.words[space.clone()].chunks_mut(MIB).zip(self.scratch[space].chunks(MIB))
-            {
-                target.copy_from_slice(source);
-                query.meter.poll()?;
-            }
-        }
-        (self.spaces, self.pace.nursery, self.pace.old_limit) = (to, nursery, limit);
+        let to = Spaces { statics_end: from.statics_end, ..Spaces::new(statics, half_size) };
+        let (young_end, old_end) = (to.half_start + young, to.old_start + old);
+        marks.compact(
+            self,
+            Spaces { survivors_end: young_end, young_end, old_end, ..to },
+            reachable,
+            &mut query.meter,
+        )?;
+        (self.pace.nursery, self.pace.old_limit, self.large.tenured_bytes) =
+            (nursery, limit, self.large.bytes);
         // A heap that is nearly full would spend all its time collecting.
         if self.bytes() / 8 * 9 > memory { Err(Error::Memory) } else { Ok(()) }
     }

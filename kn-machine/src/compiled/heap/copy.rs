@@ -1,4 +1,4 @@
-//! Cheney's copying collection, which also cuts out the thunks that have been evaluated.
+//! The minor collection: Cheney's copying, which also cuts out the thunks that have been evaluated.
 
 use super::pile::Pile;
 use super::{Header, Heap, Reachable, Ref, Spaces, WORD};
@@ -12,13 +12,15 @@ const CHUNK: u32 = 16;
 /// The bytes scanned between two looks at the clock.
 const STRIDE: u32 = 1 << 18;
 
+/// Most of a deep stack is old. So many roots are tested for that at once, with no branch.
+const ROW: usize = 32;
+
 /// A collection in progress.
 ///
 /// Its unchecked accesses rest on what the machine keeps true of the heap: every even word of a live
 /// object or root is the offset of an object, and every header has its size in `sizes`.
 pub(super) struct Copier<'a> {
-    source: *mut u8,
-    target: *mut u8,
+    base: *mut u8,
     from: Spaces,
     to: Spaces,
     /// The objects to be moved lie in so many words from `first`.
@@ -42,7 +44,7 @@ impl<'a> Copier<'a> {
         let base = heap.words.as_mut_ptr().cast();
         let (first, span) = (from.half_start, (from.young_end - from.half_start) / WORD);
         let sizes = reachable.sizes;
-        let mut copier = Copier { source: base, target: base, from, to, first, span, sizes };
+        let mut copier = Copier { base, from, to, first, span, sizes };
         let mut kept = 0;
         let remembered = heap.remembered.as_mut_slice();
         for at in 0..remembered.len() {
@@ -60,38 +62,6 @@ impl<'a> Copier<'a> {
         copier.finish(heap, from.old_end, reachable, meter)
     }
 
-    /// Moves every object to the scratch region, which is laid out as `to`.
-    pub fn major(
-        heap: &mut Heap,
-        to: Spaces,
-        reachable: &mut Reachable<'a>,
-        meter: &mut Meter,
-    ) -> Result<Spaces> {
-        let (from, statics) = (heap.spaces, heap.statics());
-        let young = from.young_end - from.half_start + CHUNK;
-        let most = to.old_start as usize + (from.old_end - from.old_start + young) as usize;
-        assert!((from.old_end + CHUNK) as usize <= size_of_val(&heap.words[..]), "it may overread");
-        assert!(most <= size_of_val(&heap.scratch[..]) && young <= to.half_size, "everything fits");
-        heap.scratch[..statics].copy_from_slice(&heap.words[..statics]);
-        heap.remembered.truncate(0);
-        let mut copier = Copier {
-            source: heap.words.as_mut_ptr().cast(),
-            target: heap.scratch.as_mut_ptr().cast(),
-            from,
-            to,
-            first: from.young_start,
-            span: (from.old_end - from.young_start) / WORD,
-            sizes: reachable.sizes,
-        };
-        heap.remembered.reserve(heap.cells.len())?;
-        for &cell in &heap.cells {
-            if copier.scan_cell(cell) {
-                heap.remembered.push(cell);
-            }
-        }
-        copier.finish(heap, to.old_start, reachable, meter)
-    }
-
     /// Moves the roots and all that they reach. Old objects from `old_scanned` on are new there.
     fn finish(
         mut self,
@@ -103,7 +73,11 @@ impl<'a> Copier<'a> {
         let roots = [heap.stack.as_mut_slice(), reachable.registers, &mut reachable.roots.stack];
         for chunk in roots.into_iter().flat_map(|roots| roots.chunks_mut((STRIDE / WORD) as usize))
         {
-            chunk.iter_mut().for_each(|root| *root = self.evacuate(*root, false));
+            for row in chunk.chunks_mut(ROW) {
+                if row.iter().fold(false, |any, &word| any | lies_in(word, self.first, self.span)) {
+                    row.iter_mut().for_each(|root| *root = self.evacuate(*root, false));
+                }
+            }
             meter.poll()?;
         }
         let mut young_scanned = self.to.half_start;
@@ -151,9 +125,9 @@ impl<'a> Copier<'a> {
 
     #[inline(always)]
     fn scan(&mut self, at: Ref, promote: bool) -> u32 {
-        // SAFETY: `at` is a word of a static, old or copied object, so it lies in the target.
+        // SAFETY: `at` is a word of a static, old or copied object, so it lies in the heap.
         unsafe {
-            let slot = self.target.add(at as usize).cast::<u32>();
+            let slot = self.base.add(at as usize).cast::<u32>();
             let word = self.evacuate(slot.read(), promote);
             slot.write(word);
             word
@@ -164,8 +138,8 @@ impl<'a> Copier<'a> {
     #[inline(always)]
     fn follow(&self, mut word: u32) -> Result<u32, (Ref, Header)> {
         while lies_in(word, self.first, self.span) {
-            // SAFETY: `word` is an aligned offset into the part of the source that is in use.
-            let first = unsafe { self.source.add(word as usize).cast::<u32>().read() };
+            // SAFETY: `word` is an aligned offset into the part of the young half that is in use.
+            let first = unsafe { self.base.add(word as usize).cast::<u32>().read() };
             match first % WORD {
                 0 => word = first,
                 FORWARDED => return Ok(first - FORWARDED),
@@ -187,11 +161,10 @@ impl<'a> Copier<'a> {
             if stays_young && !promote { &mut self.to.young_end } else { &mut self.to.old_end };
         let copy = *end;
         *end += bytes;
-        // SAFETY: each object is copied once, and `minor` and `major` have seen that either space of
-        // the target has room for all that can go there and a chunk more.
+        // SAFETY: each object is copied once, and `minor` has seen that the other half and the old
+        // space have room for all that can go there and a chunk more.
         unsafe {
-            let (source, target) =
-                (self.source.add(object as usize), self.target.add(copy as usize));
+            let (source, target) = (self.base.add(object as usize), self.base.add(copy as usize));
             let mut done = 0;
             loop {
                 target.add(done).copy_from(source.add(done), CHUNK as usize);
@@ -208,6 +181,6 @@ impl<'a> Copier<'a> {
 
 /// Whether `word` is a reference into `span` words from `first`. The rotation makes odd words huge.
 #[inline(always)]
-fn lies_in(word: u32, first: Ref, span: u32) -> bool {
+pub(super) fn lies_in(word: u32, first: Ref, span: u32) -> bool {
     word.wrapping_sub(first).rotate_right(2) < span
 }

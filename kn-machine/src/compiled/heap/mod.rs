@@ -7,19 +7,23 @@
 //! Objects are born in one young half, and a minor collection copies those that live to the other.
 //! They stay young for as long as that is cheap, because promotion has a lasting price: an old thunk
 //! that is evaluated keeps its value alive, even when it is dead itself, and that value may be a whole
-//! stream. A major collection copies everything, and is the only time that the spaces change size.
+//! stream. A major collection compacts everything in place, and is the only time that the spaces change size.
 
 mod collect;
+mod compact;
 mod copy;
 mod large;
 mod pile;
+mod verify;
 
 use std::ops::Range;
 
 pub(crate) use collect::Reachable;
 use large::LargeNumbers;
 use pile::Pile;
+pub(crate) use verify::Bounds;
 
+use super::budget::Budget;
 use super::words::{Header, Marker, Ref, WORD, is_ref, number_in, word_for};
 use crate::numbers::Natural;
 use crate::platform::Region;
@@ -43,9 +47,9 @@ struct Spaces {
 #[derive(Default)]
 pub(crate) struct Heap {
     words: Region,
-    /// Where a major collection builds the heap, before that is copied back.
-    scratch: Region,
     spaces: Spaces,
+    /// Whatever allocates, pushes or updates pays here, so room for the budget is room for all that.
+    pub budget: Budget,
     pub stack: Pile,
     /// The static and old words that may refer to young objects.
     remembered: Pile,
@@ -126,8 +130,9 @@ impl Heap {
     /// The same, with fields that the caller must fill.
     #[inline(always)]
     pub fn allocate_blank(&mut self, header: Header, fields: usize) -> (Ref, &mut [u32]) {
-        let object = self.spaces.young_end;
-        let words = &mut self.words[(object / WORD) as usize..][..=fields];
+        let Spaces { young_end: object, half_start, half_size, .. } = self.spaces;
+        let words = &mut self.words[words_of(object..half_start + half_size)][..=fields];
+        self.budget.spend(words.len() as u32, 0);
         self.spaces.young_end += words.len() as u32 * WORD;
         words[0] = header.0;
         (object, &mut words[1..])
@@ -143,9 +148,21 @@ impl Heap {
         self.large.get(position)
     }
 
+    #[inline(always)]
+    pub fn push(&mut self, word: u32) {
+        self.push_all([word]);
+    }
+
+    #[inline(always)]
+    pub fn push_all<const N: usize>(&mut self, words: [u32; N]) {
+        self.budget.spend(N as u32, 0);
+        self.stack.push_all(words);
+    }
+
     /// Replaces a thunk by a reference to its value.
     #[inline(always)]
     pub fn update(&mut self, thunk: Ref, value: Ref) {
+        self.budget.spend(1, 0);
         self.set_word(thunk, value);
         if thunk >= self.spaces.old_start {
             self.remembered.push(thunk);
@@ -160,8 +177,7 @@ impl Heap {
             self.update(thunk, self.stack.peek(1));
         } else {
             self.set_word(thunk, Header::BLACK_HOLE.0);
-            self.stack.push(thunk);
-            self.stack.push(Marker::UPDATE.0);
+            self.push_all([thunk, Marker::UPDATE.0]);
         }
     }
 
@@ -170,6 +186,7 @@ impl Heap {
         self.cells.try_reserve(1)?;
         self.cells.push(cell);
         self.set_word(cell, thunk);
+        self.budget.spend(1, 0);
         self.remembered.push(cell);
         Ok(())
     }
@@ -210,7 +227,7 @@ impl Heap {
 
     /// Lends the heap to a back end.
     #[inline(always)]
-    pub fn lend<T>(&mut self, work: impl FnOnce(&mut Raw) -> T) -> T {
+    pub fn lend<T>(&mut self, work: impl FnOnce(&mut Raw, &mut Budget) -> T) -> T {
         let mut raw = Raw {
             base: self.words.as_mut_ptr().cast(),
             stack_end: self.stack.end(),
@@ -218,7 +235,7 @@ impl Heap {
             young_end: self.spaces.young_end,
             old_start: self.spaces.old_start,
         };
-        let outcome = work(&mut raw);
+        let outcome = work(&mut raw, &mut self.budget);
         self.stack.set_end(raw.stack_end);
         self.remembered.set_end(raw.remembered_end);
         self.spaces.young_end = raw.young_end;

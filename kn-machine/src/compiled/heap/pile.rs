@@ -20,7 +20,7 @@ impl Pile {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, word: u32) {
+    pub(super) fn push(&mut self, word: u32) {
         self.words[self.len] = word;
         self.len += 1;
     }
@@ -32,7 +32,7 @@ impl Pile {
     }
 
     #[inline(always)]
-    pub fn push_all<const N: usize>(&mut self, words: [u32; N]) {
+    pub(super) fn push_all<const N: usize>(&mut self, words: [u32; N]) {
         self.words[self.len..self.len + N].copy_from_slice(&words);
         self.len += N;
     }
@@ -68,6 +68,11 @@ impl Pile {
 
     pub fn as_mut_slice(&mut self) -> &mut [u32] {
         &mut self.words[..self.len]
+    }
+
+    pub(super) fn addresses(&self) -> std::ops::Range<usize> {
+        let room = self.words.as_ptr_range();
+        room.start.addr()..room.end.addr()
     }
 
     /// Where the next word goes.

@@ -24,7 +24,7 @@ pub(super) struct Indices {
     sets: HashMap<Term, Set>,
     pool: Vec<u32>,
     /// Whether to go on however wide closures become, for a query that cannot start again.
-    pub is_patient: bool,
+    pub allows_any_width: bool,
 }
 
 impl Indices {
@@ -42,13 +42,13 @@ impl Indices {
     /// Fails if so many captures are too many for so many bodies.
     #[inline]
     pub fn allow(&self, captures: usize, bodies: usize) -> Run<()> {
-        let is_fine = captures <= BASE_ALLOWANCE + NODE_ALLOWANCE * bodies || self.is_patient;
+        let is_fine = captures <= BASE_ALLOWANCE + NODE_ALLOWANCE * bodies || self.allows_any_width;
         if is_fine { Ok(()) } else { Err(Halt::TooWide) }
     }
 
     /// What becomes of a query whose program is too large.
     pub fn give_up(&self, error: Error) -> Halt {
-        if self.is_patient { error.into() } else { Halt::TooWide }
+        if self.allows_any_width { error.into() } else { Halt::TooWide }
     }
 
     /// The loose indices of `term`, in ascending order.
@@ -112,7 +112,8 @@ impl Indices {
             }
             allowance += NODE_ALLOWANCE * children.len();
             allowance = allowance.saturating_sub(all.len());
-            if allowance == 0 && !self.is_patient || self.pool.len() + all.len() > i32::MAX as usize
+            if allowance == 0 && !self.allows_any_width
+                || self.pool.len() + all.len() > i32::MAX as usize
             {
                 return Err(Halt::TooWide);
             }

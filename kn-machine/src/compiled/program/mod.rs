@@ -9,6 +9,7 @@
 mod body;
 mod data;
 mod draft;
+mod helpers;
 mod indices;
 mod lower;
 mod mentions;
@@ -18,12 +19,12 @@ mod rules;
 mod scope;
 mod sharing;
 mod step;
-mod stock;
 
 use hashbrown::HashMap;
 
 pub(crate) use body::{Atom, Body, Label, Parts, Role, gather};
 use body::{Form, Objects};
+use helpers::Helpers;
 use indices::Indices;
 pub(crate) use lower::Lowerer;
 pub(crate) use mentions::Mentions;
@@ -31,7 +32,6 @@ use numbers::Numbers;
 use scope::{ScopeId, Scopes};
 use sharing::{ById, BySpelling, Lowered};
 pub(crate) use step::Step;
-use stock::Stock;
 
 use super::words::{BodyId, Header, Ref, WORD, is_ref, number_in, word_for};
 use crate::error::{Result, TryPush};
@@ -106,7 +106,7 @@ pub(crate) struct Program {
     /// Small closed terms, and the shapes of data.
     small_terms: BySpelling,
     shapes: BySpelling,
-    stock: Stock,
+    helpers: Helpers,
     ticks: u32,
 }
 
@@ -145,7 +145,7 @@ impl Program {
             by_id: ById::default(),
             small_terms: BySpelling::default(),
             shapes: BySpelling::default(),
-            stock: Stock::default(),
+            helpers: Helpers::default(),
         }
     }
 
@@ -174,14 +174,14 @@ impl Program {
     pub fn begin_query(&mut self) -> Result<()> {
         self.locals.clear();
         self.indices.forget();
-        self.indices.is_patient = false;
+        self.indices.allows_any_width = false;
         self.query_scope = self.scopes.root(0)?;
         Ok(())
     }
 
     /// Lets closures be as wide as memory allows, for a query that cannot start again elsewhere.
-    pub fn be_patient(&mut self) {
-        self.indices.is_patient = true;
+    pub fn allow_any_width(&mut self) {
+        self.indices.allows_any_width = true;
     }
 
     pub fn body_count(&self) -> usize {
@@ -293,7 +293,7 @@ impl Program {
             + self.by_id.bytes()
             + self.small_terms.bytes()
             + self.shapes.bytes()
-            + self.stock.bytes()
+            + self.helpers.bytes()
     }
 
     #[inline]

@@ -33,9 +33,8 @@ impl Compiled {
             {
                 let others =
                     registers[..slots].iter().enumerate().filter(|it| it.0 != slot as usize);
-                others.for_each(|(_, &value)| heap.stack.push(value));
-                heap.stack.push_all([id.thunk().0, Marker::MATCH.0]);
-                self.budget.spend(2 + slots as u32, 0);
+                others.for_each(|(_, &value)| heap.push(value));
+                heap.push_all([id.thunk().0, Marker::MATCH.0]);
                 registers[0] = registers[slot as usize];
                 return Ok(Next::Enter);
             }
@@ -59,7 +58,6 @@ impl Compiled {
                     let first = slots - operation.words();
                     match operation.apply(&registers[first..slots]) {
                         Some(words) if !operation.is_test() => {
-                            self.budget.spend(3, 0);
                             registers[first] =
                                 heap.allocate(program.numbers().small, words.into_iter());
                             then
@@ -70,7 +68,7 @@ impl Compiled {
                 }
                 _ => match self.test(query, id)? {
                     // Another step of this kind can have no code, so there is no need to look for any.
-                    Next::Jump(then) if self.is_test(then) && !self.budget.is_spent() => then,
+                    Next::Jump(then) if self.is_test(then) && !self.heap.budget.is_spent() => then,
                     next => return Ok(next),
                 },
             };
@@ -158,7 +156,6 @@ impl Compiled {
                 (self.abstraction(query, slot, &over)?, then)
             }
             Step::Suspend { thunk, then } => {
-                self.budget.spend(1 + slots, 0);
                 let env = &self.library.code.registers[..slots as usize];
                 (self.heap.allocate(thunk.thunk(), env.iter().copied()), then)
             }
@@ -225,7 +222,6 @@ impl Compiled {
     pub(super) fn fresh_variable(&mut self) -> Result<Ref> {
         self.fresh += 1;
         let level = Some(Term::MAX_INDEX + self.fresh).filter(|&level| level <= u32::MAX >> 1);
-        self.budget.spend(2, 0);
         Ok(self
             .heap
             .allocate(Header::LEVEL, [word_for(level.ok_or(Error::Exhausted)?)].into_iter()))
@@ -243,7 +239,6 @@ impl Compiled {
 
     /// A thunk that applies `operator` to `operand`.
     pub(super) fn apply(&mut self, application: Header, operator: Ref, operand: Ref) -> Ref {
-        self.budget.spend(3, 0);
         self.heap.allocate(application, [operator, operand].into_iter())
     }
 }

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod count;
 mod matching;
 mod numbers;
 mod release;
@@ -41,8 +42,7 @@ pub(crate) struct Compiled {
     env: Vec<Ref>,
     /// What the machine was about to do when it last stopped. It says which registers are live.
     next: Next,
-    budget: Budget,
-    /// What the budget began as.
+    /// What the heap's budget began as.
     granted: usize,
     /// The steps of the body that the interpreter ran last.
     marked_steps: u32,
@@ -98,7 +98,7 @@ impl Compiled {
         self.roots.clear();
         self.application = None;
         self.forget_focus();
-        (self.budget, self.granted) = (Budget::new(0), 0);
+        (self.heap.budget, self.granted) = (Budget::new(0), 0);
         let is_wanted = query.options.remember && self.heap.bytes() < query.memory_left() / 4;
         if !(keeps && remembered && is_wanted) {
             self.fresh = 0;
@@ -205,7 +205,7 @@ impl Compiled {
     /// Gives the query what the budget has counted.
     fn settle(&mut self, query: &mut Query) -> Result<()> {
         let (budget, granted) =
-            (std::mem::take(&mut self.budget), std::mem::take(&mut self.granted));
+            (std::mem::take(&mut self.heap.budget), std::mem::take(&mut self.granted));
         let work = (granted as i64 - budget.work()) as u64;
         query.advance(work);
         let outcome = query.meter.spend(budget.steps());
@@ -223,7 +223,7 @@ impl Compiled {
         let most = if query.options.stress { 0 } else { Budget::LARGEST };
         self.granted =
             query.sampler.stride(query.work(), query.meter.fuel_left(), most as u64) as usize;
-        self.budget = Budget::new(self.granted);
+        self.heap.budget = Budget::new(self.granted);
         Ok(())
     }
 

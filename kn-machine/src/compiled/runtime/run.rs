@@ -23,9 +23,9 @@ impl Compiled {
         output: Option<&mut Output>,
     ) -> Result<Ref, Next> {
         self.set_focus(thunk);
-        self.heap.stack.push(Marker::STOP.0);
+        self.heap.push(Marker::STOP.0);
         let compiled = self.library.code.entries[header.index()].get();
-        let Some(pc) = compiled.filter(|_| !self.budget.is_spent()) else {
+        let Some(pc) = compiled.filter(|_| !self.heap.budget.is_spent()) else {
             return Err(Next::Enter);
         };
         match self.execute(Start::Entry(header), pc, output) {
@@ -41,7 +41,7 @@ impl Compiled {
     #[inline(never)]
     pub(super) fn run(&mut self, query: &mut Query, mut next: Next) -> Run<Ref> {
         loop {
-            if self.budget.is_spent() {
+            if self.heap.budget.is_spent() {
                 self.next = next;
                 self.note_owners_if_due(query, next);
                 self.refill(query)?;
@@ -77,23 +77,24 @@ impl Compiled {
 
     #[inline(always)]
     fn execute(&mut self, start: Start, pc: Pc, output: Option<&mut Output>) -> Next {
-        let Compiled { library: Library { code, runner, .. }, heap, budget, .. } = self;
-        runner.execute(State { code, heap, budget }, (start, pc), output)
+        let Compiled { library: Library { program, code, runner, .. }, heap, .. } = self;
+        runner.execute(State { code, heap, sizes: &program.sizes }, (start, pc), output)
     }
 
     #[inline(never)]
     fn branch(&mut self, site: SiteId) -> Run<Next> {
-        let Compiled { library, heap, budget, .. } = self;
+        let Compiled { library, heap, .. } = self;
         let arm =
             library.arm(site, |object| Header(heap.word(object)), is_ref(heap.stack.peek(0)))?;
-        Ok(library.runner.interpret(State { code: &mut library.code, heap, budget }, arm))
+        Ok(library
+            .runner
+            .interpret(State { code: &mut library.code, heap, sizes: &library.program.sizes }, arm))
     }
 
     #[inline(always)]
     fn update(&mut self) -> Next {
         let [thunk, _] = self.heap.stack.pop_all();
         self.heap.update(thunk, self.focus());
-        self.budget.spend(1, 0);
         Next::Enter
     }
 
@@ -118,7 +119,6 @@ impl Compiled {
             let fields = [self.focus(), self.heap.stack.pop()];
             let neutral = self.heap.allocate(Header::NEUTRAL, fields.into_iter());
             self.set_focus(neutral);
-            self.budget.spend(3, 0);
             return Ok(Next::Enter);
         }
         self.prepare(query, header.body(), Next::Enter)?;
@@ -133,7 +133,7 @@ impl Compiled {
         }
         let program = &self.library.program;
         if program.step(program.body(id)).is_some() {
-            self.budget.spend(2 + steps, steps);
+            self.heap.budget.spend(2 + steps, steps);
             self.mark_body(id, steps);
             self.library.code.registers[..self.env.len()].copy_from_slice(&self.env);
             return self.jump(query, id);
@@ -176,9 +176,9 @@ impl Compiled {
         let body = self.library.program.body(id);
         let Parts { operands, head, .. } =
             allocate(&self.library.program, body, &mut self.env, &mut self.heap);
-        operands.iter().for_each(|operand| self.heap.stack.push(operand.get(&self.env)));
+        operands.iter().for_each(|operand| self.heap.push(operand.get(&self.env)));
         let steps = steps + u32::from(body.fires);
-        self.budget.spend(body.weight + steps, steps);
+        self.heap.budget.spend(2 + body.slots() + steps, steps);
         self.library.code.registers[0] = head.get(&self.env);
         self.mark_body(id, steps);
         Next::Enter
@@ -212,7 +212,7 @@ impl Compiled {
     }
 
     pub(super) fn instantiate(&mut self, root: Root) -> Ref {
-        self.budget.spend(2, 0);
+        self.heap.budget.spend(2, 0);
         match root {
             Root::Static(object) => object,
             Root::Once(id) | Root::EachTime(id) => {

@@ -18,11 +18,10 @@ impl Compiled {
     /// Makes sure of room for a few words. Only the roots survive.
     #[inline(always)]
     fn reserve(&mut self, query: &mut Query) -> Run<()> {
-        if self.budget.is_spent() {
+        if self.heap.budget.is_spent() {
             self.forget_focus();
             self.refill(query)?;
         }
-        self.budget.spend(16, 0);
         Ok(())
     }
 }
@@ -31,7 +30,7 @@ impl Streaming for Compiled {
     type Kit = Kit;
 
     fn open_input(&mut self, query: &mut Query) -> Run<Kit> {
-        self.library.program.be_patient();
+        self.library.program.allow_any_width();
         self.forget_focus();
         let kit = self.lower(query, |lowerer| {
             Ok(Kit {
@@ -80,7 +79,6 @@ impl Streaming for Compiled {
             }
         };
         self.heap.update(unread, value);
-        self.budget.spend(5, 0);
         Ok(())
     }
 

@@ -168,10 +168,7 @@ impl Compiled {
                 .fold(program.bare_call(constant), |call, at| {
                     self.apply(application, call, self.env[at])
                 }),
-            Label::Hint(_) | Label::Number => {
-                self.budget.spend(1 + self.env.len() as u32, 0);
-                self.heap.allocate(header, self.env.iter().copied())
-            }
+            Label::Hint(_) | Label::Number => self.heap.allocate(header, self.env.iter().copied()),
         }
     }
 
@@ -211,7 +208,6 @@ impl Compiled {
             .chain(free.iter().copied())
             .chain(over.iter().map(register));
         fields.iter_mut().zip(values).for_each(|(field, value)| *field = value);
-        self.budget.spend(3 + fields.len() as u32, 0);
         let function = self.heap.allocate(function, [sealed].into_iter());
         Ok(free.into_iter().fold(function, |function, it| self.apply(application, function, it)))
     }

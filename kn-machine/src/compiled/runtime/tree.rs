@@ -6,21 +6,20 @@
 //! A branching neutral value that is met again is written once more, to measure it, and shared from
 //! then on. The memory limit still counts every copy, so that a client can walk the result as a tree.
 
-use hashbrown::HashMap;
-
 use super::Compiled;
+use super::count::Counter;
 use super::run::allocate;
 use crate::compiled::backend::{Cursor, Output};
 use crate::compiled::code::Next;
 use crate::compiled::program::{Body, Label, Role};
 use crate::compiled::words::{Header, Ref, is_ref, number_in, word_for};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, TryPush};
 use crate::evaluator::{Evaluator, next_level};
 use crate::platform::Pager;
-use crate::query::{Halt, Query, Run};
+use crate::query::{Counting, Halt, Query, Reduced, Run};
 use crate::store::{Name, Node, Term, tag};
 
-/// The lowest word of the stack, and the word above a value that is being measured and four numbers.
+/// The lowest word of the stack, and the word above a value that is being measured.
 const BOTTOM: u32 = word_for(0);
 const MEASURING: u32 = word_for(1);
 
@@ -65,25 +64,34 @@ enum Obstacle {
 
 #[derive(Default)]
 struct Tally {
-    lambdas: u32,
-    /// The applications that sharing has saved, and how many each shared term stands for.
-    saved: u32,
-    applications: HashMap<Term, u32>,
+    lambdas: u64,
+    /// The nodes that are not in the store: sharing has saved them, or they were only counted.
+    unstored: u64,
+    /// Each shared term with its applications. The roots have its position, as a variable.
+    shared: Vec<(Term, u64)>,
+    /// For each value that is being measured: its node, its depth, and the counts before it.
+    measuring: Vec<(u32, u32, [u64; 2])>,
     /// The heap's count when the cursor last forgot what it had seen.
     collections: u64,
 }
 
 impl Compiled {
-    /// The normal form of `value`, and its size as a tree.
-    pub fn read_tree(&mut self, query: &mut Query, mut value: Ref) -> Run<(Term, u64)> {
+    /// The normal form of `value`, and its size as a tree. If it is being counted, a large one is not kept.
+    pub fn read_tree(
+        &mut self,
+        query: &mut Query,
+        mut value: Ref,
+        counting: Option<Counting>,
+    ) -> Run<Reduced> {
         // The first node only holds the root.
         let first = query.store.node_count() as u32;
         query.store.push_blanks(16)?;
         let (at, tally) = (&mut Cursor::new(2 * first, first + 1), &mut Tally::default());
+        let mut counter = Counter::new(counting, first);
         let (mut pager, deepest) = (Pager::default(), deepest(query));
         self.renew(query, value)?;
         value = self.focus();
-        self.heap.stack.push(BOTTOM);
+        self.heap.push(BOTTOM);
         loop {
             let mut obstacle = self.write_neutrals(
                 Output::new(query.store.words_mut(), at),
@@ -92,7 +100,7 @@ impl Compiled {
                 deepest,
             )?;
             if let Obstacle::Repeated = obstacle
-                && self.share(query, at, tally, value)?
+                && self.share(query, at, tally, value, counter.only_counts())?
             {
                 obstacle = Obstacle::Filled;
             } else if let Obstacle::Number = obstacle {
@@ -113,7 +121,19 @@ impl Compiled {
                 Obstacle::Deep => return Err(Halt::TooWide),
                 Obstacle::Machine(next) => value = self.run(query, next)?,
                 Obstacle::Limits => {
-                    if at.next_node as usize == query.store.node_count() {
+                    let (written, is_full) =
+                        (at.next_node, at.next_node as usize == query.store.node_count());
+                    if is_full && counter.drop_nodes(query.store.words_mut(), at, tally.lambdas) {
+                        tally.unstored += u64::from(written - at.next_node);
+                        // Walking a shared value again may take no step.
+                        if counter.dropped.saturating_sub(Term::CAPACITY as u64) / 4
+                            > query.meter.fuel_left().saturating_add(query.meter.steps())
+                        {
+                            return Err(Error::Fuel.into());
+                        }
+                    } else if counter.has_failed {
+                        return Ok(Reduced::default());
+                    } else if is_full {
                         let count = (query.nodes() / 8).clamp(16, Output::BATCH);
                         if query.nodes() >= LARGE {
                             pager.prepare(query.store.spare_nodes(), count);
@@ -121,7 +141,10 @@ impl Compiled {
                         query.store.push_blanks(count)?;
                     }
                     self.renew(query, value)?;
-                    self.enforce_limits(query, tally.applications.allocation_size())?;
+                    self.enforce_limits(
+                        query,
+                        size_of_val(&tally.shared[..]) + size_of_val(&tally.measuring[..]),
+                    )?;
                     value = self.focus();
                 }
                 Obstacle::Filled | Obstacle::Number => {
@@ -135,9 +158,12 @@ impl Compiled {
         }
         self.heap.stack.pop();
         let root = Term::from_bits(query.store.words_mut()[2 * first as usize]);
-        query.store.truncate(at.next_node as usize);
-        let nodes = u64::from(at.next_node - first - 1 + tally.saved);
-        Ok((root, 2 * nodes - u64::from(tally.lambdas) + 1))
+        counter.finish(query.store.words_mut(), at, tally.lambdas);
+        let is_whole = counter.dropped == 0;
+        query.store.truncate(if is_whole { at.next_node } else { first } as usize);
+        let nodes = u64::from(at.next_node - first - 1) + tally.unstored;
+        let size = Some(2 * nodes - tally.lambdas + 1).filter(|_| !counter.has_failed);
+        Ok(Reduced { term: is_whole.then_some(root), size })
     }
 
     /// Writes `value`, and the operands that wait, for as long as they need no evaluation but by code.
@@ -146,10 +172,10 @@ impl Compiled {
         &mut self,
         mut out: Output,
         value: &mut Ref,
-        lambdas: &mut u32,
+        lambdas: &mut u64,
         deepest: u32,
     ) -> Result<Obstacle> {
-        while out.has_room() && !self.budget.is_spent() {
+        while out.has_room() && !self.heap.budget.is_spent() {
             let header;
             (*value, header) = self.heap.resolve(*value);
             if header.is_thunk() {
@@ -182,7 +208,7 @@ impl Compiled {
                     Label::Hint(_) => {
                         let depth = out.at.depth;
                         let rest = self.write_lambdas(&mut out, *value, header)?;
-                        *lambdas += out.at.depth - depth;
+                        *lambdas += u64::from(out.at.depth - depth);
                         if out.at.depth > deepest {
                             return Ok(Obstacle::Deep);
                         } else if let Some(rest) = rest {
@@ -215,8 +241,7 @@ impl Compiled {
     #[inline(always)]
     fn write_application(&mut self, out: &mut Output, operand: Ref) {
         out.begin_node(tag::APPLY);
-        self.heap.stack.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
-        self.budget.spend(3, 0);
+        self.heap.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
     }
 
     #[inline(always)]
@@ -236,7 +261,7 @@ impl Compiled {
         let (mut id, mut run) = (header.body(), 1);
         let variable = self.write_binder(out, self.library.program.body(id).label)?;
         self.load_env(lambda, header, variable);
-        self.budget.spend(0, (self.library.program.body(id).role == Role::Knot).into());
+        self.heap.budget.spend(0, (self.library.program.body(id).role == Role::Knot).into());
         while let Some(inner) = self.library.program.inner(self.library.program.body(id))
             && let body = *self.library.program.body(inner)
             && self.is_light(&body)
@@ -250,7 +275,7 @@ impl Compiled {
         }
         let program = &self.library.program;
         let (body, parts) = (program.body(id), program.parts(program.body(id)));
-        self.budget.spend(body.weight + 3 * parts.operands.len() as u32, 0);
+        self.heap.budget.spend(body.slots(), 0);
         let head =
             parts.head.find(&self.env).map(|head| self.leaf(head, out.at.depth)).transpose()?;
         let head = head.flatten().filter(|_| parts.operands.len() <= out.room());
@@ -263,7 +288,7 @@ impl Compiled {
             out.begin_node(tag::APPLY);
             let waiting =
                 [word_for(out.at.hole + 1), word_for(out.at.depth), operand.get(&self.env)];
-            self.heap.stack.push_all(waiting);
+            self.heap.push_all(waiting);
         }
         out.fill(head.bits());
         Ok(None)
@@ -276,7 +301,6 @@ impl Compiled {
         out.begin_node(tag::LAMBDA);
         out.fill(hint.bits());
         out.at.depth = next_level(out.at.depth)?;
-        self.budget.spend(2, 0);
         Ok(self.level(out.at.depth))
     }
 
@@ -312,8 +336,9 @@ impl Compiled {
         at: &mut Cursor,
         tally: &mut Tally,
         value: Ref,
+        only_counts: bool,
     ) -> Result<bool> {
-        let Some(&term) = self.roots.read.get(&(value, [at.depth, 0])) else {
+        let Some(&position) = self.roots.read.get(&(value, [at.depth, 0])) else {
             // Measuring keeps a value alive, so it must not be mistaken for a dead one in its place.
             if std::mem::replace(&mut tally.collections, self.heap.collections())
                 != tally.collections
@@ -321,18 +346,21 @@ impl Compiled {
                 at.seen.fill(0);
                 return Ok(false);
             }
-            let numbers = [at.next_node, at.depth, tally.lambdas, tally.saved];
-            self.heap.stack.push_all(numbers.map(word_for));
-            self.heap.stack.push_all([value, MEASURING]);
-            self.budget.spend(6, 0);
+            let counts = [tally.lambdas, u64::from(at.next_node) + tally.unstored];
+            tally.measuring.try_push((at.next_node, at.depth, counts))?;
+            self.heap.push_all([value, MEASURING]);
             at.forget(value);
             return Ok(false);
         };
-        let applications = tally.applications[&term];
-        tally.saved += applications;
-        query.charge(applications as usize * size_of::<Node>());
-        query.check_memory(0)?;
-        if (tally.saved + at.next_node) as usize > Term::CAPACITY {
+        let (term, applications) = tally.shared[position.payload() as usize];
+        tally.unstored += applications;
+        if !only_counts {
+            query.charge(applications as usize * size_of::<Node>());
+            query.check_memory(0)?;
+        }
+        if tally.unstored + u64::from(at.next_node)
+            > if only_counts { u64::MAX / 8 } else { Term::CAPACITY as u64 }
+        {
             return Err(Error::Exhausted);
         }
         Output::new(query.store.words_mut(), at).fill(term.bits());
@@ -341,14 +369,16 @@ impl Compiled {
 
     fn end_measuring(&mut self, at: &Cursor, tally: &mut Tally) -> Result<()> {
         let [value, _] = self.heap.stack.pop_all();
-        let [node, depth, lambdas, saved] = self.heap.stack.pop_all().map(number_in);
+        let (node, depth, [lambdas, nodes]) = tally.measuring.pop().expect("it is being measured");
         // Going under a binder takes steps, whose count must not depend on where objects happen to lie.
-        if lambdas == tally.lambdas {
-            let term = Term::new(tag::APPLY, node);
+        if lambdas == tally.lambdas && tally.shared.len() < Term::CAPACITY {
+            let position = Term::new(tag::VARIABLE, tally.shared.len() as u32);
+            tally.shared.try_push((
+                Term::new(tag::APPLY, node),
+                u64::from(at.next_node) + tally.unstored - nodes,
+            ))?;
             self.roots.read.try_reserve(1)?;
-            tally.applications.try_reserve(1)?;
-            self.roots.read.insert((value, [depth, 0]), term);
-            tally.applications.insert(term, at.next_node - node + tally.saved - saved);
+            self.roots.read.insert((value, [depth, 0]), position);
         }
         Ok(())
     }

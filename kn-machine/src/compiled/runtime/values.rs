@@ -59,15 +59,15 @@ impl Compiled {
     pub(super) fn renew(&mut self, query: &mut Query, value: Ref) -> Result<()> {
         self.set_focus(value);
         self.next = Next::Enter;
-        if self.budget.is_spent() { self.refill(query) } else { Ok(()) }
+        if self.heap.budget.is_spent() { self.refill(query) } else { Ok(()) }
     }
 
-    /// Pays for instantiating `body` and a little more. Gives `value` again, as it may have moved.
+    /// Makes room to instantiate `body`. Gives `value` again, as it may have moved.
     #[inline(always)]
     fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
         self.renew(query, value)?;
         self.prepare(query, body, Next::Enter)?;
-        self.budget.spend(self.library.program.body(body).weight + 8, 0);
+        self.heap.budget.spend(2 + self.library.program.body(body).slots(), 0);
         Ok(self.focus())
     }
 
@@ -181,7 +181,7 @@ impl Evaluator for Compiled {
         let program = &self.library.program;
         let body = program.body(header.body());
         // A knot stands for steps of a combinator, and without one no fuel would end `Y (λf x. f)`.
-        self.budget.spend(0, (body.role == Role::Knot).into());
+        self.heap.budget.spend(0, (body.role == Role::Knot).into());
         Ok(if program.step(body).is_none() && program.parts(body).operands.is_empty() {
             allocate(program, body, &mut self.env, &mut self.heap).head.get(&self.env)
         } else {
@@ -194,7 +194,6 @@ impl Evaluator for Compiled {
         // One more operand may be what a rule was waiting for.
         let application = self.application(query)?;
         let variable = self.level(level);
-        self.budget.spend(2, 0);
         Ok(self.apply(application, self.focus(), variable))
     }
 

@@ -8,7 +8,7 @@ use knorm::batch::{Items, SourceFormat};
 use knorm::calculus::{Calculus, Request};
 use knorm::syntax::{InputFormat, ItemKind, Scope};
 
-use super::desk::Desk;
+use super::interpreter::Interpreter;
 use super::settings::Settings;
 use crate::console::{misuse, say, say_layout_notices};
 use crate::files::{Input, Origin};
@@ -32,7 +32,7 @@ struct Trial<D> {
     definitions: Vec<Definition>,
 }
 
-impl<C: Calculus> Desk<'_, C> {
+impl<C: Calculus> Interpreter<'_, C> {
     /// Carries out `:load`.
     pub fn load_file(&mut self, path: PathBuf) {
         let before = self.session.definitions.len();

@@ -2,7 +2,7 @@
 
 mod command;
 mod completion;
-mod desk;
+mod interpreter;
 mod loading;
 mod long;
 mod prompt;

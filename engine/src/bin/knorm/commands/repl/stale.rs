@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use knorm::calculus::Calculus;
 
 use super::completion::is_in_name;
-use super::desk::Desk;
+use super::interpreter::Interpreter;
 use crate::console::say;
 
-impl<C: Calculus> Desk<'_, C> {
+impl<C: Calculus> Interpreter<'_, C> {
     /// Says so if a definition in force rests on one that those from the place `first` on have changed.
     pub fn note_stale(&mut self, first: usize) {
         let (entries, texts) = (self.scope.entries(), &self.session.definitions);

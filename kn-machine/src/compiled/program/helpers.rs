@@ -17,7 +17,7 @@ use crate::store::{Name, View};
 const STRIDE: usize = 16;
 
 #[derive(Default)]
-pub(super) struct Stock {
+pub(super) struct Helpers {
     /// By the number of operands.
     applications: HashMap<u32, Header>,
     iterator: Option<Header>,
@@ -27,7 +27,7 @@ pub(super) struct Stock {
     templates: HashMap<u32, [Header; 2]>,
 }
 
-impl Stock {
+impl Helpers {
     pub fn bytes(&self) -> usize {
         self.applications.allocation_size()
             + size_of_val(&self.countdowns[..])
@@ -38,14 +38,14 @@ impl Stock {
 impl Program {
     /// The headers of a sealed value with so many variables, and of the abstraction that holds it.
     pub fn template(&self, variables: u32) -> Option<[Header; 2]> {
-        self.stock.templates.get(&variables).copied()
+        self.helpers.templates.get(&variables).copied()
     }
 }
 
 impl<'a> Lowerer<'a, '_> {
     /// The header of a thunk that applies its first field to the others.
     pub fn application(&mut self, operands: u32) -> Run<Header> {
-        if let Some(&header) = self.program.stock.applications.get(&operands) {
+        if let Some(&header) = self.program.helpers.applications.get(&operands) {
             return Ok(header);
         }
         let mut draft = Draft::new(self.arena, 1 + operands);
@@ -57,8 +57,8 @@ impl<'a> Lowerer<'a, '_> {
             Form::BLANK,
         ))?;
         draft.finish(self.program, id, Atom::slot(0))?;
-        self.program.stock.applications.try_reserve(1)?;
-        self.program.stock.applications.insert(operands, id.thunk());
+        self.program.helpers.applications.try_reserve(1)?;
+        self.program.helpers.applications.insert(operands, id.thunk());
         Ok(id.thunk())
     }
 
@@ -88,21 +88,21 @@ impl<'a> Lowerer<'a, '_> {
     /// A static chain of so many links.
     fn countdown(&mut self, links: usize) -> Run<Ref> {
         let (link, end) = (self.link()?, self.identity()?);
-        while self.program.stock.countdowns.len() <= links {
+        while self.program.helpers.countdowns.len() <= links {
             self.query.meter.tick()?;
-            let chain = match self.program.stock.countdowns.last() {
+            let chain = match self.program.helpers.countdowns.last() {
                 Some(&shorter) => self.program.add_static(link, [shorter].into_iter())?,
                 None => end,
             };
-            self.program.stock.countdowns.try_push(chain)?;
+            self.program.helpers.countdowns.try_push(chain)?;
         }
-        Ok(self.program.stock.countdowns[links])
+        Ok(self.program.helpers.countdowns[links])
     }
 
     /// The header of a thunk that applies its first field to its second, a stride of times for each link of
     /// its third.
     fn iterator(&mut self) -> Run<Header> {
-        if let Some(known) = self.program.stock.iterator {
+        if let Some(known) = self.program.helpers.iterator {
             return Ok(known);
         }
         let (switch, otherwise) = (self.program.add_blank(3)?, self.program.add_blank(2)?);
@@ -121,7 +121,7 @@ impl<'a> Lowerer<'a, '_> {
         let calls = [(self.link()?, inner)].into();
         self.program
             .set_step(switch, Step::Switch { slot: 2, calls, bound: [].into(), otherwise })?;
-        Ok(*self.program.stock.iterator.insert(switch.thunk()))
+        Ok(*self.program.helpers.iterator.insert(switch.thunk()))
     }
 
     /// Makes the [`template`](Program::template) for so many variables.
@@ -142,8 +142,8 @@ impl<'a> Lowerer<'a, '_> {
             inner = self.program.add_body(blank(Role::Curried, captures))?;
             draft.finish(self.program, inner, head)?;
         }
-        self.program.stock.templates.try_reserve(1)?;
-        self.program.stock.templates.insert(variables, [sealed.value(), inner.value()]);
+        self.program.helpers.templates.try_reserve(1)?;
+        self.program.helpers.templates.insert(variables, [sealed.value(), inner.value()]);
         Ok(())
     }
 }

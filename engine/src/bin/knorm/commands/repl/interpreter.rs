@@ -70,23 +70,23 @@ impl Job for &mut Session {
         while calculus.take_notice().is_some() {}
         scope.take_notices();
 
-        let mut desk = Desk { session: self, calculus, scope };
-        for library in std::mem::take(&mut desk.session.libraries) {
-            desk.load(library)?;
+        let mut interpreter = Interpreter { session: self, calculus, scope };
+        for library in std::mem::take(&mut interpreter.session.libraries) {
+            interpreter.load(library)?;
         }
-        while desk.take_entry()? {}
+        while interpreter.take_entry()? {}
         Ok(ExitCode::SUCCESS)
     }
 }
 
 /// A session with its calculus set up.
-pub struct Desk<'a, C: Calculus> {
+pub struct Interpreter<'a, C: Calculus> {
     pub session: &'a mut Session,
     pub calculus: C,
     pub scope: Scope<C::Definition>,
 }
 
-impl<C: Calculus> Desk<'_, C> {
+impl<C: Calculus> Interpreter<'_, C> {
     /// Reads an entry and carries it out. Says whether this calculus is to take the next.
     fn take_entry(&mut self) -> io::Result<bool> {
         say_notices(&mut self.calculus);
@@ -199,7 +199,7 @@ impl<C: Calculus> Desk<'_, C> {
                 let profile = self.session.settings.reports.profile.then(Profile::new);
                 let outcome = match item.kind {
                     ItemKind::Query if is_traced => {
-                        let Desk { session, calculus, scope } = self;
+                        let Interpreter { session, calculus, scope } = self;
                         let request = Request::new(text, &session.limits);
                         session.transcript.trace(calculus, scope, request)?
                     }
@@ -234,7 +234,7 @@ impl<C: Calculus> Desk<'_, C> {
     }
 
     fn answer(&mut self, text: &str, profile: Option<&Profile>) -> Outcome {
-        let (Desk { session, calculus, scope }, mut line) = (self, Vec::new());
+        let (Interpreter { session, calculus, scope }, mut line) = (self, Vec::new());
         session.long_result = None;
         let query = Request::new(text, &session.limits).with_profile(profile);
         // The query itself will fail as its rehearsal does.
