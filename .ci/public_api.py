@@ -36,6 +36,7 @@ def shape(value: Any) -> str:
 class Crate:
     def __init__(self, path: Path) -> None:
         described = json.loads(path.read_text())
+        self.folder, self.paths = path.parent, described["paths"]
         self.items: dict[str, Item] = described["index"]
         self.root = self.items[str(described["root"])]
 
@@ -91,6 +92,16 @@ class Crate:
             yield f"{path}::{name} exists"
             for target in targets:
                 yield from self.facts(target, f"{path}::{name}")
+            if use and not targets:
+                yield from self.moved(self.paths[str(use["id"])]["path"], f"{path}::{name}")
+
+    def moved(self, origin: list[str], path: str) -> Iterator[str]:
+        """The facts of an item of another crate of the workspace, which this one offers as its own."""
+        if len(origin) > 1 and (self.folder / f"{origin[0]}.json").exists():
+            other = Crate(self.folder / f"{origin[0]}.json")
+            for number, entry in other.paths.items():
+                if entry["path"] == origin:
+                    yield from other.facts(other.items[number], path)
 
     def fields(self, kind: Any, path: str, is_open: bool) -> Iterator[str]:
         forms: Item = kind if isinstance(kind, dict) else {kind: []}

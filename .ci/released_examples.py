@@ -9,6 +9,7 @@ from pathlib import Path
 def without_wording(output: str) -> str:
     """A message may be bettered, so only the kind of each failure counts."""
     output = re.sub(r"(?m)^(error: \w+):.*$", r"\1", output)
+    output = re.sub(r"(?m)^ *context:.*\n(?: {10,}.*\n)*", "", output)
     return re.sub(r'"message":"(\\.|[^"])*"', "", output)
 
 
