@@ -63,6 +63,16 @@ pub enum Error {
     RuleSize,
 }
 
+impl Error {
+    /// Itself, if it ends only the attempt that met it. Any other error ends the query.
+    pub(crate) fn if_local(self) -> Result<Error> {
+        match self {
+            Error::Diverges | Error::Memory | Error::Exhausted => Ok(self),
+            _ => Err(self),
+        }
+    }
+}
+
 impl From<TryReserveError> for Error {
     fn from(_: TryReserveError) -> Self {
         Error::Exhausted

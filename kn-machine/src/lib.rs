@@ -30,6 +30,7 @@ mod convert;
 mod divergence;
 mod error;
 mod evaluator;
+mod handover;
 mod kn;
 mod machine;
 mod numbers;

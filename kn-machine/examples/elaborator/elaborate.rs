@@ -20,6 +20,9 @@ pub struct Binder {
     pub is_implicit: bool,
 }
 
+/// A binder, a domain and a family.
+pub type Product<V> = (Binder, V, V);
+
 /// A variable in scope.
 pub struct Local<V> {
     pub variable: V,
@@ -40,11 +43,8 @@ pub trait Evaluator {
     fn bind(&mut self, env: &Self::Env, value: Self::Value) -> Outcome<Self::Env>;
     /// A fresh variable, under `level` others.
     fn variable(&mut self, level: usize) -> Outcome<Self::Value>;
-    /// The binder, the domain and the family, if `ty` reduces to a product.
-    fn as_product(
-        &mut self,
-        ty: &Self::Value,
-    ) -> Outcome<Option<(Binder, Self::Value, Self::Value)>>;
+    /// The product that `ty` reduces to, if any.
+    fn as_product(&mut self, ty: &Self::Value) -> Outcome<Option<Product<Self::Value>>>;
     fn instantiate(&mut self, family: &Self::Value, operand: Self::Value) -> Outcome<Self::Value>;
     /// A fresh hole, which may depend on the variables of `scope`.
     fn hole(&mut self, scope: &[Local<Self::Value>]) -> Outcome<(Self::Term, Self::Value)>;

@@ -3,33 +3,30 @@
 //! | file | job |
 //! |---|---|
 //! | [`equal`] | The rules. Soundness rests on this file, and on the machines' steps. |
-//! | [`order`], [`rounds`], [`budgets`] | Choose among the rules, and share out the work. |
-//! | [`handover`], [`runner`] | Give what runs long to a machine. |
+//! | [`order`], [`rounds`] | Choose among the rules, and share out the work. |
+//! | [`jobs`], [`parts`] | Choose what to [hand over](crate::handover) to a machine. |
 //! | [`places`], [`report`] | Say where values differ. |
 //! | [`terms`], [`conditions`] | Bring in the equations of queries, and of rules on other machines. |
 
 #![forbid(unsafe_code)]
 
-mod budgets;
 mod conditions;
 mod equal;
-mod handover;
+mod jobs;
 mod order;
+mod parts;
 mod places;
 mod report;
 mod rounds;
-mod runner;
 mod terms;
 
 use hashbrown::HashMap;
 
-use budgets::Budgets;
 pub(crate) use conditions::Conditions;
 use equal::{Goal, Pair, Pending};
-use handover::Handed;
 use order::Order;
+use parts::Handed;
 use places::{Place, Places, variables};
-use runner::Runner;
 pub(crate) use terms::Converter;
 
 use crate::error::Result;
@@ -58,8 +55,6 @@ pub(crate) struct Comparison {
     waiting: Vec<Goal>,
     /// The outermost value in whose step an attempt was interrupted.
     stepping: Option<Value>,
-    /// One for the whole equation, and one for its parts.
-    runners: [Runner; 2],
     handed: HashMap<Pair, Handed>,
 }
 
@@ -138,11 +133,6 @@ impl Comparison {
 }
 
 impl Values<'_> {
-    #[inline(always)]
-    fn budgets(&self) -> &'static Budgets {
-        if self.query.options.stress { &budgets::STRESS } else { &budgets::USUAL }
-    }
-
     /// Inside another comparison it takes that one's order and budget, or rounds would nest without end.
     #[inline]
     pub(crate) fn decide_verdict(&mut self, host: &mut dyn Host, pair: Pair) -> Result<bool> {

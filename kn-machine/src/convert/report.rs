@@ -1,6 +1,6 @@
 //! The report of a difference.
 
-use super::handover::Handed;
+use super::parts::Handed;
 use super::places::{Way, variables};
 use crate::error::{Error, Result};
 use crate::query::{Difference, Finding, Outline, Report};

@@ -9,13 +9,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::equal::{Goal, Pair};
+use super::jobs::Jobs;
 use super::order::Order;
 use super::places::Place;
-use super::runner::{Done, Job, Runner};
 use crate::error::{Error, Result};
-use crate::query::{Backend, Equation, Finding, Query, Report};
+use crate::handover::Runner;
+use crate::query::{Backend, Finding, Query, Report};
 use crate::store::Term;
-use crate::values::{Host, Irrelevant, Value, Values};
+use crate::values::{Host, Values};
 
 /// How far an equation has got.
 struct Progress {
@@ -28,20 +29,7 @@ struct Progress {
     aside: Option<Finding>,
     /// Why the last round on the values failed, if it has.
     failure: Option<Error>,
-    /// How many of the [`JOBS`] are over, and what is known of the one that runs.
-    jobs_done: usize,
-    is_exact: bool,
-    subject: Option<Value>,
 }
-
-/// What the machine is given in turn, while each ends in no verdict: the equation, or the value that was
-/// last stepping. Only twins get past the first.
-const JOBS: [(bool, Irrelevant); 4] = [
-    (true, Irrelevant::Erased),
-    (false, Irrelevant::Erased),
-    (true, Irrelevant::Kept),
-    (false, Irrelevant::Kept),
-];
 
 impl Values<'_> {
     /// Decides an equation that is no part of another.
@@ -55,17 +43,7 @@ impl Values<'_> {
     ) -> Result<Finding> {
         let budgets = self.budgets();
         let budget = if host.adds_equalities() { budgets.first_if_typed } else { budgets.first };
-        let progress = &mut Progress {
-            pair,
-            sides,
-            report,
-            budget,
-            aside: None,
-            failure: None,
-            jobs_done: 0,
-            is_exact: false,
-            subject: None,
-        };
+        let progress = &mut Progress { pair, sides, report, budget, aside: None, failure: None };
         let outcome = match self.open_rounds(host, progress) {
             Ok(Some(finding)) => Ok(finding),
             Ok(None) => self.with_runner(0, |values, runner| values.race(host, runner, progress)),
@@ -119,14 +97,13 @@ impl Values<'_> {
         progress: &mut Progress,
     ) -> Result<Finding> {
         let budgets = self.budgets();
+        let mut jobs = Jobs::new(progress.pair, progress.sides, progress.report);
         runner.failure = None;
         // Half of the memory is the machine's, since it may need that and the values give nothing back.
         let reserved = self.query.memory_left().saturating_sub(self.bytes()) / 2;
         loop {
-            let (budget, done) = (progress.budget, progress.jobs_done);
-            if !runner.is_running() && self.has_job(progress) {
-                self.start_job(host, runner, progress)?;
-            }
+            let (budget, done) = (progress.budget, jobs.done);
+            jobs.start(self, host, runner, budget)?;
             let mut left = if budget <= budgets.opening {
                 budget.div_ceil(budgets.compiled_share / 2)
             } else {
@@ -136,7 +113,7 @@ impl Values<'_> {
                 let units =
                     if progress.aside.is_some() { left.min(budgets.leftmost_turn) } else { left };
                 left -= units;
-                if let Some(finding) = self.take_turn(runner, progress, units)? {
+                if let Some(finding) = jobs.take_turn(self, runner, units)? {
                     return Ok(finding);
                 } else if let Some(aside) =
                     progress.aside.take_if(|_| runner.steps > budgets.leftmost_steps)
@@ -162,85 +139,12 @@ impl Values<'_> {
                 || budget / budgets.compiled_share < runner.steps;
             match (runner.failure, progress.failure) {
                 (Some(error), failure) if failure.is_some() || !goes_on => return Err(error),
-                (None, Some(error)) if !runner.is_running() && progress.jobs_done == done => {
+                (None, Some(error)) if !runner.is_running() && jobs.done == done => {
                     return Err(error);
                 }
                 _ => progress.budget = budget.saturating_mul(budgets.growth),
             }
         }
-    }
-
-    fn has_job(&self, progress: &Progress) -> bool {
-        let twins = || if self.twins.has_erased() { JOBS.len() } else { JOBS.len() / 2 };
-        (progress.sides.is_some() || self.may_hand_over())
-            && progress.jobs_done < if self.needs_twins() { twins() } else { 1 }
-    }
-
-    fn start_job(
-        &mut self,
-        host: &mut dyn Host,
-        runner: &mut Runner,
-        progress: &mut Progress,
-    ) -> Result<()> {
-        let (is_whole, irrelevant) = JOBS[progress.jobs_done];
-        let (how, report) = ((irrelevant, progress.budget), progress.report);
-        progress.subject = self.comparison.stepping.take().filter(|_| !is_whole);
-        let job = match (progress.sides, progress.subject) {
-            (Some(sides), _) => Some((Job::Compare(Equation { sides, report }), true)),
-            (_, Some(value)) => self
-                .terms_for(host, ([value], &[]), how)?
-                .map(|([term], _)| (Job::Evaluate(term), false)),
-            _ if is_whole => self
-                .terms_for(host, (progress.pair, &[]), how)?
-                .map(|(sides, is_exact)| (Job::Compare(Equation { sides, report }), is_exact)),
-            _ => None,
-        };
-        match job {
-            Some((job, is_exact)) => {
-                runner.start(&self.query, job);
-                progress.is_exact = is_exact;
-            }
-            None => {
-                progress.jobs_done +=
-                    usize::from(!is_whole && progress.subject.is_none() || !self.needs_twins())
-            }
-        }
-        Ok(())
-    }
-
-    /// A turn of the machine, and its finding if that is final.
-    fn take_turn(
-        &mut self,
-        runner: &mut Runner,
-        progress: &mut Progress,
-        units: u64,
-    ) -> Result<Option<Finding>> {
-        match (self.give_turn(runner, units, 0)?, progress.subject) {
-            (Some(Done::Found(finding)), _)
-                if progress.is_exact || matches!(finding, Finding::Equal) =>
-            {
-                return self.accept(progress.pair, &finding).map(|()| Some(finding));
-            }
-            // The next value that takes long goes the same way.
-            (Some(Done::Forced(leaf)), Some(value))
-                if self.learn_leaf(value, leaf, JOBS[progress.jobs_done].1)? => {}
-            _ if runner.is_running() => {}
-            // Twins may fail where the values, which share equal calls, do not.
-            _ if runner.failure.take_if(|_| self.needs_twins()).is_some() => {
-                progress.jobs_done = JOBS.len()
-            }
-            _ => progress.jobs_done += 1,
-        }
-        Ok(None)
-    }
-
-    /// What the values get of a round, beside a machine. They keep up only while they share equal calls.
-    pub(super) fn own_share(&mut self, budget: u64) -> u64 {
-        let (budgets, share) =
-            (self.budgets(), |from: u64| budget.min(budget.isqrt() * from.isqrt()));
-        let last = share(budgets.slower_from) / 2;
-        let is_sharing = self.repeats.get_or_insert_default().were_frequent(last);
-        share(if is_sharing { budgets.slower_from_if_sharing } else { budgets.slower_from })
     }
 
     /// A turn of the values. With `is_alone` no machine is beside them, so every order gets a whole budget.

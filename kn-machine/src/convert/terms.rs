@@ -1,8 +1,8 @@
 //! The equations of a [`Machine`](crate::Machine)'s queries, which come as terms.
 
-use super::runner::{Done, Job};
 use crate::compiled::Compiled;
 use crate::error::{Error, Result};
+use crate::handover::{Done, Job};
 use crate::query::{Equation, Finding, Query, Report};
 use crate::store::{Revision, Term, release};
 use crate::values::{Buffers, Env, Unfolding, Values};
@@ -148,14 +148,14 @@ impl Values<'_> {
         terms: [Term; 2],
         equation: Equation,
     ) -> Result<Finding> {
-        std::mem::swap(compiled, &mut self.comparison.runners[0].compiled);
+        std::mem::swap(compiled, &mut self.runners[0].compiled);
         let finding = match self.build_pair(terms) {
             Ok(pair) => self.decide(&mut (), pair, Some(equation.sides), equation.report),
             // A machine needs less room for a large term.
             Err(Error::Memory | Error::Exhausted) => self.decide_on_machine(equation),
             Err(error) => Err(error),
         };
-        std::mem::swap(compiled, &mut self.comparison.runners[0].compiled);
+        std::mem::swap(compiled, &mut self.runners[0].compiled);
         finding
     }
 

@@ -105,7 +105,6 @@ impl Query<'_> {
     }
 
     #[cold]
-    #[expect(clippy::boxed_local, reason = "the common path then moves one word")]
     fn report(&self, samples: Box<Samples>, busy: Option<&mut Vec<Constant>>) {
         if let Some(busy) = busy {
             *busy = self.owners_of(&samples);

@@ -42,6 +42,7 @@ use twins::Twins;
 
 use crate::convert::Comparison;
 use crate::error::{Error, Result};
+use crate::handover::Runner;
 use crate::query::{Halt, Options, Query};
 use crate::store::{Constant, Stale, Store, Term};
 
@@ -68,6 +69,8 @@ pub struct Values<'a> {
     pub(crate) query: Query<'a>,
     pub(crate) heap: Box<Heap>,
     pub(crate) comparison: Box<Comparison>,
+    /// One for a whole equation, and one for its parts.
+    pub(crate) runners: Box<[Runner; 2]>,
     pub(crate) twins: Twins,
     /// Kept while it takes turns with a machine.
     pub(crate) repeats: Option<Box<Repeats>>,
@@ -87,6 +90,7 @@ pub struct Values<'a> {
 pub(crate) struct Buffers {
     pub heap: Box<Heap>,
     pub comparison: Box<Comparison>,
+    runners: Box<[Runner; 2]>,
     operands: Vec<Value>,
 }
 
@@ -102,9 +106,9 @@ impl Buffers {
         query.lend(|query| {
             let mut values = Values::on(query, slot.take().unwrap_or_default());
             let outcome = work(&mut values);
-            let Values { query, heap, comparison, mut operands, .. } = values;
+            let Values { query, heap, comparison, runners, mut operands, .. } = values;
             operands.clear();
-            *slot = Some(Buffers { heap, comparison, operands });
+            *slot = Some(Buffers { heap, comparison, runners, operands });
             (query, outcome)
         })
     }
@@ -120,12 +124,13 @@ impl<'a> Values<'a> {
     }
 
     #[inline]
-    fn on(query: Query<'a>, Buffers { mut heap, comparison, operands }: Buffers) -> Self {
+    fn on(query: Query<'a>, Buffers { mut heap, comparison, runners, operands }: Buffers) -> Self {
         heap.allocated_before = heap.nodes.len() as i64;
         Values {
             query,
             heap,
             comparison,
+            runners,
             operands,
             twins: Twins::default(),
             repeats: None,

@@ -117,7 +117,7 @@ impl Object<'_> {
         let offset = pointer.wrapping_sub(self.address);
         match pointer {
             1 => Ok(0),
-            _ if offset % 8 == 0 && (1..self.at.into()).contains(&(offset / 8)) => {
+            _ if offset.is_multiple_of(8) && (1..self.at.into()).contains(&(offset / 8)) => {
                 Ok((offset / 8) as Ref)
             }
             _ => Err(Damaged),

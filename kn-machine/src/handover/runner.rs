@@ -1,4 +1,4 @@
-//! The one way in which long work leaves the values machine: as terms, for a machine that takes turns.
+//! A machine with one job, which it does a turn at a time.
 
 use super::budgets::Budgets;
 use crate::compiled::Compiled;
@@ -10,14 +10,14 @@ use crate::readback::Lockstep;
 use crate::store::Term;
 
 #[derive(Clone, Copy)]
-pub(super) enum Job {
+pub(crate) enum Job {
     Compare(Equation),
     Force(Term),
     /// The same, where only a constant will do.
     Evaluate(Term),
 }
 
-pub(super) enum Done {
+pub(crate) enum Done {
     Found(Finding),
     Forced(Term),
     NoConstant,
@@ -34,7 +34,7 @@ enum State {
 
 /// A machine with one job: the compiled one, or KN if the options or the job call for that.
 #[derive(Default)]
-pub(super) struct Runner {
+pub(crate) struct Runner {
     pub compiled: Option<Box<Compiled>>,
     kn: Option<Box<Kn>>,
     job: Option<Job>,
@@ -171,16 +171,6 @@ fn work_on<E: Evaluator>(
                 (_, Shape::Neutral(Head::Symbol(leaf), 0)) => Ok(Done::Forced(leaf)),
                 _ => Ok(Done::NoConstant),
             }
-        }
-    }
-}
-
-impl Error {
-    /// Itself, if it ends only the attempt that met it. Any other error ends the query.
-    pub(crate) fn if_local(self) -> Result<Error> {
-        match self {
-            Error::Diverges | Error::Memory | Error::Exhausted => Ok(self),
-            _ => Err(self),
         }
     }
 }

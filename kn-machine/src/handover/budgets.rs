@@ -1,6 +1,8 @@
-//! Every figure by which conversion shares out its work. A unit is about one node built or compared.
+//! Every figure by which the values and a machine share out their work. A unit is about one node built or compared.
 
-pub(super) struct Budgets {
+use crate::query::Query;
+
+pub(crate) struct Budgets {
     /// The first round of the values machine. Each later one has `growth` times that of the last.
     pub first: u64,
     pub growth: u64,
@@ -10,6 +12,7 @@ pub(super) struct Budgets {
     pub opening: u64,
     /// From here on the rounds of the values machine grow with the square root, since it frees nothing.
     pub slower_from: u64,
+    /// The same while it finds equal calls.
     pub slower_from_if_sharing: u64,
     /// The round up to which it always goes on after the machine has failed.
     pub last_chance: u64,
@@ -36,7 +39,14 @@ pub(super) struct Budgets {
     pub skimmed: u32,
 }
 
-pub(super) const USUAL: Budgets = Budgets {
+impl Budgets {
+    #[inline(always)]
+    pub fn of(query: &Query) -> &'static Budgets {
+        if query.options.stress { &STRESS } else { &USUAL }
+    }
+}
+
+const USUAL: Budgets = Budgets {
     first: 1 << 10,
     growth: 4,
     first_if_typed: 1 << 18,
@@ -59,7 +69,7 @@ pub(super) const USUAL: Budgets = Budgets {
 };
 
 /// So small that small equations take every path.
-pub(super) const STRESS: Budgets = Budgets {
+const STRESS: Budgets = Budgets {
     first: 8,
     first_if_typed: 8,
     opening: 8,
