@@ -81,8 +81,8 @@ impl Listing<'_> {
             _ if header.has_body() && self.program.sizes[header.index()] == 0 => {
                 format!("@{}", name(header))
             }
-            _ if header.has_body() => format!("@{}:{value}", name(header)),
-            _ => format!("@{value}"),
+            _ if header.has_body() => format!("@{}:{}", name(header), value.word()),
+            _ => format!("@{}", value.word()),
         }
     }
 
@@ -121,7 +121,7 @@ impl Listing<'_> {
         match self.code.value_of(register) {
             _ if register == Reg::SPARE => "_".into(),
             None => format!("r{}", register.0),
-            Some(word) if is_ref(word) => self.object(word),
+            Some(word) if is_ref(word) => self.object(Ref::new(word)),
             Some(word) => odd(word),
         }
     }

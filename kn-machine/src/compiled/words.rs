@@ -4,8 +4,45 @@
 //! header and then its fields. A thunk that has been evaluated has a reference to its value in place
 //! of the header.
 
-/// The byte offset of an object in the heap.
-pub(crate) type Ref = u32;
+/// An object of the heap, by its offset in bytes. A field, a register or a word of the stack is a plain `u32`,
+/// since it may be a number instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Ref(u32);
+
+impl Ref {
+    /// `word` is known to be a reference.
+    #[inline(always)]
+    pub const fn new(word: u32) -> Ref {
+        debug_assert!(word.is_multiple_of(WORD));
+        Ref(word)
+    }
+
+    #[inline(always)]
+    pub const fn of(word: u32) -> Option<Ref> {
+        if is_ref(word) { Some(Ref::new(word)) } else { None }
+    }
+
+    #[inline(always)]
+    pub const fn word(self) -> u32 {
+        self.0
+    }
+
+    /// The position of its first word.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        (self.0 / WORD) as usize
+    }
+}
+
+impl From<Ref> for u32 {
+    #[inline(always)]
+    fn from(object: Ref) -> u32 {
+        object.0
+    }
+}
+
+/// A place in the heap, in bytes, which need not be the start of an object.
+pub(crate) type Offset = u32;
 
 /// Bytes in a word.
 pub(crate) const WORD: u32 = 4;

@@ -3,12 +3,12 @@
 use crate::compiled::budget::Budget;
 use crate::compiled::code::{Branch, Code, Next, Op, Pc, Reg, Words};
 use crate::compiled::heap::{Bounds, Raw};
-use crate::compiled::words::{Header, Marker, Ref, WORD, is_ref};
+use crate::compiled::words::{Header, Marker, Offset, WORD, is_ref};
 
 /// What is checked before each access. `()` checks nothing.
 pub(super) trait Checks {
     /// An object that is read or updated, and so many of its fields.
-    fn object(&self, _: &Raw, _: Ref, _fields: u32) {}
+    fn object(&self, _: &Raw, _: Offset, _fields: u32) {}
     /// The ends of the heap, the stack and the remembered set, with room for one more instruction.
     fn ends(&self, _: &Raw) {}
 }
@@ -16,7 +16,7 @@ pub(super) trait Checks {
 impl Checks for () {}
 
 impl Checks for &Bounds<'_> {
-    fn object(&self, heap: &Raw, object: Ref, fields: u32) {
+    fn object(&self, heap: &Raw, object: Offset, fields: u32) {
         assert!(self.holds(object, heap.young_end), "{object} is in no space");
         // SAFETY: the spaces lie in the heap.
         let header = unsafe { heap.base.add(object as usize).cast::<u32>().read() };
@@ -183,7 +183,7 @@ impl<C: Checks> State<C> {
     }
 
     #[inline(always)]
-    unsafe fn word(&self, at: Ref) -> *mut u32 {
+    unsafe fn word(&self, at: Offset) -> *mut u32 {
         self.checks.object(&self.heap, at, 0);
         self.heap.base.add(at as usize).cast()
     }
@@ -214,7 +214,7 @@ impl<C: Checks> State<C> {
 
     /// Follows `object` past evaluated thunks, and leaves the result in `to`.
     #[inline(always)]
-    unsafe fn resolve(&self, mut object: Ref, to: Reg) -> Header {
+    unsafe fn resolve(&self, mut object: Offset, to: Reg) -> Header {
         let mut word = self.word(object).read();
         while is_ref(word) {
             object = word;
@@ -225,7 +225,7 @@ impl<C: Checks> State<C> {
     }
 
     #[inline(always)]
-    unsafe fn update(&mut self, thunk: Ref, value: Ref) {
+    unsafe fn update(&mut self, thunk: Offset, value: Offset) {
         self.word(thunk).write(value);
         if thunk >= self.heap.old_start {
             self.heap.remembered_end.write(thunk);
@@ -234,7 +234,7 @@ impl<C: Checks> State<C> {
     }
 
     #[inline(always)]
-    unsafe fn begin(&mut self, thunk: Ref) {
+    unsafe fn begin(&mut self, thunk: Offset) {
         if Marker(self.peek(0)) == Marker::UPDATE {
             self.update(thunk, self.peek(1));
         } else {

@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use crate::compiled::words::{Ref, WORD};
+use crate::compiled::words::Ref;
 use crate::store::Term;
 
 pub(crate) struct Cursor {
@@ -11,7 +11,7 @@ pub(crate) struct Cursor {
     pub depth: u32,
     pub next_node: u32,
     /// The last branching values that were written, each in the slot of its low bits.
-    pub seen: [Ref; Cursor::SEEN],
+    pub seen: [u32; Cursor::SEEN],
 }
 
 impl Cursor {
@@ -24,11 +24,11 @@ impl Cursor {
     /// Notes `value`, and says whether it, or a dead value in its place, was noted lately.
     #[inline(always)]
     pub fn has_seen(&mut self, value: Ref) -> bool {
-        std::mem::replace(&mut self.seen[(value / WORD) as usize % Self::SEEN], value) == value
+        std::mem::replace(&mut self.seen[value.index() % Self::SEEN], value.word()) == value.word()
     }
 
     pub fn forget(&mut self, value: Ref) {
-        self.seen[(value / WORD) as usize % Self::SEEN] = 0;
+        self.seen[value.index() % Self::SEEN] = 0;
     }
 }
 

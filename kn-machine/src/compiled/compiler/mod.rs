@@ -25,7 +25,7 @@ use tracer::{Misses, Records, Site, Tracer, is_large};
 use super::code::{Arms, Code, Op, Pc, Reg, SiteId, Start};
 use super::program::Program;
 use super::scratch::{List, Scratch};
-use super::words::{BodyId, Header};
+use super::words::{BodyId, Header, Ref};
 use crate::error::{Result, try_extend_to};
 use crate::query::Run;
 
@@ -133,13 +133,13 @@ impl Compiler {
         &mut self,
         (program, code): (&Program, &mut Code),
         id: SiteId,
-        header_of: impl Fn(u32) -> Header,
+        header_of: impl Fn(Ref) -> Header,
         has_operand: bool,
     ) -> Run<Pc> {
         let (at, arms) = (self.records.sites[id.0 as usize].at, &code.sites[id.0 as usize]);
         let is_there = match code.ops[at.0 as usize] {
             Op::Switch { object, .. } | Op::SwitchField { to: object, .. } => {
-                let header = header_of(code.registers[object.index()]);
+                let header = header_of(Ref::new(code.registers[object.index()]));
                 let arm = arms.choose(header).get();
                 return arm.map_or_else(|| self.miss(program, code, id, header), Ok);
             }

@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use crate::compiled::code::Reg;
 use crate::compiled::scratch::List;
-use crate::compiled::words::{BodyId, Header, Ref};
+use crate::compiled::words::{BodyId, Header};
 use crate::error::Result;
 
 /// The number of a [`Value`] of the path.
@@ -34,7 +34,8 @@ impl Ids {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Home {
     Register(Reg),
-    Static(Ref),
+    /// A static object, or a word of a number that is known.
+    Static(u32),
     /// In a field of another object, to be loaded if it is needed.
     Field(Reg, u16),
 }

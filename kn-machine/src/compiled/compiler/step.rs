@@ -6,7 +6,7 @@ use super::tracer::{Tracer, is_large};
 use crate::compiled::code::{Op, Pc};
 use crate::compiled::program::{Atom, Body, Program, Step};
 use crate::compiled::scratch::List;
-use crate::compiled::words::{BodyId, Header, Ref, is_ref};
+use crate::compiled::words::{BodyId, Header, Ref};
 use crate::query::Run;
 
 /// A path ends at the next application after this many bodies,
@@ -177,23 +177,25 @@ impl<'b> Tracer<'_, 'b> {
             let fields = self.path.list(&fields);
             env.push(self.path.add(Value::Virtual(header, fields)));
         }
-        (self.atoms(parts.operands, &env), parts.head.pick(&env, |it| self.static_value(it)))
+        (self.atoms(parts.operands, &env), parts.head.pick(&env, |it| self.static_value(it.word())))
     }
 
     fn atoms(&mut self, atoms: &[Atom], env: &[Id]) -> List<'b, Id> {
         let mut ids = List::with_capacity_in(atoms.len(), self.arena);
-        ids.extend(atoms.iter().map(|atom| atom.pick(env, |object| self.static_value(object))));
+        ids.extend(
+            atoms.iter().map(|atom| atom.pick(env, |object| self.static_value(object.word()))),
+        );
         ids
     }
 
     /// Sees through a cell only if it stands for the same object in every query.
-    fn static_value(&mut self, object: Ref) -> Id {
-        if !is_ref(object) {
-            return self.path.add(Value::Unknown(Home::Static(object)));
-        }
+    fn static_value(&mut self, word: u32) -> Id {
+        let Some(object) = Ref::of(word) else {
+            return self.path.add(Value::Unknown(Home::Static(word)));
+        };
         self.path.add(match self.program.resolve(object) {
-            (cell, header) if header.is_thunk() => Value::Unknown(Home::Static(cell)),
-            (value, header) => Value::Known(header, Home::Static(value), Ids::default()),
+            (cell, header) if header.is_thunk() => Value::Unknown(Home::Static(cell.word())),
+            (value, header) => Value::Known(header, Home::Static(value.word()), Ids::default()),
         })
     }
 
@@ -222,7 +224,10 @@ impl<'b> Tracer<'_, 'b> {
         match home {
             Home::Static(object) => {
                 ids.extend(
-                    self.program.fields(object, header).iter().map(|&it| self.static_value(it)),
+                    self.program
+                        .fields(Ref::new(object), header)
+                        .iter()
+                        .map(|&it| self.static_value(it)),
                 );
             }
             Home::Register(object) => {

@@ -35,7 +35,7 @@ const KEPT_WORDS: usize = 2 * MIB;
 
 /// What the collector needs from the rest of the machine.
 pub(crate) struct Reachable<'a> {
-    pub registers: &'a mut [Ref],
+    pub registers: &'a mut [u32],
     pub roots: &'a mut Roots<Ref>,
     /// The number of fields of each header.
     pub sizes: &'a [u32],

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::copy::lies_in;
-use super::{Header, Heap, Reachable, Ref, Spaces, WORD, is_ref, words_of};
+use super::{Header, Heap, Offset, Reachable, Ref, Spaces, WORD, is_ref, words_of};
 use crate::error::{Result, TryPush, try_extend_to};
 use crate::query::Meter;
 
@@ -19,12 +19,12 @@ const STRIDE: usize = 1 << 14;
 struct Block {
     marks: u32,
     /// Where its first marked word goes.
-    target: Ref,
+    target: Offset,
 }
 
 /// The words that live, from the start of the young space to the end of the old.
 pub(super) struct Marks {
-    first: Ref,
+    first: Offset,
     span: u32,
     blocks: Vec<Block>,
 }
@@ -40,11 +40,11 @@ impl Marks {
             let at = (cell / WORD) as usize;
             words[at] = marks.trace(words[at], (words, sizes), &mut pending, meter)?;
         }
-        for root in [heap.stack.as_mut_slice(), reachable.registers, &mut reachable.roots.stack]
-            .into_iter()
-            .flatten()
-        {
+        for root in [heap.stack.as_mut_slice(), reachable.registers].into_iter().flatten() {
             *root = marks.trace(*root, (words, sizes), &mut pending, meter)?;
+        }
+        for root in &mut reachable.roots.stack {
+            *root = Ref::new(marks.trace(root.word(), (words, sizes), &mut pending, meter)?);
         }
         Ok(marks)
     }
@@ -94,12 +94,12 @@ impl Marks {
     }
 
     #[inline(always)]
-    fn position(&self, object: Ref) -> usize {
+    fn position(&self, object: Offset) -> usize {
         ((object - self.first) / WORD) as usize
     }
 
     #[inline(always)]
-    fn is_marked(&self, object: Ref) -> bool {
+    fn is_marked(&self, object: Offset) -> bool {
         self.blocks[self.position(object) / BLOCK].marks >> (self.position(object) % BLOCK) & 1 == 1
     }
 
@@ -141,18 +141,20 @@ impl Marks {
                 target += block.marks.count_ones() * WORD;
             }
         }
-        let survivor = |mut object: Ref| {
+        let survivor = |mut object: Offset| {
             while lies_in(object, self.first, self.span) && !self.is_marked(object) {
                 object = Some(heap.words[(object / WORD) as usize]).filter(|&it| is_ref(it))?;
             }
             Some(self.forward(object))
         };
         heap.large.sweep(survivor)?;
-        reachable.roots.sweep(survivor)?;
-        for root in [heap.stack.as_mut_slice(), reachable.registers, &mut reachable.roots.stack]
-            .into_iter()
-            .flatten()
-        {
+        reachable.roots.sweep(|object| survivor(object.word()).map(Ref::new))?;
+        reachable
+            .roots
+            .stack
+            .iter_mut()
+            .for_each(|root| *root = Ref::new(self.forward(root.word())));
+        for root in [heap.stack.as_mut_slice(), reachable.registers].into_iter().flatten() {
             *root = self.forward(*root);
         }
 
@@ -186,7 +188,7 @@ impl Marks {
         &self,
         heap: &mut Heap,
         blocks: Range<usize>,
-        start: Ref,
+        start: Offset,
         to: Option<&Spaces>,
         meter: &mut Meter,
     ) -> Result<()> {

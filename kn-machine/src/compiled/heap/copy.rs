@@ -1,7 +1,7 @@
 //! The minor collection: Cheney's copying, which also cuts out the thunks that have been evaluated.
 
 use super::pile::Pile;
-use super::{Header, Heap, Reachable, Ref, Spaces, WORD};
+use super::{Header, Heap, Offset, Reachable, Ref, Spaces, WORD};
 use crate::error::Result;
 use crate::query::Meter;
 
@@ -24,7 +24,7 @@ pub(super) struct Copier<'a> {
     from: Spaces,
     to: Spaces,
     /// The objects to be moved lie in so many words from `first`.
-    first: Ref,
+    first: Offset,
     span: u32,
     sizes: &'a [u32],
 }
@@ -66,11 +66,11 @@ impl<'a> Copier<'a> {
     fn finish(
         mut self,
         heap: &mut Heap,
-        mut old_scanned: Ref,
+        mut old_scanned: Offset,
         reachable: &mut Reachable,
         meter: &mut Meter,
     ) -> Result<Spaces> {
-        let roots = [heap.stack.as_mut_slice(), reachable.registers, &mut reachable.roots.stack];
+        let roots = [heap.stack.as_mut_slice(), reachable.registers];
         for chunk in roots.into_iter().flat_map(|roots| roots.chunks_mut((STRIDE / WORD) as usize))
         {
             for row in chunk.chunks_mut(ROW) {
@@ -79,6 +79,10 @@ impl<'a> Copier<'a> {
                 }
             }
             meter.poll()?;
+        }
+        for root in &mut reachable.roots.stack {
+            *root = Ref::new(self.evacuate(root.word(), false));
+            meter.tick()?;
         }
         let mut young_scanned = self.to.half_start;
         while old_scanned < self.to.old_end || young_scanned < self.to.young_end {
@@ -91,13 +95,13 @@ impl<'a> Copier<'a> {
             meter.poll()?;
         }
         heap.large.sweep(|object| self.follow(object).ok())?;
-        reachable.roots.sweep(|object| self.follow(object).ok())?;
+        reachable.roots.sweep(|object| self.follow(object.word()).ok().map(Ref::new))?;
         Ok(Spaces { tenured_end: self.to.half_start, survivors_end: self.to.young_end, ..self.to })
     }
 
     /// Scans one stride of the old space from `at`, and gives its end.
     #[inline(always)]
-    fn scan_old_space(&mut self, mut at: Ref, remembered: &mut Pile) -> Result<Ref> {
+    fn scan_old_space(&mut self, mut at: Offset, remembered: &mut Pile) -> Result<Offset> {
         let pause = at.saturating_add(STRIDE);
         while at < self.to.old_end.min(pause) {
             if self.scan_old(at) {
@@ -112,19 +116,19 @@ impl<'a> Copier<'a> {
     /// Promotes what a word of the old space refers to. Says whether that stayed young, as it does if
     /// it had been moved already.
     #[inline(always)]
-    fn scan_old(&mut self, at: Ref) -> bool {
+    fn scan_old(&mut self, at: Offset) -> bool {
         let word = self.scan(at, true);
         lies_in(word, self.to.half_start, self.to.half_size / WORD)
     }
 
     /// Moves the value of a static cell, which is no reason to promote it. Says whether it is young.
-    fn scan_cell(&mut self, cell: Ref) -> bool {
+    fn scan_cell(&mut self, cell: Offset) -> bool {
         let word = self.scan(cell, false);
         lies_in(word, self.to.half_start, self.to.half_size / WORD)
     }
 
     #[inline(always)]
-    fn scan(&mut self, at: Ref, promote: bool) -> u32 {
+    fn scan(&mut self, at: Offset, promote: bool) -> u32 {
         // SAFETY: `at` is a word of a static, old or copied object, so it lies in the heap.
         unsafe {
             let slot = self.base.add(at as usize).cast::<u32>();
@@ -136,7 +140,7 @@ impl<'a> Copier<'a> {
 
     /// The new value of `word`, or else the object that has yet to be moved.
     #[inline(always)]
-    fn follow(&self, mut word: u32) -> Result<u32, (Ref, Header)> {
+    fn follow(&self, mut word: u32) -> Result<u32, (Offset, Header)> {
         while lies_in(word, self.first, self.span) {
             // SAFETY: `word` is an aligned offset into the part of the young half that is in use.
             let first = unsafe { self.base.add(word as usize).cast::<u32>().read() };
@@ -181,6 +185,6 @@ impl<'a> Copier<'a> {
 
 /// Whether `word` is a reference into `span` words from `first`. The rotation makes odd words huge.
 #[inline(always)]
-pub(super) fn lies_in(word: u32, first: Ref, span: u32) -> bool {
+pub(super) fn lies_in(word: u32, first: Offset, span: u32) -> bool {
     word.wrapping_sub(first).rotate_right(2) < span
 }

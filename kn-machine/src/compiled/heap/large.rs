@@ -1,12 +1,12 @@
 //! The numbers that do not fit in an object. Each belongs to one, and goes when that dies.
 
-use super::Ref;
+use super::Offset;
 use crate::error::{Result, TryPush};
 use crate::numbers::Natural;
 
 #[derive(Default)]
 pub(super) struct LargeNumbers {
-    slots: Vec<Option<(Ref, Natural)>>,
+    slots: Vec<Option<(Offset, Natural)>>,
     free: Vec<u32>,
     pub bytes: usize,
     /// What has been added since the last collection, and what the last major one left.
@@ -24,7 +24,7 @@ impl LargeNumbers {
     }
 
     /// Gives its position.
-    pub fn add(&mut self, owner: Ref, number: Natural) -> Result<u32> {
+    pub fn add(&mut self, owner: Offset, number: Natural) -> Result<u32> {
         let position = match self.free.pop() {
             Some(position) => position,
             None => self.slots.try_push(None).map(|()| self.slots.len() as u32 - 1)?,
@@ -36,7 +36,7 @@ impl LargeNumbers {
     }
 
     /// After a collection, frees the numbers whose objects have no `survivor`.
-    pub fn sweep(&mut self, survivor: impl Fn(Ref) -> Option<Ref>) -> Result<()> {
+    pub fn sweep(&mut self, survivor: impl Fn(Offset) -> Option<Offset>) -> Result<()> {
         self.fresh_bytes = 0;
         for (slot, position) in self.slots.iter_mut().zip(0..) {
             let Some((owner, number)) = slot else { continue };

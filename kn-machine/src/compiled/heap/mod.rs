@@ -24,7 +24,7 @@ use pile::Pile;
 pub(crate) use verify::Bounds;
 
 use super::budget::Budget;
-use super::words::{Header, Marker, Ref, WORD, is_ref, number_in, word_for};
+use super::words::{Header, Marker, Offset, Ref, WORD, is_ref, number_in, word_for};
 use crate::numbers::Natural;
 use crate::platform::Region;
 
@@ -54,7 +54,7 @@ pub(crate) struct Heap {
     /// The static and old words that may refer to young objects.
     remembered: Pile,
     /// The static objects that refer to ones that are not.
-    cells: Vec<Ref>,
+    cells: Vec<Offset>,
     large: LargeNumbers,
     pace: collect::Pace,
 }
@@ -66,23 +66,23 @@ pub(crate) struct Raw {
     pub base: *mut u8,
     pub stack_end: *mut u32,
     pub remembered_end: *mut u32,
-    pub young_end: Ref,
-    pub old_start: Ref,
+    pub young_end: Offset,
+    pub old_start: Offset,
 }
 
-fn words_of(bytes: Range<Ref>) -> Range<usize> {
+fn words_of(bytes: Range<Offset>) -> Range<usize> {
     (bytes.start / WORD) as usize..(bytes.end / WORD) as usize
 }
 
 impl Heap {
     #[inline(always)]
     pub fn word(&self, at: Ref) -> u32 {
-        self.words[(at / WORD) as usize]
+        self.words[at.index()]
     }
 
     #[inline(always)]
     pub fn set_word(&mut self, at: Ref, word: u32) {
-        self.words[(at / WORD) as usize] = word;
+        self.words[at.index()] = word;
     }
 
     #[inline(always)]
@@ -94,12 +94,12 @@ impl Heap {
     #[inline(always)]
     pub fn pair(&self, neutral: Ref) -> [Ref; 2] {
         let fields = self.fields(neutral, 2);
-        [fields[0], fields[1]]
+        [fields[0], fields[1]].map(Ref::new)
     }
 
     #[inline(always)]
-    pub fn fields(&self, object: Ref, count: u32) -> &[Ref] {
-        let first = (object / WORD) as usize + 1;
+    pub fn fields(&self, object: Ref, count: u32) -> &[u32] {
+        let first = object.index() + 1;
         &self.words[first..first + count as usize]
     }
 
@@ -108,7 +108,7 @@ impl Heap {
     pub fn resolve(&self, mut object: Ref) -> (Ref, Header) {
         loop {
             match self.word(object) {
-                word if is_ref(word) => object = word,
+                word if is_ref(word) => object = Ref::new(word),
                 header => return (object, Header(header)),
             }
         }
@@ -116,14 +116,18 @@ impl Heap {
 
     #[inline(always)]
     pub fn is_static(&self, object: Ref) -> bool {
-        object < self.spaces.statics_end
+        object.word() < self.spaces.statics_end
     }
 
     /// Makes an object, in room that has been made for it.
     #[inline(always)]
-    pub fn allocate(&mut self, header: Header, fields: impl ExactSizeIterator<Item = u32>) -> Ref {
+    pub fn allocate(
+        &mut self,
+        header: Header,
+        fields: impl ExactSizeIterator<Item: Into<u32>>,
+    ) -> Ref {
         let (object, words) = self.allocate_blank(header, fields.len());
-        words.iter_mut().zip(fields).for_each(|(word, field)| *word = field);
+        words.iter_mut().zip(fields).for_each(|(word, field)| *word = field.into());
         object
     }
 
@@ -135,7 +139,7 @@ impl Heap {
         self.budget.spend(words.len() as u32, 0);
         self.spaces.young_end += words.len() as u32 * WORD;
         words[0] = header.0;
-        (object, &mut words[1..])
+        (Ref::new(object), &mut words[1..])
     }
 
     /// Makes the object of a large number, whose field is its position.
@@ -163,9 +167,9 @@ impl Heap {
     #[inline(always)]
     pub fn update(&mut self, thunk: Ref, value: Ref) {
         self.budget.spend(1, 0);
-        self.set_word(thunk, value);
-        if thunk >= self.spaces.old_start {
-            self.remembered.push(thunk);
+        self.set_word(thunk, value.word());
+        if thunk.word() >= self.spaces.old_start {
+            self.remembered.push(thunk.word());
         }
     }
 
@@ -174,20 +178,20 @@ impl Heap {
     #[inline(always)]
     pub fn begin(&mut self, thunk: Ref) {
         if Marker(self.stack.peek(0)) == Marker::UPDATE {
-            self.update(thunk, self.stack.peek(1));
+            self.update(thunk, Ref::new(self.stack.peek(1)));
         } else {
             self.set_word(thunk, Header::BLACK_HOLE.0);
-            self.push_all([thunk, Marker::UPDATE.0]);
+            self.push_all([thunk.word(), Marker::UPDATE.0]);
         }
     }
 
     /// Gives a static cell a thunk, for as long as this query needs it.
     pub fn fill_cell(&mut self, cell: Ref, thunk: Ref) -> crate::Result<()> {
         self.cells.try_reserve(1)?;
-        self.cells.push(cell);
-        self.set_word(cell, thunk);
+        self.cells.push(cell.word());
+        self.set_word(cell, thunk.word());
         self.budget.spend(1, 0);
-        self.remembered.push(cell);
+        self.remembered.push(cell.word());
         Ok(())
     }
 
@@ -197,8 +201,8 @@ impl Heap {
 
     /// Empties the cells that are not `wanted`.
     pub fn retain_cells(&mut self, wanted: impl Fn(Ref) -> bool) {
-        for cell in self.cells.extract_if(.., |cell| !wanted(*cell)) {
-            self.words[(cell / WORD) as usize] = Header::CELL.0;
+        for cell in self.cells.extract_if(.., |cell| !wanted(Ref::new(*cell))) {
+            self.words[Ref::new(cell).index()] = Header::CELL.0;
         }
     }
 

@@ -14,18 +14,18 @@ impl Atom {
     }
 
     pub const fn object(object: Ref) -> Atom {
-        Atom(object)
+        Atom(object.word())
     }
 
     #[inline(always)]
     pub const fn as_object(self) -> Option<Ref> {
-        if is_ref(self.0) { Some(self.0) } else { None }
+        Ref::of(self.0)
     }
 
     /// What stands in its slot of `env`, or else what `object` makes of it.
     #[inline(always)]
     pub fn pick<T: Copy>(self, env: &[T], object: impl FnOnce(Ref) -> T) -> T {
-        if is_ref(self.0) { object(self.0) } else { env[number_in(self.0) as usize] }
+        if is_ref(self.0) { object(Ref::new(self.0)) } else { env[number_in(self.0) as usize] }
     }
 
     /// What stands in its slot, if `env` goes that far.
@@ -34,14 +34,14 @@ impl Atom {
     }
 
     #[inline(always)]
-    pub fn get(self, env: &[Ref]) -> Ref {
-        self.pick(env, |object| object)
+    pub fn get(self, env: &[u32]) -> u32 {
+        self.pick(env, Ref::word)
     }
 }
 
 /// Gives each of `words` what its atom stands for. A wide closure mostly takes slots that lie in a row.
 #[inline(always)]
-pub(crate) fn gather(words: &mut [Ref], atoms: &[Atom], env: &[Ref]) {
+pub(crate) fn gather(words: &mut [u32], atoms: &[Atom], env: &[u32]) {
     const ROW: usize = 8;
     let ((rows, words), (atom_rows, atoms)) =
         (words.as_chunks_mut::<ROW>(), atoms.as_chunks::<ROW>());
@@ -60,7 +60,7 @@ pub(crate) fn gather(words: &mut [Ref], atoms: &[Atom], env: &[Ref]) {
 impl std::fmt::Display for Atom {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.as_object() {
-            Some(object) => write!(f, "@{object}"),
+            Some(object) => write!(f, "@{}", object.word()),
             None => write!(f, "x{}", number_in(self.0)),
         }
     }

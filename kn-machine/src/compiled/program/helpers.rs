@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a, '_> {
         while self.program.helpers.countdowns.len() <= links {
             self.query.meter.tick()?;
             let chain = match self.program.helpers.countdowns.last() {
-                Some(&shorter) => self.program.add_static(link, [shorter].into_iter())?,
+                Some(&shorter) => self.program.add_static(link, [shorter.word()].into_iter())?,
                 None => end,
             };
             self.program.helpers.countdowns.try_push(chain)?;

@@ -123,7 +123,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             match self.within(owner, |this| this.meaning(it))? {
                 None => self.program.set_cell(object, Header::SYMBOL.0)?,
                 Some(Root::Static(target)) => {
-                    self.program.set_cell(object, target)?;
+                    self.program.set_cell(object, target.word())?;
                     aliases.try_push(object)?;
                 }
                 root => self.program.cells[number].root = root,
@@ -131,7 +131,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             cell = object;
         };
         aliases.pop();
-        Ok(aliases.into_iter().try_for_each(|alias| self.program.set_cell(alias, end))?)
+        Ok(aliases.into_iter().try_for_each(|alias| self.program.set_cell(alias, end.word()))?)
     }
 
     /// What a cell stands for, unless that is itself.
@@ -276,7 +276,7 @@ impl<'a, 'q> Lowerer<'a, 'q> {
             Some(known) => known,
             None => match self.data(draft, it)? {
                 Some(atom) if atom.as_object().is_none() => return Ok(atom),
-                Some(Atom(object)) => Lowered::Static(object),
+                Some(Atom(word)) => Lowered::Static(Ref::new(word)),
                 None if is_closed => self.closed(it)?,
                 None => self.closure(it)?,
             },

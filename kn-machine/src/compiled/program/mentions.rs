@@ -55,7 +55,9 @@ impl<'a> Mentions<'a> {
         loop {
             query.meter.tick()?;
             match self.words.pop() {
-                Some(object) if is_ref(object) => self.visit_static(object, first_word(object))?,
+                Some(word) if let Some(object) = Ref::of(word) => {
+                    self.visit_static(object, first_word(object))?
+                }
                 Some(header) => self.visit_body(Header(header).body(), query)?,
                 None if self.terms.is_empty() => return Ok(Some(self.statics)),
                 None if nodes == 0 => return Ok(None),
@@ -114,7 +116,7 @@ impl<'a> Mentions<'a> {
                 let atoms = fields.chain(parts.operands).chain([&parts.head]);
                 let headers = parts.objects.map(|(header, _)| header.0);
                 atoms
-                    .filter_map(|atom| atom.as_object())
+                    .filter_map(|atom| atom.as_object().map(Ref::word))
                     .chain(headers)
                     .try_for_each(|it| self.mark(it))
             }
@@ -134,7 +136,9 @@ impl<'a> Mentions<'a> {
             View::Variable(index) if index < binders => return Ok(()),
             View::Variable(index) => match self.program.scopes.look_up(scope, index - binders) {
                 Binding::Variable(_) => return Ok(()),
-                Binding::Static(object) | Binding::Fixpoint(object) => return self.mark(object),
+                Binding::Static(object) | Binding::Fixpoint(object) => {
+                    return self.mark(object.word());
+                }
                 Binding::Free(index) => query.store.variable(index)?,
             },
             View::Free(_) | View::Constant(_) => term,
@@ -148,9 +152,9 @@ impl<'a> Mentions<'a> {
             return Ok(());
         }
         let cell = self.program.table_for(symbol).get(&symbol).copied();
-        cell.into_iter().try_for_each(|cell| self.mark(cell))?;
+        cell.into_iter().try_for_each(|cell| self.mark(cell.word()))?;
         let is_lowered = cell.is_some_and(|cell| {
-            self.program.statics[(cell / WORD) as usize] != Header::CELL.0
+            self.program.statics[cell.index()] != Header::CELL.0
                 || self.program.root_at(cell).is_some()
         });
         match query.symbol(symbol)? {
@@ -160,7 +164,7 @@ impl<'a> Mentions<'a> {
             }
             Symbol::Unfolds(..) => {
                 // Its own free indices may be any of the others.
-                self.program.locals.values().try_for_each(|&cell| self.mark(cell))?;
+                self.program.locals.values().try_for_each(|&cell| self.mark(cell.word()))?;
                 let mut values = query.options.locals.iter().flatten();
                 values.try_for_each(|&it| self.terms.try_push((it, Scopes::EMPTY, CLOSED)))
             }

@@ -122,7 +122,7 @@ impl Program {
             owners: vec![None; BodyId::RESERVED],
             owner: None,
             separates_owners: false,
-            atoms: vec![Atom::object(0)],
+            atoms: vec![Atom(0)],
             sizes,
             statics: Vec::new(),
             changed: Vec::new(),
@@ -234,23 +234,23 @@ impl Program {
     /// Follows a static object past the cells that stand for another in every query.
     pub fn resolve(&self, mut object: Ref) -> (Ref, Header) {
         loop {
-            match self.statics[(object / WORD) as usize] {
-                word if is_ref(word) => object = word,
+            match self.statics[object.index()] {
+                word if is_ref(word) => object = Ref::new(word),
                 header => return (object, Header(header)),
             }
         }
     }
 
     /// The fields of a static object with this header.
-    pub fn fields(&self, object: Ref, header: Header) -> &[Ref] {
-        &self.statics[(object / WORD) as usize + 1..][..self.sizes[header.index()] as usize]
+    pub fn fields(&self, object: Ref, header: Header) -> &[u32] {
+        &self.statics[object.index() + 1..][..self.sizes[header.index()] as usize]
     }
 
     /// The number of a static object among the cells, if it is one.
     #[inline(always)]
     fn cell_number(&self, object: Ref) -> Option<usize> {
         // Every other static object has the header of a body.
-        let at = (object / WORD) as usize;
+        let at = object.index();
         let word = *self.statics.get(at)?;
         (is_ref(word) || !Header(word).has_body()).then(|| number_in(self.statics[at + 1]) as usize)
     }
@@ -342,7 +342,7 @@ impl Program {
         self.statics.try_reserve(1 + fields.size_hint().0)?;
         self.statics.push(header.0);
         self.statics.extend(fields);
-        Ok(start as u32 * WORD)
+        Ok(Ref::new(start as u32 * WORD))
     }
 
     fn add_cell(&mut self, term: Term, scope: Option<ScopeId>) -> Run<Ref> {
@@ -360,7 +360,7 @@ impl Program {
     /// Settles for every query what a cell is.
     fn set_cell(&mut self, cell: Ref, word: u32) -> Result<()> {
         self.changed.try_push(cell)?;
-        self.statics[(cell / WORD) as usize] = word;
+        self.statics[cell.index()] = word;
         Ok(())
     }
 

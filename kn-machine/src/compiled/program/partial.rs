@@ -19,7 +19,7 @@ impl Program {
     /// The header of what a curried body makes of an operand.
     pub fn after_operand(&self, id: BodyId) -> Header {
         let Parts { mut objects, head, .. } = self.parts(self.body(id));
-        objects.next().map_or_else(|| self.resolve(head.0).1, |(header, _)| header)
+        objects.next().map_or_else(|| self.resolve(Ref::new(head.0)).1, |(header, _)| header)
     }
 }
 
@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a, '_> {
 
         let (mut object, mut header) = self.program.resolve(function);
         let mut env: Few<_> =
-            self.program.fields(object, header).iter().copied().map(Atom::object).collect();
+            self.program.fields(object, header).iter().copied().map(Atom).collect();
         for &term in operands[..count].iter().rev() {
             let body = *self.program.body(header.body());
             if body.has_parameter {
@@ -91,14 +91,8 @@ impl<'a> Lowerer<'a, '_> {
                         (inner, fields.iter().map(|it| it.pick(&env, Atom::object)).collect());
                 }
                 None => {
-                    (object, header) = self.program.resolve(head.0);
-                    env = self
-                        .program
-                        .fields(object, header)
-                        .iter()
-                        .copied()
-                        .map(Atom::object)
-                        .collect();
+                    (object, header) = self.program.resolve(Ref::new(head.0));
+                    env = self.program.fields(object, header).iter().copied().map(Atom).collect();
                 }
             }
         }

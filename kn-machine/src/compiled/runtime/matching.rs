@@ -29,7 +29,7 @@ impl Compiled {
             };
             if let Step::Switch { slot, .. } | Step::Open { slot, .. } | Step::Count { slot, .. } =
                 *step
-                && heap.resolve(registers[slot as usize]).1.is_thunk()
+                && heap.resolve(Ref::new(registers[slot as usize])).1.is_thunk()
             {
                 let others =
                     registers[..slots].iter().enumerate().filter(|it| it.0 != slot as usize);
@@ -41,8 +41,8 @@ impl Compiled {
             let then = match *step {
                 Step::Go(then) => then,
                 Step::Switch { slot, ref calls, ref bound, otherwise } => {
-                    let (value, header) = heap.resolve(registers[slot as usize]);
-                    registers[slot as usize] = value;
+                    let (value, header) = heap.resolve(Ref::new(registers[slot as usize]));
+                    registers[slot as usize] = value.word();
                     if let Some(then) = Step::choose(calls, header) {
                         let fields = heap.fields(value, program.sizes[header.index()]);
                         registers[slots..slots + fields.len()].copy_from_slice(fields);
@@ -59,7 +59,7 @@ impl Compiled {
                     match operation.apply(&registers[first..slots]) {
                         Some(words) if !operation.is_test() => {
                             registers[first] =
-                                heap.allocate(program.numbers().small, words.into_iter());
+                                heap.allocate(program.numbers().small, words.into_iter()).word();
                             then
                         }
                         Some(_) => then,
@@ -87,7 +87,8 @@ impl Compiled {
             unreachable!("only these wait")
         };
         for at in (0..program.body(id).slots()).rev() {
-            code.registers[at as usize] = if at == slot { value } else { self.heap.stack.pop() };
+            code.registers[at as usize] =
+                if at == slot { value.word() } else { self.heap.stack.pop() };
         }
         self.jump(query, id)
     }
@@ -102,7 +103,7 @@ impl Compiled {
         let (mut head, mut operands) = (self.heap.resolve(value), Few::new());
         while head.1 == Header::NEUTRAL {
             let [operator, operand] = self.heap.pair(head.0);
-            operands.push(operand);
+            operands.push(operand.word());
             head = self.heap.resolve(operator);
         }
         let fits = |&&(slot, count, _): &&(u32, u32, BodyId)| {
@@ -132,9 +133,9 @@ impl Compiled {
                 }
                 let application = self.application(query)?;
                 let variable = self.fresh_variable()?;
-                self.library.code.registers[slots as usize] = variable;
+                self.library.code.registers[slots as usize] = variable.word();
                 let body = self.apply(application, self.register(slot), variable);
-                self.library.code.registers[slots as usize + 1] = body;
+                self.library.code.registers[slots as usize + 1] = body.word();
                 return Ok(Next::Jump(then));
             }
             Step::Equal { slots: pair, then, otherwise } => {
@@ -169,7 +170,7 @@ impl Compiled {
                 unreachable!("these are no tests")
             }
         };
-        self.library.code.registers[slots as usize] = added;
+        self.library.code.registers[slots as usize] = added.word();
         Ok(Next::Jump(then))
     }
 
@@ -178,14 +179,21 @@ impl Compiled {
         let (height, slots) =
             (self.roots.stack.len(), self.library.program.body(id).slots() as usize);
         self.settle(query)?;
-        for &value in self.library.code.registers[..slots].iter().chain(&pair) {
+        for value in self.library.code.registers[..slots].iter().copied().map(Ref::new).chain(pair)
+        {
             self.roots.stack.try_push(value)?;
         }
         self.forget_focus();
         let mut conditions = std::mem::take(&mut self.conditions);
         let verdict = conditions.are_equal(self, query);
         self.conditions = conditions;
-        self.library.code.registers[..slots].copy_from_slice(&self.roots.stack[height..][..slots]);
+        let saved = self.roots.stack[height..][..slots].iter();
+        self.library
+            .code
+            .registers
+            .iter_mut()
+            .zip(saved)
+            .for_each(|(register, it)| *register = it.word());
         self.roots.stack.truncate(height);
         self.next = Next::Jump(id);
         let verdict = verdict?;
@@ -204,13 +212,14 @@ impl Compiled {
         // The variables must not outlive the match, even where they are never needed.
         let filler = self.lower(query, |lowerer| lowerer.identity())?;
         if let Some(value) = self.replace(query, slot, variables, |_, _| Ok(filler))? {
-            self.library.code.registers[slot as usize] = value;
+            self.library.code.registers[slot as usize] = value.word();
         }
         Ok(true)
     }
 
+    #[inline(always)]
     pub(super) fn register(&self, slot: u32) -> Ref {
-        self.library.code.registers[slot as usize]
+        Ref::new(self.library.code.registers[slot as usize])
     }
 
     pub(super) fn is_lambda(&self, header: Header) -> bool {

@@ -20,7 +20,7 @@ use super::heap::{Heap, Reachable};
 use super::library::Library;
 use super::listing::Listing;
 use super::program::Lowerer;
-use super::words::{BodyId, Header, Ref, WORD, word_for};
+use super::words::{BodyId, Header, Ref, word_for};
 use crate::convert::Conditions;
 use crate::error::Result;
 use crate::evaluator::Roots;
@@ -39,7 +39,7 @@ pub(crate) struct Compiled {
     heap: Heap,
     roots: Roots<Ref>,
     /// The slots of the body that is being interpreted.
-    env: Vec<Ref>,
+    env: Vec<u32>,
     /// What the machine was about to do when it last stopped. It says which registers are live.
     next: Next,
     /// What the heap's budget began as.
@@ -135,18 +135,18 @@ impl Compiled {
 
     #[inline(always)]
     fn focus(&self) -> Ref {
-        self.library.code.registers[0]
+        self.register(0)
     }
 
     #[inline(always)]
     fn set_focus(&mut self, object: Ref) {
-        self.library.code.registers[0] = object;
+        self.library.code.registers[0] = object.word();
     }
 
     /// Tells the collector that no register is live.
     fn forget_focus(&mut self) {
         self.next = Next::Enter;
-        self.set_focus(word_for(0));
+        self.library.code.registers[0] = word_for(0);
     }
 
     /// Enforces the limits, for a client that holds `extra` bytes. Garbage does not break them.
@@ -174,7 +174,7 @@ impl Compiled {
         let program = &mut self.library.program;
         self.heap.add_statics(&program.statics);
         for cell in program.changed.drain(..) {
-            self.heap.set_word(cell, program.statics[(cell / WORD) as usize]);
+            self.heap.set_word(cell, program.statics[cell.index()]);
         }
         Ok(outcome)
     }

@@ -38,7 +38,7 @@ impl Compiled {
         Ok(Next::Jump(match *program.step(program.body(id)).expect("it is a step") {
             Step::Predecessor { slot, then } => {
                 let less = self.number(self.register(slot)).predecessor().expect("it is large");
-                self.library.code.registers[slots] = self.allocate_number(less)?;
+                self.library.code.registers[slots] = self.allocate_number(less)?.word();
                 then
             }
             Step::Operands { then } => {
@@ -67,7 +67,8 @@ impl Compiled {
             Step::Compute(primitive) => {
                 let arity = slots as u32 / 3;
                 let operand = |slot| {
-                    let successors = number_in(self.register(slot + arity));
+                    let successors =
+                        number_in(self.library.code.registers[(slot + arity) as usize]);
                     self.number(self.register(slot)).plus(successors.into())
                 };
                 let numbers =
@@ -97,7 +98,8 @@ impl Compiled {
     fn number(&self, value: Ref) -> Natural {
         let (program, (object, header)) = (&self.library.program, self.heap.resolve(value));
         if header == program.numbers().small {
-            return join(self.heap.pair(object)).into();
+            let words = self.heap.fields(object, 2);
+            return join([words[0], words[1]]).into();
         }
         match number_in(self.heap.fields(object, 1)[0]) {
             position if self.heap.is_static(object) => program.literals[position as usize].clone(),

@@ -7,7 +7,7 @@ use super::{Compiled, REMEMBERED_BYTES};
 use crate::compiled::code::Next;
 use crate::compiled::library::Library;
 use crate::compiled::program::Mentions;
-use crate::compiled::words::{Marker, WORD, is_ref};
+use crate::compiled::words::{Marker, is_ref};
 use crate::error::Result;
 use crate::query::Query;
 
@@ -25,10 +25,9 @@ impl Compiled {
             mentions.mark(body.thunk().0)?;
         }
         let ([young, old], stack) = (heap.objects(), heap.stack.as_slice());
-        for &word in [young, old, stack, &self.roots.stack, &code.registers[..live_registers]]
-            .into_iter()
-            .flatten()
-        {
+        let words =
+            [young, old, stack, &code.registers[..live_registers]].into_iter().flatten().copied();
+        for word in words.chain(self.roots.stack.iter().map(|it| it.word())) {
             query.meter.tick()?;
             mentions.mark(word)?;
         }
@@ -39,7 +38,7 @@ impl Compiled {
         if let Some(statics) =
             mentions.spread(query, heap.bytes() / 64, |object| heap.word(object))?
         {
-            self.heap.retain_cells(|cell| statics[(cell / WORD) as usize]);
+            self.heap.retain_cells(|cell| statics[cell.index()]);
         }
         Ok(())
     }

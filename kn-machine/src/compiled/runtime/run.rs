@@ -94,7 +94,7 @@ impl Compiled {
     #[inline(always)]
     fn update(&mut self) -> Next {
         let [thunk, _] = self.heap.stack.pop_all();
-        self.heap.update(thunk, self.focus());
+        self.heap.update(Ref::new(thunk), self.focus());
         Next::Enter
     }
 
@@ -116,7 +116,7 @@ impl Compiled {
             return Ok(Next::Return);
         }
         if !header.has_body() {
-            let fields = [self.focus(), self.heap.stack.pop()];
+            let fields = [self.focus().word(), self.heap.stack.pop()];
             let neutral = self.heap.allocate(Header::NEUTRAL, fields.into_iter());
             self.set_focus(neutral);
             return Ok(Next::Enter);
@@ -161,12 +161,15 @@ impl Compiled {
 
     /// Makes `env` that of a thunk, or of an abstraction that is applied to `operand`.
     #[inline(always)]
-    pub(super) fn load_env(&mut self, object: Ref, header: Header, operand: Ref) {
+    pub(super) fn load_env(&mut self, object: Ref, header: Header, operand: u32) {
         let program = &self.library.program;
         self.env.clear();
         self.env.extend_from_slice(self.heap.fields(object, program.sizes[header.index()]));
         if !header.is_thunk() {
-            program.body(header.body()).bindings(object, operand).for_each(|it| self.env.push(it));
+            program
+                .body(header.body())
+                .bindings(object.word(), operand)
+                .for_each(|it| self.env.push(it));
         }
     }
 
@@ -216,7 +219,7 @@ impl Compiled {
         match root {
             Root::Static(object) => object,
             Root::Once(id) | Root::EachTime(id) => {
-                self.heap.allocate(id.thunk(), std::iter::empty())
+                self.heap.allocate(id.thunk(), std::iter::empty::<Ref>())
             }
         }
     }
@@ -227,14 +230,14 @@ impl Compiled {
 pub(super) fn allocate<'a>(
     program: &'a Program,
     body: &Body,
-    env: &mut Vec<Ref>,
+    env: &mut Vec<u32>,
     heap: &mut Heap,
 ) -> Parts<'a> {
     let parts = program.parts(body);
     for (header, fields) in parts.objects {
         let (object, words) = heap.allocate_blank(header, fields.len());
         gather(words, fields, env);
-        env.push(object);
+        env.push(object.word());
     }
     parts
 }

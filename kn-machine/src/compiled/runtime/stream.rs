@@ -17,7 +17,7 @@ pub(crate) struct Kit {
 impl Compiled {
     /// Makes sure of room for a few words. Only the roots survive.
     #[inline(always)]
-    fn reserve(&mut self, query: &mut Query) -> Run<()> {
+    pub(super) fn reserve(&mut self, query: &mut Query) -> Run<()> {
         if self.heap.budget.is_spent() {
             self.forget_focus();
             self.refill(query)?;
@@ -39,7 +39,7 @@ impl Streaming for Compiled {
             })
         })?;
         self.reserve(query)?;
-        let unread = self.heap.allocate(Header::UNREAD, std::iter::empty());
+        let unread = self.heap.allocate(Header::UNREAD, std::iter::empty::<Ref>());
         self.roots.stack.push(unread);
         Ok(kit)
     }
@@ -73,7 +73,7 @@ impl Streaming for Compiled {
         let value = match item {
             Item::End(at) => self.roots.stack[at],
             Item::Element(at) => {
-                self.roots.stack[0] = self.heap.allocate(Header::UNREAD, std::iter::empty());
+                self.roots.stack[0] = self.heap.allocate(Header::UNREAD, std::iter::empty::<Ref>());
                 self.heap
                     .allocate(kit.pair, [self.roots.stack[at], self.roots.stack[0]].into_iter())
             }

@@ -60,18 +60,19 @@ impl Holders {
             {
                 continue;
             }
-            let mut fields = heap.fields(object, program.sizes[header.index()]).iter();
+            let mut fields =
+                heap.fields(object, program.sizes[header.index()]).iter().map(|&it| Ref::new(it));
             if header == Header::LEVEL {
                 self.note(
                     object,
                     heap.level(object) > Term::MAX_INDEX && wanted(heap.level(object)),
                 )?;
             } else if fields_done {
-                let is_holder = fields.any(|&field| self.place(heap.resolve(field).0).is_some());
+                let is_holder = fields.any(|field| self.place(heap.resolve(field).0).is_some());
                 self.note(object, is_holder)?;
             } else {
                 self.pending.try_push((object, true))?;
-                fields.try_for_each(|&field| self.pending.try_push((field, false)))?;
+                fields.try_for_each(|field| self.pending.try_push((field, false)))?;
             }
         }
         Ok(())
@@ -159,14 +160,18 @@ impl Compiled {
     fn copy(&mut self, object: Ref, header: Header, application: Header) -> Ref {
         let program = &self.library.program;
         self.env.clear();
-        let fields = self.heap.fields(object, program.sizes[header.index()]).iter();
-        self.env
-            .extend(fields.map(|&it| self.holders.copy_of(self.heap.resolve(it).0).unwrap_or(it)));
+        let fields =
+            self.heap.fields(object, program.sizes[header.index()]).iter().map(|&it| Ref::new(it));
+        self.env.extend(
+            fields.map(|it| self.holders.copy_of(self.heap.resolve(it).0).unwrap_or(it).word()),
+        );
         match program.body(header.body()).label {
-            _ if header == Header::NEUTRAL => self.apply(application, self.env[0], self.env[1]),
+            _ if header == Header::NEUTRAL => {
+                self.apply(application, Ref::new(self.env[0]), Ref::new(self.env[1]))
+            }
             Label::Call(constant) => (0..self.env.len())
                 .fold(program.bare_call(constant), |call, at| {
-                    self.apply(application, call, self.env[at])
+                    self.apply(application, call, Ref::new(self.env[at]))
                 }),
             Label::Hint(_) | Label::Number => self.heap.allocate(header, self.env.iter().copied()),
         }
@@ -193,7 +198,10 @@ impl Compiled {
         let (free, [sealed, function]) = loop {
             self.find_holders(query, self.register(slot), |level| !bound.contains(&level))?;
             let holders = self.holders.list.iter().map(|holder| holder.0);
-            let free: Few = holders.filter(|&it| self.heap.word(it) == Header::LEVEL.0).collect();
+            let free: Few = holders
+                .filter(|&it| self.heap.word(it) == Header::LEVEL.0)
+                .map(Ref::word)
+                .collect();
             let count = (free.len() + over.len()) as u32;
             match self.library.program.template(count) {
                 Some(headers) => break (free, headers),
@@ -209,7 +217,9 @@ impl Compiled {
             .chain(over.iter().map(register));
         fields.iter_mut().zip(values).for_each(|(field, value)| *field = value);
         let function = self.heap.allocate(function, [sealed].into_iter());
-        Ok(free.into_iter().fold(function, |function, it| self.apply(application, function, it)))
+        Ok(free
+            .into_iter()
+            .fold(function, |function, it| self.apply(application, function, Ref::new(it))))
     }
 
     /// The value that is sealed in the first register, with the others for its variables.
@@ -218,8 +228,9 @@ impl Compiled {
         let fields = self
             .heap
             .fields(sealed, self.library.program.sizes[Header(self.heap.word(sealed)).index()]);
-        let levels: Few = fields[1..].iter().map(|&variable| self.heap.level(variable)).collect();
-        let root = |machine: &Self| machine.heap.fields(machine.register(0), 1)[0];
+        let levels: Few =
+            fields[1..].iter().map(|&variable| self.heap.level(Ref::new(variable))).collect();
+        let root = |machine: &Self| Ref::new(machine.heap.fields(machine.register(0), 1)[0]);
         let copy = self
             .substitute(query, root, &levels, |machine, at| Ok(machine.register(1 + at as u32)))?;
         Ok(copy.unwrap_or(root(self)))

@@ -224,7 +224,7 @@ impl Compiled {
                         for at in (0..body.captures as usize).rev() {
                             self.write_application(
                                 &mut out,
-                                self.heap.fields(*value, body.captures)[at],
+                                Ref::new(self.heap.fields(*value, body.captures)[at]),
                             );
                         }
                         out.fill(Term::new(tag::CONSTANT, constant.0).bits());
@@ -241,7 +241,7 @@ impl Compiled {
     #[inline(always)]
     fn write_application(&mut self, out: &mut Output, operand: Ref) {
         out.begin_node(tag::APPLY);
-        self.heap.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand]);
+        self.heap.push_all([word_for(out.at.hole + 1), word_for(out.at.depth), operand.word()]);
     }
 
     #[inline(always)]
@@ -260,7 +260,7 @@ impl Compiled {
     ) -> Result<Option<Ref>> {
         let (mut id, mut run) = (header.body(), 1);
         let variable = self.write_binder(out, self.library.program.body(id).label)?;
-        self.load_env(lambda, header, variable);
+        self.load_env(lambda, header, variable.word());
         self.heap.budget.spend(0, (self.library.program.body(id).role == Role::Knot).into());
         while let Some(inner) = self.library.program.inner(self.library.program.body(id))
             && let body = *self.library.program.body(inner)
@@ -270,20 +270,23 @@ impl Compiled {
         {
             let variable = self.write_binder(out, body.label)?;
             self.env.truncate(body.captures as usize);
-            self.env.extend(body.has_parameter.then_some(variable));
+            self.env.extend(body.has_parameter.then_some(variable.word()));
             (id, run) = (inner, run + 1);
         }
         let program = &self.library.program;
         let (body, parts) = (program.body(id), program.parts(program.body(id)));
         self.heap.budget.spend(body.slots(), 0);
-        let head =
-            parts.head.find(&self.env).map(|head| self.leaf(head, out.at.depth)).transpose()?;
+        let head = parts
+            .head
+            .find(&self.env)
+            .map(|head| self.leaf(Ref::new(head), out.at.depth))
+            .transpose()?;
         let head = head.flatten().filter(|_| parts.operands.len() <= out.room());
         if head.is_none() && !parts.operands.is_empty() {
             return Ok(Some(self.heap.allocate(id.thunk(), self.env.iter().copied())));
         }
         allocate(program, body, &mut self.env, &mut self.heap);
-        let Some(head) = head else { return Ok(Some(parts.head.get(&self.env))) };
+        let Some(head) = head else { return Ok(Some(Ref::new(parts.head.get(&self.env)))) };
         for operand in parts.operands {
             out.begin_node(tag::APPLY);
             let waiting =
@@ -309,7 +312,7 @@ impl Compiled {
         is_ref(self.heap.stack.peek(0)).then(|| {
             let [hole, depth, operand] = self.heap.stack.pop_all();
             (at.hole, at.depth) = (number_in(hole), number_in(depth));
-            operand
+            Ref::new(operand)
         })
     }
 
@@ -348,7 +351,7 @@ impl Compiled {
             }
             let counts = [tally.lambdas, u64::from(at.next_node) + tally.unstored];
             tally.measuring.try_push((at.next_node, at.depth, counts))?;
-            self.heap.push_all([value, MEASURING]);
+            self.heap.push_all([value.word(), MEASURING]);
             at.forget(value);
             return Ok(false);
         };
@@ -378,7 +381,7 @@ impl Compiled {
                 u64::from(at.next_node) + tally.unstored - nodes,
             ))?;
             self.roots.read.try_reserve(1)?;
-            self.roots.read.insert((value, [depth, 0]), position);
+            self.roots.read.insert((Ref::new(value), [depth, 0]), position);
         }
         Ok(())
     }

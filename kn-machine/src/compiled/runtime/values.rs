@@ -32,7 +32,10 @@ impl Compiled {
             (_, Label::Number) => Head::Symbol(self.literal(query, object)?),
             (_, Label::Call(constant)) => {
                 let fields = self.heap.fields(object, body.captures);
-                fields.iter().rev().try_for_each(|&field| self.roots.stack.try_push(field))?;
+                fields
+                    .iter()
+                    .rev()
+                    .try_for_each(|&field| self.roots.stack.try_push(Ref::new(field)))?;
                 operands += fields.len();
                 Head::Symbol(Term::new(tag::CONSTANT, constant.0))
             }
@@ -88,7 +91,7 @@ impl Evaluator for Compiled {
     fn load(&mut self, query: &mut Query, term: Term) -> Run<Ref> {
         self.forget_focus();
         let root = self.lower(query, |lowerer| lowerer.load(term))?;
-        self.renew(query, word_for(0))?;
+        self.reserve(query)?;
         Ok(self.instantiate(root))
     }
 
@@ -136,7 +139,7 @@ impl Evaluator for Compiled {
             }
             let parts = allocate(program, program.body(id), &mut self.env, &mut self.heap);
             for part in parts.operands.iter().chain([&parts.head]) {
-                self.roots.stack.try_push(part.get(&self.env))?;
+                self.roots.stack.try_push(Ref::new(part.get(&self.env)))?;
             }
             return Ok(Shape::Application(parts.operands.len()));
         }
@@ -177,13 +180,13 @@ impl Evaluator for Compiled {
         let header = Header(self.heap.word(lambda));
         let lambda = self.hold(query, lambda, header.body())?;
         let parameter = self.level(level);
-        self.load_env(lambda, header, parameter);
+        self.load_env(lambda, header, parameter.word());
         let program = &self.library.program;
         let body = program.body(header.body());
         // A knot stands for steps of a combinator, and without one no fuel would end `Y (λf x. f)`.
         self.heap.budget.spend(0, (body.role == Role::Knot).into());
         Ok(if program.step(body).is_none() && program.parts(body).operands.is_empty() {
-            allocate(program, body, &mut self.env, &mut self.heap).head.get(&self.env)
+            Ref::new(allocate(program, body, &mut self.env, &mut self.heap).head.get(&self.env))
         } else {
             self.heap.allocate(header.body().thunk(), self.env.iter().copied())
         })
@@ -251,7 +254,7 @@ impl Evaluator for Compiled {
                             self.roots.stack.try_push(left)?;
                         }
                         paired = Paired::Operands(
-                            [left, right].map(|it| self.heap.fields(it, count)[at]),
+                            [left, right].map(|it| Ref::new(self.heap.fields(it, count)[at])),
                         );
                     }
                     return Ok(paired);
