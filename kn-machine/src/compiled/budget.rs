@@ -5,7 +5,7 @@
 ///
 /// A unit of work is a word allocated or pushed, an update or a β-step. So the heap and the stack
 /// need no checks of their own: the runtime makes room for a whole grant, and one charge more.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct Budget(i64);
 
@@ -13,9 +13,20 @@ pub(crate) struct Budget(i64);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Charge(pub i32);
 
+/// The most room, in words, that code needs beyond its budget: one charge, the padding of its last
+/// write, and an update for a frame that was paid for from an earlier budget.
+pub(crate) const SLACK: usize = Charge::LARGEST + 16;
+
 const STEP_BITS: u32 = 16;
 
+impl Default for Budget {
+    fn default() -> Self {
+        Budget::SPENT
+    }
+}
+
 impl Budget {
+    pub const SPENT: Budget = Budget(-1 << STEP_BITS);
     /// With one charge, this keeps the steps within their bits.
     pub const LARGEST: usize = 1 << 14;
 

@@ -8,6 +8,9 @@ use crate::error::{Error, Result, TryPush};
 /// Nodes that a walk visits before it starts to remember them: small terms need no table.
 const UNREMEMBERED: usize = 256;
 
+/// A fold starts with room for so many, since growing would cost a small term more than the fold.
+const USUAL_NODES: usize = 56;
+
 impl Store {
     /// The head of `term` and its operands, first to last: `f a b` gives `(f, [a, b])`.
     pub fn spine(&self, mut term: Term) -> Result<(Term, Vec<Term>)> {
@@ -29,8 +32,11 @@ impl Store {
         root: Term,
         mut combine: impl FnMut(Term, View, &[T]) -> Result<T, E>,
     ) -> Result<T, E> {
-        let mut known = HashMap::<Term, T>::new();
-        let (mut tasks, mut values) = (vec![(root, false)], Vec::new());
+        let room = if root.is_leaf() { 0 } else { USUAL_NODES };
+        let (mut known, mut tasks) =
+            (HashMap::<Term, T>::with_capacity(room), Vec::with_capacity(room));
+        let mut values = Vec::with_capacity(room);
+        tasks.push((root, false));
         while let Some((term, children_done)) = tasks.pop() {
             let view = self.view(term)?;
             let children: &[Term] = match view {

@@ -1,6 +1,7 @@
 //! From values to terms. What is shared stays shared.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::node::Kind;
 use super::{Env, Host, Value, Values};
@@ -44,8 +45,11 @@ struct Reader {
 
 impl Reader {
     fn new(purpose: Purpose, scope: &[Value]) -> Reader {
-        let levels = scope.iter().copied().zip(1..).collect();
-        Reader { purpose, levels, known: HashMap::new(), captured: Vec::new(), has_holes: false }
+        const ROOM: usize = 56;
+        let (mut levels, known) =
+            (HashMap::with_capacity(ROOM.max(scope.len())), HashMap::with_capacity(ROOM));
+        levels.extend(scope.iter().copied().zip(1..));
+        Reader { purpose, levels, known, captured: Vec::new(), has_holes: false }
     }
 }
 
@@ -161,7 +165,7 @@ impl Values<'_> {
             return self.read_head(host, reader, value, depth);
         };
         // Its prefixes are not reduced on their own: with fewer operands, other rules may fire.
-        let operands: Vec<Value> = self.operands(value)?;
+        let operands: SmallVec<[Value; 8]> = self.operands(value)?;
         let mut term = match (self.heap.head(value), reader.purpose) {
             (head, Purpose::Client(_)) if self.heap.kind(head) != Kind::Lambda => {
                 self.read_head(host, reader, head, depth)?

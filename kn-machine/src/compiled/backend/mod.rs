@@ -9,13 +9,8 @@ mod output;
 use native::Native;
 pub(crate) use output::{Cursor, Output};
 
-use super::budget::Charge;
-use super::code::{Code, Next, Pc, Start, Words};
+use super::code::{Code, Next, Pc, Start};
 use super::heap::Heap;
-
-/// The most room, in words, that code needs beyond its budget: one charge, the padding of its last
-/// write, and an update for a frame that was paid for from an earlier budget.
-pub(crate) const SLACK: usize = Charge::LARGEST + 16;
 
 #[derive(Default)]
 pub(crate) enum Runner {
@@ -27,7 +22,7 @@ pub(crate) enum Runner {
     Native(Native),
 }
 
-/// What code runs on. The tables of `code` cover every header in `heap`.
+/// What code runs on.
 pub(crate) struct State<'a> {
     pub code: &'a mut Code,
     pub heap: &'a mut Heap,
@@ -36,15 +31,10 @@ pub(crate) struct State<'a> {
 }
 
 impl State<'_> {
-    /// Requires that the budget, one charge and the padding of a write all fit. Code checks none of them.
+    /// Code checks no room. The heap has it for any budget that is not spent, and one charge more.
     #[inline(always)]
     fn require_room(&self) {
-        let work = self.heap.budget.work().max(0) as usize;
-        assert!(
-            self.heap.has_room(work + Charge::LARGEST + Words::MOST),
-            "a budget comes with its room"
-        );
-        assert!(self.sizes.len() <= self.code.entries.len(), "the tables cover the program");
+        assert!(!self.heap.budget().is_spent() && self.sizes.len() <= self.code.entries.len());
     }
 }
 

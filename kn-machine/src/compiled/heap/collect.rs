@@ -101,6 +101,7 @@ impl Heap {
         self.stack.truncate(0);
         self.remembered.truncate(0);
         self.cells.clear();
+        self.take_budget();
         self.large = Default::default();
         self.stack.reserve(words)?;
         self.remembered.reserve(words)

@@ -23,7 +23,7 @@ use large::LargeNumbers;
 use pile::Pile;
 pub(crate) use verify::Bounds;
 
-use super::budget::Budget;
+use super::budget::{Budget, SLACK};
 use super::words::{Header, Marker, Offset, Ref, WORD, is_ref, number_in, word_for};
 use crate::numbers::Natural;
 use crate::platform::Region;
@@ -49,7 +49,7 @@ pub(crate) struct Heap {
     words: Region,
     spaces: Spaces,
     /// Whatever allocates, pushes or updates pays here, so room for the budget is room for all that.
-    pub budget: Budget,
+    budget: Budget,
     pub stack: Pile,
     /// The static and old words that may refer to young objects.
     remembered: Pile,
@@ -75,6 +75,28 @@ fn words_of(bytes: Range<Offset>) -> Range<usize> {
 }
 
 impl Heap {
+    #[inline(always)]
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// Pays for work that takes no room, and for steps.
+    #[inline(always)]
+    pub fn spend(&mut self, work: u32, steps: u32) {
+        self.budget.spend(work, steps);
+    }
+
+    /// Leaves a budget that is spent.
+    pub fn take_budget(&mut self) -> Budget {
+        std::mem::take(&mut self.budget)
+    }
+
+    /// The only way to a budget that is not spent.
+    pub fn grant(&mut self, work: usize) {
+        assert!(self.has_room(work + SLACK), "a budget comes with its room");
+        self.budget = Budget::new(work);
+    }
+
     #[inline(always)]
     pub fn word(&self, at: Ref) -> u32 {
         self.words[at.index()]

@@ -68,7 +68,9 @@ impl Compiled {
                 }
                 _ => match self.test(query, id)? {
                     // Another step of this kind can have no code, so there is no need to look for any.
-                    Next::Jump(then) if self.is_test(then) && !self.heap.budget.is_spent() => then,
+                    Next::Jump(then) if self.is_test(then) && !self.heap.budget().is_spent() => {
+                        then
+                    }
                     next => return Ok(next),
                 },
             };

@@ -13,8 +13,7 @@ mod substitute;
 mod tree;
 mod values;
 
-use super::backend::SLACK;
-use super::budget::{Budget, Charge};
+use super::budget::{Budget, Charge, SLACK};
 use super::code::Next;
 use super::heap::{Heap, Reachable};
 use super::library::Library;
@@ -43,7 +42,7 @@ pub(crate) struct Compiled {
     /// What the machine was about to do when it last stopped. It says which registers are live.
     next: Next,
     /// What the heap's budget began as.
-    granted: usize,
+    granted: Budget,
     /// The steps of the body that the interpreter ran last.
     marked_steps: u32,
     /// How many variables patterns have made.
@@ -98,7 +97,8 @@ impl Compiled {
         self.roots.clear();
         self.application = None;
         self.forget_focus();
-        (self.heap.budget, self.granted) = (Budget::new(0), 0);
+        self.heap.take_budget();
+        self.granted = Budget::SPENT;
         let is_wanted = query.options.remember && self.heap.bytes() < query.memory_left() / 4;
         if !(keeps && remembered && is_wanted) {
             self.fresh = 0;
@@ -204,9 +204,8 @@ impl Compiled {
 
     /// Gives the query what the budget has counted.
     fn settle(&mut self, query: &mut Query) -> Result<()> {
-        let (budget, granted) =
-            (std::mem::take(&mut self.heap.budget), std::mem::take(&mut self.granted));
-        let work = (granted as i64 - budget.work()) as u64;
+        let (budget, granted) = (self.heap.take_budget(), std::mem::take(&mut self.granted));
+        let work = (granted.work() - budget.work()) as u64;
         query.advance(work);
         let outcome = query.meter.spend(budget.steps());
         if query.options.profile.is_some() && work > 0 {
@@ -221,9 +220,10 @@ impl Compiled {
         self.settle(query)?;
         self.make_room(query, 0, 0)?;
         let most = if query.options.stress { 0 } else { Budget::LARGEST };
-        self.granted =
-            query.sampler.stride(query.work(), query.meter.fuel_left(), most as u64) as usize;
-        self.heap.budget = Budget::new(self.granted);
+        self.heap.grant(
+            query.sampler.stride(query.work(), query.meter.fuel_left(), most as u64) as usize
+        );
+        self.granted = self.heap.budget();
         Ok(())
     }
 

@@ -24,7 +24,7 @@ impl Compiled {
                 step => matches!(step, Some(Step::Compute(_))),
             };
             match next {
-                Next::Jump(then) if is_ready(then) && !self.heap.budget.is_spent() => id = then,
+                Next::Jump(then) if is_ready(then) && !self.heap.budget().is_spent() => id = then,
                 _ => return Ok(next),
             }
             self.next = next;
@@ -61,7 +61,7 @@ impl Compiled {
                     (&mut self.library.code.registers, slot as usize + slots / 3);
                 registers[slot as usize] = self.heap.fields(object, 1)[0];
                 registers[count] = registers[count].checked_add(2).ok_or(Error::Exhausted)?;
-                self.heap.budget.spend(2, 0);
+                self.heap.spend(2, 0);
                 id
             }
             Step::Compute(primitive) => {
@@ -78,7 +78,7 @@ impl Compiled {
                     match query.beside(self.heap.bytes(), |it| it.compute(primitive, numbers))? {
                         Computed::Number(number) => self.allocate_number(number)?,
                         Computed::Constant(constant) => {
-                            self.heap.budget.spend(2, 0);
+                            self.heap.spend(2, 0);
                             self.lower(query, |lowerer| lowerer.constant(constant.term()))?
                         }
                     };
@@ -110,7 +110,7 @@ impl Compiled {
     /// A large number is charged by its size, so that the collector soon has a look.
     fn allocate_number(&mut self, number: Natural) -> Result<Ref> {
         let headers = self.library.program.numbers();
-        self.heap.budget.spend((number.bytes() / WORD as usize).min(Charge::LARGEST) as u32, 0);
+        self.heap.spend((number.bytes() / WORD as usize).min(Charge::LARGEST) as u32, 0);
         match number.to_u64().and_then(split) {
             Some(words) => Ok(self.heap.allocate(headers.small, words.into_iter())),
             None => self.heap.allocate_large(headers.large, number),

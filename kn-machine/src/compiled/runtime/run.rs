@@ -25,7 +25,7 @@ impl Compiled {
         self.set_focus(thunk);
         self.heap.push(Marker::STOP.0);
         let compiled = self.library.code.entries[header.index()].get();
-        let Some(pc) = compiled.filter(|_| !self.heap.budget.is_spent()) else {
+        let Some(pc) = compiled.filter(|_| !self.heap.budget().is_spent()) else {
             return Err(Next::Enter);
         };
         match self.execute(Start::Entry(header), pc, output) {
@@ -41,7 +41,7 @@ impl Compiled {
     #[inline(never)]
     pub(super) fn run(&mut self, query: &mut Query, mut next: Next) -> Run<Ref> {
         loop {
-            if self.heap.budget.is_spent() {
+            if self.heap.budget().is_spent() {
                 self.next = next;
                 self.note_owners_if_due(query, next);
                 self.refill(query)?;
@@ -133,7 +133,7 @@ impl Compiled {
         }
         let program = &self.library.program;
         if program.step(program.body(id)).is_some() {
-            self.heap.budget.spend(2 + steps, steps);
+            self.heap.spend(2 + steps, steps);
             self.mark_body(id, steps);
             self.library.code.registers[..self.env.len()].copy_from_slice(&self.env);
             return self.jump(query, id);
@@ -181,7 +181,7 @@ impl Compiled {
             allocate(&self.library.program, body, &mut self.env, &mut self.heap);
         operands.iter().for_each(|operand| self.heap.push(operand.get(&self.env)));
         let steps = steps + u32::from(body.fires);
-        self.heap.budget.spend(2 + body.slots() + steps, steps);
+        self.heap.spend(2 + body.slots() + steps, steps);
         self.library.code.registers[0] = head.get(&self.env);
         self.mark_body(id, steps);
         Next::Enter
@@ -215,7 +215,7 @@ impl Compiled {
     }
 
     pub(super) fn instantiate(&mut self, root: Root) -> Ref {
-        self.heap.budget.spend(2, 0);
+        self.heap.spend(2, 0);
         match root {
             Root::Static(object) => object,
             Root::Once(id) | Root::EachTime(id) => {

@@ -18,7 +18,7 @@ impl Compiled {
     /// Makes sure of room for a few words. Only the roots survive.
     #[inline(always)]
     pub(super) fn reserve(&mut self, query: &mut Query) -> Run<()> {
-        if self.heap.budget.is_spent() {
+        if self.heap.budget().is_spent() {
             self.forget_focus();
             self.refill(query)?;
         }

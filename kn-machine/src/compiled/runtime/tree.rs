@@ -175,7 +175,7 @@ impl Compiled {
         lambdas: &mut u64,
         deepest: u32,
     ) -> Result<Obstacle> {
-        while out.has_room() && !self.heap.budget.is_spent() {
+        while out.has_room() && !self.heap.budget().is_spent() {
             let header;
             (*value, header) = self.heap.resolve(*value);
             if header.is_thunk() {
@@ -261,7 +261,7 @@ impl Compiled {
         let (mut id, mut run) = (header.body(), 1);
         let variable = self.write_binder(out, self.library.program.body(id).label)?;
         self.load_env(lambda, header, variable.word());
-        self.heap.budget.spend(0, (self.library.program.body(id).role == Role::Knot).into());
+        self.heap.spend(0, (self.library.program.body(id).role == Role::Knot).into());
         while let Some(inner) = self.library.program.inner(self.library.program.body(id))
             && let body = *self.library.program.body(inner)
             && self.is_light(&body)
@@ -275,7 +275,7 @@ impl Compiled {
         }
         let program = &self.library.program;
         let (body, parts) = (program.body(id), program.parts(program.body(id)));
-        self.heap.budget.spend(body.slots(), 0);
+        self.heap.spend(body.slots(), 0);
         let head = parts
             .head
             .find(&self.env)

@@ -62,7 +62,7 @@ impl Compiled {
     pub(super) fn renew(&mut self, query: &mut Query, value: Ref) -> Result<()> {
         self.set_focus(value);
         self.next = Next::Enter;
-        if self.heap.budget.is_spent() { self.refill(query) } else { Ok(()) }
+        if self.heap.budget().is_spent() { self.refill(query) } else { Ok(()) }
     }
 
     /// Makes room to instantiate `body`. Gives `value` again, as it may have moved.
@@ -70,7 +70,7 @@ impl Compiled {
     fn hold(&mut self, query: &mut Query, value: Ref, body: BodyId) -> Run<Ref> {
         self.renew(query, value)?;
         self.prepare(query, body, Next::Enter)?;
-        self.heap.budget.spend(2 + self.library.program.body(body).slots(), 0);
+        self.heap.spend(2 + self.library.program.body(body).slots(), 0);
         Ok(self.focus())
     }
 
@@ -184,7 +184,7 @@ impl Evaluator for Compiled {
         let program = &self.library.program;
         let body = program.body(header.body());
         // A knot stands for steps of a combinator, and without one no fuel would end `Y (λf x. f)`.
-        self.heap.budget.spend(0, (body.role == Role::Knot).into());
+        self.heap.spend(0, (body.role == Role::Knot).into());
         Ok(if program.step(body).is_none() && program.parts(body).operands.is_empty() {
             Ref::new(allocate(program, body, &mut self.env, &mut self.heap).head.get(&self.env))
         } else {
