@@ -10,8 +10,8 @@ use crate::values::{Buffers, Env, Unfolding, Values};
 /// The most that the values of earlier queries may take, and the room that is kept for the next.
 const REMEMBERED_BYTES: usize = 8 << 20;
 pub(super) const KEPT_BYTES: usize = 2 << 20;
-/// An equation that takes less work is not worth remembering.
-const WORTH_REMEMBERING: u64 = 256;
+/// An equation that takes less work is not worth remembering. With 256, OpenTheory takes a tenth longer.
+const WORTH_REMEMBERING: u64 = 1 << 12;
 
 #[derive(Default)]
 pub(crate) struct Converter {

@@ -24,10 +24,9 @@ const DEAR: usize = 16;
 const HASTY: u32 = 8;
 /// Pages that are not touched cost nothing, whereas outgrowing these takes a major collection.
 const FIRST_STATICS: usize = 256 * KIB;
-/// The least that the old space grows between major collections.
-const LEAST_OLD_GROWTH: usize = 8 * MIB;
-/// The first limit is lower, so that a small query's region gets no huge pages.
-const FIRST_OLD_LIMIT: usize = 2 * MIB;
+/// The least that the old space grows between major collections, and what it grows if that is at most four
+/// times what lives. With the first alone, `scott-fac` takes a fifth longer; with the second, `sieve` does.
+const OLD_GROWTH: [usize; 2] = [2 * MIB, 8 * MIB];
 /// What 32-bit offsets reach, less the copier's overrun.
 const LARGEST_REGION: u64 = (1 << 32) - MIB as u64;
 /// The largest region that is kept for the next query.
@@ -93,7 +92,7 @@ impl Heap {
         let nursery = FIRST_NURSERY.min(memory / 16) / 16 * 16;
         let half_size =
             (nursery + nursery / 4 + 2 * words * WORD as usize).next_multiple_of(BLOCK_BYTES);
-        let old_limit = FIRST_OLD_LIMIT.min(memory / 8);
+        let old_limit = OLD_GROWTH[0].min(memory / 8);
         let statics = FIRST_STATICS.max((statics * WORD as usize).next_power_of_two());
         self.words.grow((statics + 3 * half_size + old_limit) / WORD as usize, 0)?;
         self.spaces = Spaces::new(statics, half_size);
@@ -259,5 +258,5 @@ impl Heap {
 }
 
 fn old_limit(live: usize) -> usize {
-    live.saturating_mul(3).max(live + LEAST_OLD_GROWTH)
+    live.saturating_mul(3).max(live + live.saturating_mul(4).clamp(OLD_GROWTH[0], OLD_GROWTH[1]))
 }
