@@ -20,10 +20,10 @@ impl Checks for &Bounds<'_> {
         assert!(self.holds(object, heap.young_end), "{object} is in no space");
         // SAFETY: the spaces lie in the heap.
         let header = unsafe { heap.base.add(object as usize).cast::<u32>().read() };
-        assert!(
-            fields == 0 || !is_ref(header) && fields <= self.sizes[Header(header).index()],
-            "no such field"
-        );
+        // A thunk loses its header when it is entered, and its fields may be read later in the same unit.
+        let is_entered = is_ref(header) || Header(header) == Header::BLACK_HOLE;
+        assert!(is_entered || fields <= self.sizes[Header(header).index()], "no such field");
+        assert!(self.holds(object + fields * WORD, heap.young_end), "{object} ends in no space");
     }
 
     fn ends(&self, heap: &Raw) {
