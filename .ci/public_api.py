@@ -96,7 +96,7 @@ class Crate:
                 yield from self.moved(self.paths[str(use["id"])]["path"], f"{path}::{name}")
 
     def moved(self, origin: list[str], path: str) -> Iterator[str]:
-        """The facts of an item of another crate of the workspace, which this one offers as its own."""
+        """The facts of an item of another crate of the workspace, which this one re-exports."""
         if len(origin) > 1 and (self.folder / f"{origin[0]}.json").exists():
             other = Crate(self.folder / f"{origin[0]}.json")
             for number, entry in other.paths.items():

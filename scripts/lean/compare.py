@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Hold `knorm lean` to the verdicts of Lean's kernel, on seeded mutants of Init and on random programs.
+"""Hold `knorm lean` to the verdicts of Lean's kernel, on mutants of Init and on random programs.
 
 It needs `lean` on the path. KNORM names the command to test.
 """
@@ -22,7 +22,8 @@ def Tree.insert (x : Nat) : Tree → Tree
 def Tree.height : Tree → Nat | leaf => 0 | node l _ r => max l.height r.height + 1
 def Tree.of (keys : List Nat) : Tree := keys.foldl (·.insert ·) leaf
 def ones (n : Nat) : Nat := if n = 0 then 0 else n % 2 + ones (n / 2) decreasing_by omega
-def walk : Nat → Nat → Nat | 0, _ => 1 | _, 0 => 2 | a + 1, b + 1 => walk a (b + 3) + walk (a + 1) (b / 8)
+def walk : Nat → Nat → Nat
+  | 0, _ => 1 | _, 0 => 2 | a + 1, b + 1 => walk a (b + 3) + walk (a + 1) (b / 8)
 def both {p q : Prop} (h : p ∧ q) (n : Nat) : Nat := match h with | ⟨_, _⟩ => n
 theorem same : (fun n : Nat => 0 + n) = id := funext Nat.zero_add
 """

@@ -19,6 +19,9 @@ pub enum Unified {
 /// The equalities and definitions that only a host knows. `()` is the host that has none.
 ///
 /// Each method may use the [`Values`] freely, and must hand on any error that those give.
+///
+/// Operands are compared from the left, so a pair has one type if each constant takes its types as operands.
+/// Under one that does not, a method may be given values of two types, or with η a value of none.
 #[allow(unused_variables, reason = "the names say what a method is given")]
 pub trait Host {
     /// Whether this host makes values equal that the machines do not, by any method but

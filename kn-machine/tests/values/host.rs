@@ -17,6 +17,10 @@ enum Meaning {
     Defined(Rc<Expr>),
 }
 
+/// A projection does not name its types, so a guess on two of them may pair values of different types, and
+/// η then makes one that has none. It is no proof and no unit.
+const NO_TYPE: Type = Type::Base;
+
 #[derive(Default)]
 struct Checker(Vec<(Meaning, Constant)>);
 
@@ -85,7 +89,7 @@ impl Checker {
             (Some(Meaning::Type(ty) | Meaning::Opaque(_, ty)), []) => Ok(ty),
             (Some(Meaning::Projection(side)), &[whole]) => match self.infer(values, whole)? {
                 Type::Pair(parts) => Ok(parts[side].clone()),
-                other => panic!("{other:?} is no pair"),
+                _ => Ok(NO_TYPE),
             },
             (Some(Meaning::Pair), &[a, b]) => {
                 Ok(Type::Pair(Rc::new([self.infer(values, a)?, self.infer(values, b)?])))
@@ -96,7 +100,7 @@ impl Checker {
             _ => match values.view(value)? {
                 Form::Apply(function, _) => match self.infer(values, function)? {
                     Type::Arrow(parts) => Ok(parts[1].clone()),
-                    other => panic!("{other:?} is no function"),
+                    _ => Ok(NO_TYPE),
                 },
                 Form::Lambda(closure) => {
                     let domain = values.evaluate(closure.domain.unwrap(), closure.env)?;
