@@ -2,7 +2,7 @@
 
 use super::equal::Pair;
 use super::places::{Way, variables};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::handover::{Done, Job, Runner};
 use crate::query::{Equation, Finding, Report, Turn};
 use crate::values::{Host, Irrelevant, Value, Values};
@@ -26,7 +26,8 @@ impl Values<'_> {
         budget: u64,
     ) -> Result<bool> {
         let (mut turns, mut tried, mut has_hope) = (self.budgets().parts, Vec::new(), false);
-        for (place, end) in std::mem::take(&mut self.comparison.places.interruptions) {
+        let units = if whole.failure.is_some() { budget } else { budget / (turns + 1) };
+        for (place, end) in self.comparison.places.interruptions.clone() {
             let path = self.comparison.places.path(place);
             let (mut start, mut reached) = (0, whole.path.clone());
             // After the outermost part comes the innermost guess that has lasted, since a deep one may.
@@ -45,11 +46,11 @@ impl Values<'_> {
                     None => {
                         (turns, has_hope) = (turns - 1, true);
                         tried.push(pair);
-                        let units = budget / (self.budgets().parts + 1);
                         let part = (pair, &variables(&path[..start])[..]);
                         let Some(reached) =
                             self.hand_over(host, part, report, (units, whole.bytes()))?
                         else {
+                            self.comparison.places.interruptions.clear();
                             break;
                         };
                         reached
@@ -79,7 +80,10 @@ impl Values<'_> {
                     return values.accept(pair, &finding).map(|()| None);
                 }
                 Some(Done::Found(finding)) if is_exact => Handed::Differs(finding, scope.len()),
-                None if runner.failure.is_none() => return Ok(Some(reached)),
+                // It may yet get the memory that the other machine holds.
+                None if runner.failure.is_none_or(|it| it == Error::Memory && parked > 0) => {
+                    return Ok(Some(reached));
+                }
                 _ => Handed::Fails(reached.clone()),
             };
             let goes_on = matches!(handed, Handed::Fails(_));

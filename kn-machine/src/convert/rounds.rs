@@ -101,6 +101,7 @@ impl Values<'_> {
         runner.failure = None;
         // Half of the memory is the machine's, since it may need that and the values give nothing back.
         let reserved = self.query.memory_left().saturating_sub(self.bytes()) / 2;
+        let mut has_hope = false;
         loop {
             let (budget, done) = (progress.budget, jobs.done);
             jobs.start(self, host, runner, budget)?;
@@ -121,24 +122,33 @@ impl Values<'_> {
                     return Ok(aside);
                 }
             }
-            let (parked, own) = match runner.is_running() {
+            // The parts of an equation inherit the share of a machine that has failed on the whole.
+            let parts_go_on = has_hope && runner.failure.is_some();
+            let (parked, own) = match runner.is_running() || parts_go_on {
                 true => (reserved.max(runner.bytes()), self.own_share(budget)),
                 false => (0, budget),
             };
+            // Values that are out of memory wait until a part has been settled.
+            let waits = has_hope
+                && progress.failure.is_some()
+                && !self.comparison.places.interruptions.is_empty();
             let round =
                 |values: &mut Self| values.round(host, progress, own, runner.failure.is_some());
-            if let Some(finding) = Query::beside_in(self, |it| &mut it.query, parked, round)? {
+            if !waits
+                && let Some(finding) = Query::beside_in(self, |it| &mut it.query, parked, round)?
+            {
                 return Ok(finding);
             }
-            let has_hope = self.may_hand_over()
+            has_hope = self.may_hand_over()
                 && budget > budgets.opening
                 && self.hand_over_parts(host, runner, progress.report, budget)?;
             // The machine's loop may lie in a part that both sides share, or in an operand that a guess skips.
-            let goes_on = has_hope
-                || budget <= budgets.last_chance
-                || budget / budgets.compiled_share < runner.steps;
+            let may_go_on =
+                budget <= budgets.last_chance || budget / budgets.compiled_share < runner.steps;
+            let goes_on =
+                has_hope || parts_go_on || waits || may_go_on && progress.failure.is_none();
             match (runner.failure, progress.failure) {
-                (Some(error), failure) if failure.is_some() || !goes_on => return Err(error),
+                (Some(error), _) if !goes_on || budget == u64::MAX => return Err(error),
                 (None, Some(error)) if !runner.is_running() && jobs.done == done => {
                     return Err(error);
                 }
@@ -221,12 +231,12 @@ impl Values<'_> {
         self.comparison.begin_attempt(order, budget / 2);
         let outcome = self.within(budget, |values| values.compare(host, goal));
         self.comparison.end_attempt();
-        match outcome? {
-            Some(true) => Ok(Some(Finding::Equal)),
-            Some(false) => self.report_difference(host, report).map(Some),
-            None => {
+        match outcome {
+            Ok(Some(true)) => Ok(Some(Finding::Equal)),
+            Ok(Some(false)) => self.report_difference(host, report).map(Some),
+            unfinished => {
                 self.comparison.places.note_interruption(self.query.work());
-                Ok(None)
+                unfinished.map(|_| None)
             }
         }
     }

@@ -84,6 +84,13 @@ fn the_operands_of_a_guess_are_compared_eagerly() {
     ];
     library().assert_all(200_000_000, true, &equations.each_ref().map(|it| &**it));
 
+    // The whole fills the memory, and so do the values on the operands.
+    for megabytes in [16, 32] {
+        let limits = Limits::NONE.with_memory(megabytes << 20);
+        let options = Options::default().with_backend(Backend::Kn).with_limits(limits);
+        assert_eq!(library().decide("$(M(M100 100)30) == $(M30(M100 100))", &options), Ok(true));
+    }
+
     // Call by name would take 2⁶⁰ steps for either operand.
     let (doubled, library) = (r"60(\b.bbb)", &mut library());
     let equation = format!(r"L({doubled}K) == L({doubled}(IK))");
