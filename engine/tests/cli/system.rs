@@ -19,8 +19,9 @@ fn a_small_address_space_fails_only_the_heavy_queries() {
 #[test]
 fn a_limit_on_data_leaves_room_for_a_query_that_fits() {
     let folder = Folder::new();
+    // With `--eta` the result is stored, and not only counted.
     for limit in ["-d 200000", "-v 300000"] {
-        let script = format!("ulimit {limit}; knorm nf -e '21 2' -e '40 2' --to size -j 1");
+        let script = format!("ulimit {limit}; knorm nf -e '21 2' -e '40 2' --to size --eta -j 1");
         folder.shell(&script).assert(1, &["4194307", "!memory"]);
     }
 }
