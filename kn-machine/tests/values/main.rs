@@ -12,4 +12,5 @@ mod random;
 mod reference;
 #[path = "../machines/settings.rs"]
 mod settings;
+mod soundness;
 mod typed;
